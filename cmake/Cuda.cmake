@@ -1,0 +1,31 @@
+# Sets SVPF_WITH_CUDA, and enables the language if a recent enough nvcc is found.
+set(with_cuda OFF)
+if(SVPF_CUDA)
+  find_program(CMAKE_CUDA_COMPILER nvcc HINTS ENV CUDA_PATH PATH_SUFFIXES bin PATHS /usr/local/cuda)
+endif()
+if(SVPF_CUDA AND CMAKE_CUDA_COMPILER)
+  execute_process(COMMAND "${CMAKE_CUDA_COMPILER}" --version OUTPUT_VARIABLE banner)
+  string(REGEX MATCH "release ([0-9.]+)" release "${banner}")
+  if(CMAKE_MATCH_1 VERSION_GREATER_EQUAL 13)
+    set(with_cuda ON)
+  else()
+    message(WARNING "${CMAKE_CUDA_COMPILER} is ${release}, and svpf needs CUDA 13 or later")
+  endif()
+endif()
+set(SVPF_WITH_CUDA ${with_cuda} CACHE INTERNAL "")
+
+if(NOT SVPF_WITH_CUDA)
+  message(STATUS "svpf: building the cpu and reference back ends only, without CUDA")
+  return()
+endif()
+
+# A GPU runs the code of an earlier minor version, so these cover every GPU from Turing to
+# Blackwell. The PTX of the last serves later ones.
+if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 90 100-real 120)
+endif()
+enable_language(CUDA)
+
+# Fast math gives the hardware's exp, log and sincos; `svpf compare` holds them to its tolerances.
+# CMake 3.25.1 does not know that nvcc has C++20, so the flag is spelt out.
+set(SVPF_NVCC_OPTIONS -std=c++20 --expt-relaxed-constexpr --use_fast_math)

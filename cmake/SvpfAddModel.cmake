@@ -1,0 +1,43 @@
+# svpf_add_model(<target> HEADER <file> TYPE <qualified name>)
+#
+# Compiles a model for every back end and adds it to <target>, so that svpf::make_model takes it.
+function(svpf_add_model target)
+  cmake_parse_arguments(PARSE_ARGV 1 model "" "HEADER;TYPE" "")
+  if(NOT model_HEADER OR NOT model_TYPE)
+    message(FATAL_ERROR "svpf_add_model needs HEADER <file> and TYPE <name>")
+  endif()
+  cmake_path(ABSOLUTE_PATH model_HEADER)
+  string(MAKE_C_IDENTIFIER "${model_TYPE}" stem)
+  set(stem "${CMAKE_CURRENT_BINARY_DIR}/${target}_models/${stem}")
+
+  macro(svpf_instantiate source engine_header declaration)
+    file(CONFIGURE OUTPUT "${source}" CONTENT
+      "#include \"${engine_header}\"\n#include \"${model_HEADER}\"\ntemplate ${declaration};\n")
+    target_sources(${target} PRIVATE "${source}")
+  endmacro()
+
+  svpf_instantiate("${stem}.cpp" host/backend/make_model.hpp
+    "svpf::Model svpf::make_model(const ${model_TYPE}&)")
+
+  set(instruction_sets baseline)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND instruction_sets avx2 avx512)
+    set(baseline_flags -mssse3)
+    set(avx2_flags -mavx2 -mfma -mf16c -mbmi -mbmi2)
+    set(avx512_flags ${avx2_flags} -mavx512f -mavx512vl -mavx512dq -mavx512bw)
+  endif()
+  foreach(isa IN LISTS instruction_sets)
+    svpf_instantiate("${stem}_${isa}.cpp" host/cpu/kernels.hpp
+      "const svpf::detail::CpuKernels* svpf::detail::cpu_kernels<${model_TYPE}, svpf::detail::Isa::${isa}>()")
+    # Always optimised: see host/cpu/kernels.hpp.
+    set_source_files_properties("${stem}_${isa}.cpp" PROPERTIES
+      COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fno-math-errno;-Wno-psabi;${${isa}_flags}"
+      COMPILE_DEFINITIONS "SVPF_ISA=${isa};HWY_COMPILE_ONLY_STATIC;HWY_DISABLE_PCLMUL_AES")
+  endforeach()
+
+  if(SVPF_WITH_CUDA)
+    svpf_instantiate("${stem}_cuda.cu" kernels/model_kernels.cuh
+      "const svpf::detail::CudaKernels* svpf::detail::cuda_kernels<${model_TYPE}>()")
+    set_source_files_properties("${stem}.cpp" PROPERTIES COMPILE_DEFINITIONS SVPF_WITH_CUDA)
+  endif()
+endfunction()

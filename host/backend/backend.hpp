@@ -1,0 +1,125 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/backend/binding.hpp"
+#include "svpf/detail/grid.hpp"
+#include "svpf/detail/reduction.hpp"
+#include "svpf/options.hpp"
+#include "svpf/results.hpp"
+
+namespace svpf::detail {
+
+/// What stays the same for a back end's whole life.
+struct Setup {
+  std::uint32_t particles = 1;
+  std::uint64_t seed = 1;
+  Resampling resampling = Resampling::systematic;
+  double bandwidth = 0;
+  bool learns = false;     ///< particles carry theta; otherwise all have `fixed`
+  bool intercept = false;  ///< see `decode`
+  Theta<double> fixed{};
+};
+
+/// What one step does.
+struct Step {
+  std::uint32_t index = 0;  ///< names the step's random numbers
+  Observed<double> now{};
+  Observed<double> previous{};
+  bool resample = false;  ///< start from the ancestors that `select` chose
+  bool jitter = false;
+  bool guided = false;
+  bool auxiliary = false;    ///< `look_ahead` has run
+  bool outlook = false;      ///< fill in `Moments::state` and `Moments::next_state`
+  double halt_below = 0;     ///< an ESS that cancels the steps queued behind this one
+  std::uint32_t offset = 0;  ///< the random word of systematic resampling
+};
+
+/// The first four cumulants of a distribution.
+struct Cumulants {
+  double mean = 0;
+  double variance = 0;
+  double third = 0;
+  double fourth = 0;
+
+  /// From the means of (x - origin)^k, k = 1 ... 4.
+  static Cumulants from_powers(double origin, const std::array<double, 4>& m);
+};
+
+/// The weighted cloud in a few numbers.
+struct Moments {
+  double log_gain = 0;  ///< log p(y | the past); not finite if no particle kept a weight
+  double ess = 0;
+  double invalid = 0;  ///< particles whose weight became NaN, and were given none
+  std::array<MeanSd, kMaxQuantities> quantities{};  ///< the states, then any learned values
+  Cumulants state;
+  Cumulants next_state;
+};
+
+/// Owns a cloud of particles, and offers the stages of a filter. The four stages of a step may
+/// be queued; every other call waits, and expects an empty queue.
+class Backend {
+ public:
+  Backend() = default;
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  virtual ~Backend() = default;
+
+  [[nodiscard]] virtual BackendKind kind() const = 0;
+  [[nodiscard]] virtual std::string device() const = 0;
+  /// How many steps are worth queueing before `collect`.
+  [[nodiscard]] virtual int queue_length() const { return 1; }
+
+  /// Takes theta's mean and covariance for the next jitter. A step that jitters does so itself.
+  virtual void survey() = 0;
+  /// Multiplies the weights by the APF's first-stage weights.
+  virtual void look_ahead(const Step& step) = 0;
+  /// Chooses ancestors by the weights.
+  virtual void select(const Step& step) = 0;
+  /// Jitters, propagates, weights and reduces.
+  virtual void advance(const Step& step) = 0;
+  /// Waits, and returns the moments of each queued step up to the first that halted.
+  virtual std::vector<Moments> collect() = 0;
+
+  /// Draws every state from the initial law, given theta, at equal weights.
+  virtual void start() = 0;
+  /// The moments of a cloud that was set from outside. No stage may run before this or `restore`.
+  virtual Moments measure(Observed<double> last) = 0;
+
+  /// Runs one quadrature filter for each theta over `samples`, from the initial law or else from
+  /// the grids of the last call. Returns the log-likelihoods of those samples.
+  virtual std::vector<double> integrate(std::span<const Theta<float>> thetas,
+                                        std::span<const Sample> samples,
+                                        std::optional<Observed<float>> after) = 0;
+  /// Gives particles `starts[k]` to `starts[k + 1]` theta k, a state from grid k and equal weights.
+  virtual void scatter(std::span<const Theta<float>> thetas, std::span<const std::uint32_t> starts,
+                       std::uint32_t step) = 0;
+
+  /// The columns are the states, then any theta, then the log-weights.
+  [[nodiscard]] virtual int columns() const = 0;
+  [[nodiscard]] virtual std::vector<double> read(int column) const = 0;
+  virtual void write(int column, std::span<const double> values) = 0;
+  [[nodiscard]] virtual std::vector<std::uint32_t> ancestors() const = 0;
+  [[nodiscard]] virtual std::vector<Grid> grids() const = 0;
+  virtual void set_grids(std::span<const Grid> grids) = 0;
+  [[nodiscard]] virtual Control control() const = 0;
+  virtual void restore(const Control& control) = 0;
+
+  /// The seconds that the stages queued by `work` take: on a GPU, between two CUDA events.
+  virtual double time(const std::function<void()>& work);
+};
+
+/// Never falls back: a back end that is asked for by name and cannot run is an error.
+std::unique_ptr<Backend> make_backend(const Model& model, const Setup& setup, Hardware hardware);
+
+/// Throws InputError unless the host's memory can hold the cloud.
+void require_host_memory(std::uint32_t particles, std::size_t bytes_each);
+
+}  // namespace svpf::detail

@@ -1,0 +1,23 @@
+#include <fmt/core.h>
+
+#include "svpf/filter.hpp"
+#include "svpf/models/sv.hpp"
+#include "svpf/models/sv_leverage.hpp"
+#include "svpf/models/sv_t.hpp"
+
+namespace svpf {
+
+Model builtin_model(std::string_view name) {
+  if (name == Sv::name) {
+    return make_model(Sv{});
+  }
+  if (name == SvT::name) {
+    return make_model(SvT{});
+  }
+  if (name == SvLeverage::name) {
+    return make_model(SvLeverage{});
+  }
+  throw InputError(fmt::format("there is no model '{}'; choose sv, sv-t or sv-leverage", name));
+}
+
+}  // namespace svpf

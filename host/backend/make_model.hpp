@@ -1,0 +1,39 @@
+// Included once for each model, by the source that `svpf_add_model` writes.
+#pragma once
+
+#include "host/backend/binding.hpp"
+#include "host/reference/plain_adapter.hpp"
+#include "svpf/filter.hpp"
+
+namespace svpf {
+
+template <class M>
+Model make_model(const M& model) {
+  static_assert(StateSpaceModel<M>, "see svpf/model.hpp for what a model must have");
+  using detail::Isa;
+  auto binding = std::make_shared<detail::Binding>();
+  binding->name = M::name;
+  binding->parameters.assign(M::parameters.begin(), M::parameters.end());
+  binding->states = detail::kStates<M>;
+  binding->scalar = ScalarModel<M>;
+  binding->guided = detail::Guided<M>;
+  binding->volatility = detail::Volatility<M>;
+  if constexpr (detail::HasTable<M>) {
+    if (model.table.values == nullptr || model.table.size == 0 || model.table.size > 1U << 24) {
+      throw InputError("a model's table must hold between 1 and 2^24 numbers");
+    }
+    binding->table = model.table;
+  }
+  binding->plain = std::make_unique<detail::PlainAdapter<M>>(model);
+  binding->cpu[0] = detail::cpu_kernels<M, Isa::baseline>();
+#if defined(__x86_64__)
+  binding->cpu[1] = detail::cpu_kernels<M, Isa::avx2>();
+  binding->cpu[2] = detail::cpu_kernels<M, Isa::avx512>();
+#endif
+#if defined(SVPF_WITH_CUDA)
+  binding->cuda = detail::cuda_kernels<M>();
+#endif
+  return binding;
+}
+
+}  // namespace svpf

@@ -1,0 +1,113 @@
+#include "host/cpu/resampler.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "host/cpu/processor.hpp"
+
+namespace svpf::detail {
+
+CpuResampler::CpuResampler(const Setup& setup, const CpuKernels& kernels, int threads)
+    : setup_(setup),
+      kernels_(kernels),
+      threads_(threads),
+      chunks_((setup.particles + kChunk - 1) / kChunk),
+      before_(chunks_ + 1),
+      cumulative_(setup.resampling == Resampling::systematic ? 0 : setup.particles),
+      copies_(setup.resampling == Resampling::residual ? setup.particles : 0) {}
+
+std::size_t CpuResampler::bytes_each(Resampling scheme) {
+  return scheme == Resampling::systematic ? 0 : sizeof(std::uint64_t) + sizeof(std::uint32_t);
+}
+
+/// Calls `visit(i, weight)` with the fixed-point weight of each particle of the chunk, in order.
+template <class Visitor>
+void CpuResampler::for_each_weight(std::size_t chunk, Visitor visit) const {
+  constexpr std::uint32_t kRun = 4 * kTile;
+  const auto begin = static_cast<std::uint32_t>(chunk * kChunk);
+  const std::uint32_t end = std::min(begin + kChunk, setup_.particles);
+  alignas(64) std::array<float, kRun> weights;
+  for (std::uint32_t first = begin; first < end; first += kRun) {
+    const std::uint32_t count = std::min(kRun, end - first);
+    kernels_.weights(log_weights_ + first, *control_, (count + kTile - 1) / kTile * kTile,
+                     weights.data());
+#pragma GCC unroll 4
+    for (std::uint32_t i = 0; i < count; ++i) {
+      visit(first + i, static_cast<std::uint64_t>(static_cast<std::int64_t>(weights[i])));
+    }
+  }
+}
+
+void CpuResampler::select(const float* log_weights, const Control& control, const Step& step,
+                          std::uint32_t* ancestors) {
+  log_weights_ = log_weights;
+  control_ = &control;
+  if (setup_.resampling == Resampling::systematic) {
+    systematic(step.offset, ancestors);
+  } else {
+    search(step, ancestors);
+  }
+}
+
+void CpuResampler::systematic(std::uint32_t word, std::uint32_t* ancestors) {
+  parallel_for(threads_, chunks_, [&](std::size_t chunk) {
+    std::uint64_t sum = 0;
+    for_each_weight(chunk, [&](std::uint32_t /*i*/, std::uint64_t weight) { sum += weight; });
+    before_[chunk + 1] = sum;
+  });
+  std::partial_sum(before_.begin(), before_.end(), before_.begin());
+  const std::uint32_t n = setup_.particles;
+  const Spacing spacing = Spacing::of(before_.back(), n);
+
+  // Each parent marks its first child, and the marks are carried forward. The mark of a parent
+  // without children is overwritten by the next parent's.
+  parallel_for(threads_, chunks_, [&](std::size_t chunk) {
+    const std::uint32_t from = std::min(n, spacing.children(before_[chunk], word));
+    const std::uint32_t to = std::min(n, spacing.children(before_[chunk + 1], word));
+    std::fill(ancestors + from, ancestors + to, 0);
+    for_each_weight(chunk,
+                    [=, sum = before_[chunk]](std::uint32_t i, std::uint64_t weight) mutable {
+                      const std::uint32_t first_child = spacing.children(sum, word);
+                      if (first_child < to) {
+                        ancestors[first_child] = i;
+                      }
+                      sum += weight;
+                    });
+    std::uint32_t parent = 0;
+#pragma GCC unroll 4
+    for (std::uint32_t child = from; child < to; ++child) {
+      parent = std::max(parent, ancestors[child]);
+      ancestors[child] = parent;
+    }
+  });
+  const std::uint32_t placed = std::clamp(spacing.children(spacing.total, word), 1U, n);
+  std::fill(ancestors + placed, ancestors + n, ancestors[placed - 1]);
+}
+
+void CpuResampler::search(const Step& step, std::uint32_t* ancestors) {
+  const std::uint32_t n = setup_.particles;
+  parallel_for(threads_, chunks_, [&](std::size_t chunk) {
+    for_each_weight(chunk, [&](std::uint32_t i, std::uint64_t weight) { cumulative_[i] = weight; });
+  });
+  const Spacing spacing = Spacing::of(std::reduce(cumulative_.begin(), cumulative_.end()), n);
+  for (std::size_t i = 0; i < copies_.size(); ++i) {
+    copies_[i] = spacing.copies(cumulative_[i]);
+    cumulative_[i] = spacing.remainder(cumulative_[i]);
+  }
+  std::partial_sum(copies_.begin(), copies_.end(), copies_.begin());
+  std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());
+
+  const ParentSearch parent{cumulative_.data(),
+                            copies_.empty() ? nullptr : copies_.data(),
+                            setup_.resampling == Resampling::stratified ? &spacing : nullptr,
+                            n,
+                            {setup_.seed, step.index, Purpose::resample}};
+  parallel_for(threads_, chunks_, [&](std::size_t chunk) {
+    const auto begin = static_cast<std::uint32_t>(chunk * kChunk);
+    for (std::uint32_t child = begin; child < std::min(begin + kChunk, n); ++child) {
+      ancestors[child] = parent(child);
+    }
+  });
+}
+
+}  // namespace svpf::detail

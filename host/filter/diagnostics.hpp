@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace svpf::detail {
+
+/// How often something happened, and the first few times.
+struct Incidents {
+  std::uint64_t count = 0;
+  std::vector<std::string> times;
+
+  void add(const std::string& time);
+  /// For example "2015-01-15, 2016-06-24 and 3 more".
+  [[nodiscard]] std::string list() const;
+};
+
+/// What a user should be warned of.
+struct Diagnostics {
+  Incidents collapses;    ///< that nothing repaired
+  Incidents shocks;       ///< collapses that a refresh repaired, and the like in the warm-up
+  Incidents unconverged;  ///< refreshes
+  Incidents invalid;      ///< steps with NaN weights
+  Incidents zeros;
+  Incidents zero_runs;
+  std::uint64_t run_length = 0;
+  std::string run_start;
+  std::uint64_t short_warmup = 0;  ///< its length, if the data ended inside it
+
+  void see_return(double y, const std::string& time);
+
+  [[nodiscard]] std::vector<std::string> warnings(std::uint64_t observations, bool learns) const;
+};
+
+}  // namespace svpf::detail

@@ -1,0 +1,49 @@
+// The names by which users know the options' values.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "svpf/options.hpp"
+
+namespace svpf::detail {
+
+template <class Enum>
+using Names = std::vector<std::pair<std::string, Enum>>;
+
+inline Names<BackendKind> names(BackendKind /*any*/) {
+  using enum BackendKind;
+  return {{"auto", automatic}, {"cuda", cuda}, {"cpu", cpu}, {"reference", reference}};
+}
+
+inline Names<Algorithm> names(Algorithm /*any*/) {
+  using enum Algorithm;
+  return {{"auto", automatic}, {"sis", sis},     {"sis-p", sis_p},     {"sir", sir},
+          {"sir-p", sir_p},    {"sir-r", sir_r}, {"sir-r-p", sir_r_p}, {"apf", apf}};
+}
+
+inline Names<Resampling> names(Resampling /*any*/) {
+  using enum Resampling;
+  return {{"systematic", systematic},
+          {"stratified", stratified},
+          {"multinomial", multinomial},
+          {"residual", residual}};
+}
+
+inline Names<StartMethod> names(StartMethod /*any*/) {
+  return {{"refresh", StartMethod::refresh}, {"mcmc", StartMethod::mcmc}};
+}
+
+/// Empty for a value that has no name.
+template <class Enum>
+std::string name_of(Enum value) {
+  for (const auto& [name, known] : names(value)) {
+    if (known == value) {
+      return name;
+    }
+  }
+  return "";
+}
+
+}  // namespace svpf::detail

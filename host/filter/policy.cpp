@@ -1,0 +1,90 @@
+#include "host/filter/policy.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "svpf/errors.hpp"
+
+namespace svpf::detail {
+namespace {
+
+constexpr std::uint32_t kMaxParticles = 1'000'000'000;  // the fixed-point weights need N < 2^30
+
+void require(bool condition, const std::string& message) {
+  if (!condition) {
+    throw InputError(message);
+  }
+}
+
+bool within_unit(const std::optional<double>& value) {
+  return !value || (*value >= 0 && *value <= 1);
+}
+
+void check_risk(const RiskOptions& risk) {
+  require(!risk.levels.empty() && risk.levels.size() <= 16, "--levels takes 1 to 16 levels");
+  for (const double level : risk.levels) {
+    require(level >= 0.6 && level <= 0.99999,
+            fmt::format("--levels must lie between 0.6 and 0.99999, like 0.99; not {}", level));
+  }
+  require(risk.band > 0 && risk.band <= 0.9999, "--band must lie between 0 and 0.9999, like 0.9");
+  require(risk.periods_per_year > 0 && risk.periods_per_year < 1e15,
+          "--periods-per-year must be a positive number");
+}
+
+void check(const Options& options, const Binding& model) {
+  require(options.particles >= 1 && options.particles <= kMaxParticles,
+          fmt::format("--particles must be between 1 and {}", kMaxParticles));
+  require(within_unit(options.ess_threshold),
+          "--ess-threshold is a share of the particles, between 0 and 1");
+  require(within_unit(options.bandwidth), "--bandwidth must be between 0 and 1");
+  require(options.warmup >= 2, "--warmup must be at least 2 observations");
+  require(options.algorithm != Algorithm::apf || !options.ess_threshold,
+          "apf resamples before every step, so --ess-threshold does not apply to it");
+  require(model.volatility || !(options.jitter_intercept || options.casarin_marin_prior),
+          "Casarin and Marin's prior and intercept belong to the volatility models");
+  require(!options.jitter_intercept || !options.fixed.contains("mu"),
+          "--jitter alpha would move mu, which is fixed; drop one of the two");
+  require(model.scalar || options.start == StartMethod::refresh,
+          "the MCMC warm-up needs a scalar state; a vector state starts from its prior");
+  check_risk(options.risk);
+}
+
+Policy choices(const Options& options) {
+  switch (options.algorithm) {
+    case Algorithm::automatic:
+      return {.threshold = 0.5, .always_jitters = false, .refreshes = options.refresh};
+    case Algorithm::sis:
+      return {};
+    case Algorithm::sis_p:
+      return {.guided = true};
+    case Algorithm::sir:
+      return {.threshold = 1};
+    case Algorithm::sir_p:
+      return {.guided = true, .threshold = 1};
+    case Algorithm::sir_r:
+      return {.threshold = 0.9};
+    case Algorithm::sir_r_p:
+      return {.guided = true, .threshold = 0.9};
+    case Algorithm::apf:
+      return {.auxiliary = true};
+  }
+  throw InputError("the algorithm is not one that svpf knows");
+}
+
+}  // namespace
+
+Policy Policy::of(const Options& options, const Binding& model) {
+  check(options, model);
+  Policy policy = choices(options);
+  require(model.guided || !policy.guided,
+          fmt::format("this algorithm needs a guided proposal, and model '{}' has no `guide`; "
+                      "choose one without -p",
+                      model.name));
+  policy.threshold = options.ess_threshold.value_or(policy.threshold);
+  policy.refreshes =
+      policy.refreshes && model.scalar && options.fixed.size() < model.parameters.size();
+  return policy;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+
+#include "host/backend/backend.hpp"
+
+namespace svpf::detail {
+
+/// Today's volatility and the next return's risk, from four cumulants each of the log-variance
+/// now and next. The return's noise is normal or, given `nu`, a Student-t of variance 1.
+Risk assess_risk(const Cumulants& state, const Cumulants& next_state, std::optional<MeanSd> nu,
+                 const RiskOptions& options);
+
+}  // namespace svpf::detail

@@ -1,0 +1,68 @@
+// The data of the quadrature filters behind the refresh.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "svpf/detail/random.hpp"
+#include "svpf/detail/transform.hpp"
+
+namespace svpf::detail {
+
+inline constexpr int kNodes = 256;
+/// The grid's step, in sds of the transition. The trapezoid rule's error for a normal density is
+/// then 2 exp(-2 pi^2 / 1.2^2) = 2e-6.
+inline constexpr float kStepInSds = 1.2F;
+/// A grid that would not fit gives up its tails down to this depth before it gets coarser.
+inline constexpr float kLeastDepth = 16;
+inline constexpr float kInitialDepth = 24;
+
+/// The filtering distribution of x at one theta: masses at `first + i * step`.
+struct Grid {
+  float first;
+  float step;
+  std::int32_t size;  ///< 0 once the likelihood has vanished
+  std::array<float, kNodes> log_mass;
+};
+
+struct Sample {
+  Observed<float> observed;
+  float depth;  ///< how far the grid follows the tails at this step, in nats below the mode
+};
+
+/// A request to carry a set of grids over a stretch of observations.
+struct Stretch {
+  const Theta<float>* thetas;
+  Grid* grids;
+  double* log_likelihoods;  ///< of this stretch alone
+  int filters;
+  const Sample* samples;
+  int steps;
+  bool restart;  ///< begin from the initial law
+  Observed<float> previous;
+
+  static Stretch of(const Theta<float>* thetas, std::size_t filters, const Sample* samples,
+                    std::size_t steps, std::optional<Observed<float>> after, Grid* grids,
+                    double* log_likelihoods) {
+    return {thetas,          grids,
+            log_likelihoods, static_cast<int>(filters),
+            samples,         static_cast<int>(steps),
+            !after,          after.value_or(Observed<float>{})};
+  }
+};
+
+/// A request to draw an equally weighted cloud from the grids.
+struct Scatter {
+  const Theta<float>* thetas;  ///< as particles carry them
+  const Grid* grids;
+  const std::uint32_t* starts;  ///< grid k fills particles starts[k] to starts[k + 1]
+  int parameters;
+  Stream stream;
+
+  /// The stratified uniform by which child `j` of grid `k` picks its node.
+  [[nodiscard]] SVPF_HD float offset(int k) const {
+    return static_cast<float>(stream.word(k) >> 8) * 0x1p-24F;
+  }
+};
+
+}  // namespace svpf::detail

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "svpf/detail/passes/advance.hpp"
+#include "svpf/detail/passes/look_ahead.hpp"
+#include "svpf/detail/passes/measure.hpp"
+#include "svpf/detail/passes/start.hpp"
+
+namespace svpf::detail {
+
+template <class M, class Real, bool learns, class Runner>
+void dispatch_kind(PassKind kind, const Runner& runner) {
+  switch (kind) {
+    case PassKind::start:
+      return runner.template run<Start<M, Real, learns>>();
+    case PassKind::measure:
+      return runner.template run<Measure<M, Real, learns>>();
+    case PassKind::look_ahead:
+      return runner.template run<LookAhead<M, Real, learns>>();
+    case PassKind::advance:
+      return runner.template run<Advance<M, Real, learns, PassKind::advance>>();
+    case PassKind::move:
+      return runner.template run<Advance<M, Real, learns, PassKind::move>>();
+    case PassKind::guided:
+      // The options are checked against the model, so one without a guide is never asked.
+      if constexpr (Guided<M>) {
+        runner.template run<Advance<M, Real, learns, PassKind::guided>>();
+      }
+  }
+}
+
+/// Calls `runner.run<P>()` with the pass P that `sweep` asks for.
+template <class M, class Real, class Runner>
+void dispatch(const Sweep& sweep, const Runner& runner) {
+  if (sweep.learns) {
+    dispatch_kind<M, Real, (kParameters<M> > 0)>(sweep.kind, runner);
+  } else {
+    dispatch_kind<M, Real, false>(sweep.kind, runner);
+  }
+}
+
+}  // namespace svpf::detail

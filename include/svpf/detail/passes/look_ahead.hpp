@@ -1,0 +1,28 @@
+#pragma once
+
+#include "svpf/detail/passes/pass.hpp"
+
+namespace svpf::detail {
+
+/// The APF's first stage: multiplies each weight by how well its particle predicts y.
+template <class M, class Real, bool learns>
+class LookAhead : public Pass<M, Real, learns> {
+  using Base = Pass<M, Real, learns>;
+
+ public:
+  using Base::Base;
+
+  static constexpr Layout layout{};
+  static constexpr int draws = 0;
+
+  SVPF_HD void apply(const typename Base::Particle& particle, std::size_t i, const Real* /*z*/,
+                     Sums<Real, layout.size()>& sums) const {
+    Real log_weight = particle.log_weight - this->control_.shift +
+                      log_look_ahead(this->model_, this->now().y, particle.x,
+                                     this->values(particle.theta), this->previous());
+    sums.admit(log_weight);
+    Lanes<Real>::store(this->sweep_.log_weights + i, log_weight);
+  }
+};
+
+}  // namespace svpf::detail

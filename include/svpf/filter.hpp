@@ -1,0 +1,82 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "svpf/errors.hpp"
+#include "svpf/options.hpp"
+#include "svpf/results.hpp"
+
+namespace svpf {
+
+namespace detail {
+struct Access;
+struct Binding;
+class Loop;
+}  // namespace detail
+
+/// A model, compiled for every back end.
+using Model = std::shared_ptr<const detail::Binding>;
+
+/// "sv", "sv-t" or "sv-leverage".
+Model builtin_model(std::string_view name);
+
+/// A model of your own. CMake's `svpf_add_model` compiles this for its type.
+template <class M>
+Model make_model(const M& model);
+
+inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+
+struct Observation {
+  double y = kMissing;
+  std::string time;  ///< a label for estimates and warnings; if empty, the count from 1
+};
+
+/// Follows a model's state, and learns its parameters, as observations arrive. The results do not
+/// depend on how the observations are split between calls, or on the number of threads.
+class Filter {
+ public:
+  using Sink = std::function<void(const Estimate&)>;
+
+  /// Throws InputError for options that make no sense, and DeviceError if `cuda` cannot run.
+  explicit Filter(Model model, Options options = {}, Hardware hardware = {});
+  Filter(Filter&& other) noexcept;
+  Filter& operator=(Filter&& other) noexcept;
+  ~Filter();
+
+  /// Gives `sink` one estimate for each observation, in order; those of the warm-up come together
+  /// at its end. `stop` is asked between steps. Returns how many observations were taken.
+  /// After an exception the filter takes no more, and the estimates already given stand.
+  std::size_t update(std::span<const Observation> observations, const Sink& sink = {},
+                     const std::function<bool()>& stop = {});
+
+  /// Says that the data have ended: a warm-up still under way makes do with what it has.
+  void finish(const Sink& sink = {});
+
+  /// Whether there is an estimate yet, which `summary`, `forecast` and `draw` need.
+  [[nodiscard]] bool started() const;
+  [[nodiscard]] Summary summary() const;
+
+  /// The sum of the next `periods` returns of a volatility model, by simulation from the cloud.
+  [[nodiscard]] Forecast forecast(int periods) const;
+
+  /// Equally weighted draws from the cloud. Each holds the states, then the parameters.
+  [[nodiscard]] std::vector<std::vector<double>> draw(std::size_t count) const;
+
+  [[nodiscard]] std::string model_name() const;
+  [[nodiscard]] std::vector<std::string> parameter_names() const;
+  [[nodiscard]] const Options& options() const;
+
+ private:
+  friend struct detail::Access;
+  explicit Filter(std::unique_ptr<detail::Loop> loop);
+
+  std::unique_ptr<detail::Loop> loop_;
+};
+
+}  // namespace svpf

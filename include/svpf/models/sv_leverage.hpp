@@ -1,0 +1,27 @@
+#pragma once
+
+#include "svpf/models/sv.hpp"
+
+namespace svpf {
+
+/// Stochastic volatility with corr(eps_t, eta_{t+1}) = rho: today's fall raises tomorrow's risk.
+struct SvLeverage : Sv {
+  static constexpr const char* name = "sv-leverage";
+
+  static constexpr int rho = 3;
+  static constexpr std::array parameters{Sv::parameters[mu], Sv::parameters[phi],
+                                         Sv::parameters[sigma],
+                                         Parameter{"rho", Range::correlation, {4, 4}}};
+
+  template <class Real>
+  SVPF_HD Normal<Real> transition(Real x, const Values<Real>& p, Observed<Real> previous) const {
+    const Normal<Real> plain = Sv::transition(x, p, previous);
+    if (!previous.seen) {
+      return plain;
+    }
+    const Real eps = previous.y * exp(-0.5F * x);
+    return {plain.mean + plain.sd * p[rho] * eps, plain.sd * sqrt(one_minus_square(p, rho))};
+  }
+};
+
+}  // namespace svpf

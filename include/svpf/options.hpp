@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "svpf/model.hpp"
+
+namespace svpf {
+
+enum class BackendKind { automatic, cuda, cpu, reference };
+
+/// The default, and the seven filters of Casarin and Marin (2009). See docs/methods.md.
+enum class Algorithm { automatic, sis, sis_p, sir, sir_p, sir_r, sir_r_p, apf };
+
+enum class Resampling { systematic, stratified, multinomial, residual };
+
+/// How the cloud is drawn at the end of the warm-up.
+enum class StartMethod { refresh, mcmc };
+
+/// Where a filter runs. A checkpoint holds everything but this.
+struct Hardware {
+  BackendKind backend = BackendKind::automatic;
+  int threads = 0;  ///< of `cpu`; 0 takes every core
+};
+
+struct RiskOptions {
+  bool each_step = true;  ///< if false, only the summary has a forecast, and there is no back-test
+  std::vector<double> levels{0.99};  ///< of value at risk and expected shortfall
+  double band = 0.9;                 ///< the probability inside the volatility's credible band
+  double periods_per_year = 252;
+
+  bool operator==(const RiskOptions&) const = default;
+};
+
+struct Options {
+  std::uint32_t particles = 1'000'000;
+  std::uint64_t seed = 1;
+  Algorithm algorithm = Algorithm::automatic;
+  Resampling resampling = Resampling::systematic;
+  /// Resample when the ESS falls below this share of the particles. Default: the algorithm's.
+  std::optional<double> ess_threshold;
+  /// The jitter's h. Default: (4 / ((d + 2) N))^(1 / (d + 4)) for d free parameters.
+  std::optional<double> bandwidth;
+  bool jitter_intercept = false;  ///< jitter alpha = mu (1 - phi), as the paper does, and not mu
+
+  std::map<std::string, double> fixed;  ///< parameters that are not learned
+  std::map<std::string, Prior> priors;  ///< in place of the model's own
+  bool casarin_marin_prior = false;
+
+  std::uint32_t warmup = 100;  ///< observations
+  StartMethod start = StartMethod::refresh;
+  bool refresh = true;  ///< whether `automatic` refreshes again after the warm-up
+
+  RiskOptions risk;
+};
+
+}  // namespace svpf

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace svpf {
+
+struct MeanSd {
+  double mean = 0;
+  double sd = 0;
+};
+
+/// Losses are positive, in the units of y.
+struct TailRisk {
+  double level = 0;
+  double value_at_risk = 0;
+  double expected_shortfall = 0;
+};
+
+/// The predictive distribution of a return, with the parameters' uncertainty included.
+struct Forecast {
+  double variance = 0;
+  std::vector<TailRisk> tails;
+};
+
+struct Risk {
+  /// The annualised volatility now, in the units of y: its mean and its credible band.
+  double volatility = 0;
+  double volatility_low = 0;
+  double volatility_high = 0;
+  Forecast next;
+};
+
+struct Events {
+  bool warmup = false;    ///< the row looks ahead to the end of the warm-up
+  bool missing = false;   ///< no observation, so no update
+  bool resample = false;  ///< this step's weights led to resampling
+  bool collapse = false;  ///< few particles could explain the observation
+  bool refresh = false;   ///< the cloud was drawn again from the posterior
+};
+
+/// What the filter knows after one observation.
+struct Estimate {
+  std::string time;
+  double y = 0;  ///< NaN if missing
+  std::vector<MeanSd> states;
+  std::vector<MeanSd> parameters;
+  double ess = 0;
+  double log_pred = 0;  ///< log p(y | the past); 0 if missing or inside the warm-up
+  Events events;
+  std::optional<Risk> risk;  ///< volatility models only
+};
+
+/// How often a return fell below the value at risk forecast for it, after the warm-up.
+struct Backtest {
+  double level = 0;
+  std::uint64_t forecasts = 0;
+  std::uint64_t breaches = 0;
+  double expected = 0;
+  double kupiec_p = 1;          ///< that the rate of breaches is right
+  double independence_p = 1;    ///< Christoffersen's: that breaches do not cluster
+  double christoffersen_p = 1;  ///< both at once: conditional coverage
+};
+
+struct Summary {
+  std::string backend;
+  std::string device;              ///< the GPU, or the vector instructions and the threads
+  std::uint64_t observations = 0;  ///< that were not missing
+  double log_likelihood = 0;       ///< the sum of `log_pred`
+  std::uint64_t resamplings = 0;
+  std::uint64_t refreshes = 0;
+  Estimate last;  ///< with `risk` for every volatility model
+  std::vector<Backtest> backtests;
+  std::vector<std::string> warnings;
+};
+
+}  // namespace svpf

@@ -1,0 +1,54 @@
+// What passes between the CUDA back end and a model's kernels.
+#pragma once
+
+#include "host/backend/binding.hpp"
+#include "kernels/runtime.cuh"
+
+namespace svpf::detail {
+
+inline constexpr int kBlockSize = 256;
+inline constexpr int kMaxBlocks = 2048;
+
+/// Steps queued between two waits. One takes at most three passes.
+inline constexpr int kQueuedSteps = 16;
+inline constexpr int kQueuedPasses = 3 * kQueuedSteps;
+
+/// What the passes queued since the last wait leave for each other and for the host.
+struct Journal {
+  struct Status {
+    unsigned arrived;  ///< blocks of the running pass that have finished
+    unsigned done;     ///< passes that have run
+    unsigned halted;   ///< the host must act, so later passes return at once
+  } status;
+  std::array<Reduction, kQueuedPasses> reductions;
+};
+
+struct DeviceState {
+  Control* control;
+  Journal* journal;
+  Partial* partials;
+};
+
+struct Launch {
+  const void* model;   ///< on the host
+  const float* table;  ///< the model's table, on the device
+  DeviceState state;
+  cudaStream_t stream;
+  int multiprocessors;
+};
+
+struct CudaKernels {
+  void (*sweep)(const Launch& launch, const Sweep& sweep);
+  void (*integrate)(const Launch& launch, const Stretch& stretch);
+};
+
+template <class M>
+M device_model(const Launch& launch) {
+  M model = *static_cast<const M*>(launch.model);
+  if constexpr (HasTable<M>) {
+    model.table.values = launch.table;
+  }
+  return model;
+}
+
+}  // namespace svpf::detail

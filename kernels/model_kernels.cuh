@@ -1,0 +1,15 @@
+// A model's CUDA entry points. Included once for each model, by `svpf_add_model`.
+#pragma once
+
+#include "kernels/quadrature.cuh"
+#include "kernels/sweep.cuh"
+
+namespace svpf::detail {
+
+template <class M>
+const CudaKernels* cuda_kernels() {
+  static constexpr CudaKernels kernels{launch_sweep<M>, launch_quadrature<M>};
+  return &kernels;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,121 @@
+#include <thrust/execution_policy.h>
+#include <thrust/for_each.h>
+#include <thrust/iterator/counting_iterator.h>
+#include <thrust/iterator/tabulate_output_iterator.h>
+#include <thrust/iterator/transform_iterator.h>
+#include <thrust/scan.h>
+#include <thrust/system_error.h>
+#include <thrust/tabulate.h>
+
+#include <cuda/functional>
+
+#include "kernels/resampler.cuh"
+
+namespace svpf::detail {
+namespace {
+
+struct FixedWeight {
+  const Control* control;
+
+  __device__ std::uint64_t operator()(float log_weight) const {
+    return static_cast<std::uint64_t>(
+        scaled_weight(log_weight, __ldg(&control->shift), __ldg(&control->unit)));
+  }
+};
+
+/// Stores the scan. The thread that holds the total also works out the spacing, saving a launch.
+struct StoreCumulative {
+  std::uint64_t* cumulative;
+  Spacing* spacing;
+  std::uint32_t particles;
+
+  __device__ void operator()(std::ptrdiff_t i, std::uint64_t sum) const {
+    cumulative[i] = sum;
+    if (i == particles - 1) {
+      *spacing = Spacing::of(sum, particles);
+    }
+  }
+};
+
+struct MarkFirstChild {
+  const std::uint64_t* cumulative;
+  const Spacing* spacing;
+  std::uint32_t* ancestors;
+  std::uint32_t particles;
+  std::uint32_t word;
+
+  __device__ void operator()(std::uint32_t parent) const {
+    const std::uint32_t first = parent > 0 ? spacing->children(cumulative[parent - 1], word) : 0;
+    if (first < min(spacing->children(cumulative[parent], word), particles)) {
+      ancestors[first] = parent;
+    }
+  }
+};
+
+struct Copies {
+  const Spacing* spacing;
+
+  __device__ std::uint32_t operator()(std::uint64_t weight) const {
+    return spacing->copies(weight);
+  }
+};
+
+struct Remainder {
+  const Spacing* spacing;
+
+  __device__ std::uint64_t operator()(std::uint64_t weight) const {
+    return spacing->remainder(weight);
+  }
+};
+
+}  // namespace
+
+CudaResampler::CudaResampler(const Setup& setup, cudaStream_t stream)
+    : setup_(setup),
+      stream_(stream),
+      cumulative_(setup.particles),
+      copies_(setup.resampling == Resampling::residual ? setup.particles : 0),
+      spacing_(1),
+      // A scan keeps some 32 bytes for each tile of a few thousand particles.
+      scratch_{DeviceArray<char>(setup.particles / 16 + 16384)} {}
+
+void CudaResampler::select(const float* log_weights, const Control* control, const Step& step,
+                           std::uint32_t* ancestors) {
+  try {
+    queue(log_weights, control, step, ancestors);
+  } catch (const thrust::system_error& error) {
+    throw_device_error(static_cast<cudaError_t>(error.code().value()), "while resampling");
+  }
+}
+
+void CudaResampler::queue(const float* log_weights, const Control* control, const Step& step,
+                          std::uint32_t* ancestors) {
+  const auto policy = thrust::cuda::par_nosync(scratch_).on(stream_);
+  const std::uint32_t n = setup_.particles;
+  const auto weights = thrust::make_transform_iterator(log_weights, FixedWeight{control});
+  thrust::inclusive_scan(
+      policy, weights, weights + n,
+      thrust::make_tabulate_output_iterator(StoreCumulative{cumulative_.get(), spacing_.get(), n}));
+
+  if (setup_.resampling == Resampling::systematic) {
+    // Each parent marks its first child, and a running maximum carries the marks forward.
+    SVPF_CUDA(cudaMemsetAsync(ancestors, 0, n * sizeof(std::uint32_t), stream_));
+    thrust::for_each_n(
+        policy, thrust::counting_iterator<std::uint32_t>(0), n,
+        MarkFirstChild{cumulative_.get(), spacing_.get(), ancestors, n, step.offset});
+    thrust::inclusive_scan(policy, ancestors, ancestors + n, ancestors, cuda::maximum<>{});
+    return;
+  }
+  if (setup_.resampling == Resampling::residual) {
+    const auto copies = thrust::make_transform_iterator(weights, Copies{spacing_.get()});
+    const auto remainders = thrust::make_transform_iterator(weights, Remainder{spacing_.get()});
+    thrust::inclusive_scan(policy, copies, copies + n, copies_.get());
+    thrust::inclusive_scan(policy, remainders, remainders + n, cumulative_.get());
+  }
+  const Spacing* strata = setup_.resampling == Resampling::stratified ? spacing_.get() : nullptr;
+  const Stream stream{setup_.seed, step.index, Purpose::resample};
+  thrust::tabulate(policy, ancestors, ancestors + n,
+                   ParentSearch{cumulative_.get(), copies_.get(), strata, n, stream});
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,108 @@
+// Checked calls, and owners for what the CUDA runtime hands out.
+#pragma once
+
+#include <cuda_runtime.h>
+
+#include <cstddef>
+#include <memory>
+#include <string>
+
+#include "svpf/errors.hpp"
+
+namespace svpf::detail {
+
+[[noreturn]] inline void throw_device_error(cudaError_t status, const std::string& where) {
+  cudaGetLastError();  // so that a later filter does not inherit the error
+  if (status == cudaErrorMemoryAllocation) {
+    throw DeviceError(
+        "the GPU has too little free memory; lower --particles, or use --backend cpu");
+  }
+  throw DeviceError("the GPU failed (" + std::string(cudaGetErrorString(status)) + ", " + where +
+                    "); check it with nvidia-smi and run again, or use --backend cpu");
+}
+
+inline void check(cudaError_t status, const char* file, int line) {
+  if (status != cudaSuccess) {
+    throw_device_error(status, std::string(file) + ":" + std::to_string(line));
+  }
+}
+
+#define SVPF_CUDA(call) ::svpf::detail::check((call), __FILE_NAME__, __LINE__)
+
+template <auto release>
+struct Releaser {
+  void operator()(auto* handle) const { release(handle); }
+};
+
+using OwnedStream = std::unique_ptr<CUstream_st, Releaser<cudaStreamDestroy>>;
+using OwnedEvent = std::unique_ptr<CUevent_st, Releaser<cudaEventDestroy>>;
+
+inline OwnedStream make_stream() {
+  cudaStream_t stream = nullptr;
+  SVPF_CUDA(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking));
+  return OwnedStream(stream);
+}
+
+inline OwnedEvent record_event(cudaStream_t stream) {
+  cudaEvent_t event = nullptr;
+  SVPF_CUDA(cudaEventCreate(&event));
+  OwnedEvent owned(event);
+  SVPF_CUDA(cudaEventRecord(event, stream));
+  return owned;
+}
+
+/// The seconds between two events, recorded on `stream` before and after `work`.
+template <class Work>
+double time_on(cudaStream_t stream, const Work& work) {
+  const OwnedEvent before = record_event(stream);
+  work();
+  const OwnedEvent after = record_event(stream);
+  SVPF_CUDA(cudaEventSynchronize(after.get()));
+  float milliseconds = 0;
+  SVPF_CUDA(cudaEventElapsedTime(&milliseconds, before.get(), after.get()));
+  return milliseconds * 1e-3;
+}
+
+template <class T>
+auto make_pinned() {
+  void* memory = nullptr;
+  SVPF_CUDA(cudaMallocHost(&memory, sizeof(T)));
+  return std::unique_ptr<T, Releaser<cudaFreeHost>>(static_cast<T*>(memory));
+}
+
+/// Uninitialised device memory.
+template <class T>
+class DeviceArray {
+ public:
+  explicit DeviceArray(std::size_t size = 0) { reserve(size); }
+
+  /// Makes room for `size` elements. The contents are lost if it must grow.
+  T* reserve(std::size_t size) {
+    if (size > capacity_) {
+      const std::size_t capacity = size > 2 * capacity_ ? size : 2 * capacity_;
+      memory_.reset();
+      capacity_ = 0;
+      void* memory = nullptr;
+      SVPF_CUDA(cudaMalloc(&memory, capacity * sizeof(T)));
+      memory_.reset(static_cast<T*>(memory));
+      capacity_ = capacity;
+    }
+    return get();
+  }
+
+  T* upload(const T* from, std::size_t size, cudaStream_t stream) {
+    if (size > 0) {
+      SVPF_CUDA(
+          cudaMemcpyAsync(reserve(size), from, size * sizeof(T), cudaMemcpyHostToDevice, stream));
+    }
+    return get();
+  }
+
+  [[nodiscard]] T* get() const { return memory_.get(); }
+
+ private:
+  std::unique_ptr<T, Releaser<cudaFree>> memory_;
+  std::size_t capacity_ = 0;
+};
+
+}  // namespace svpf::detail
