@@ -15,34 +15,19 @@ include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/SvpfAddModel.cmake)
 
-add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers>")
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers>"
+  "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>")  # GCC 12 misjudges std::string (bug 105329)
+
+# Each folder of host/ belongs to one target.
+function(svpf_sources variable)
+  list(TRANSFORM ARGN REPLACE "(.+)" "host/\\1/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
 
 # The library. It prints nothing.
-add_library(svpf STATIC
-  host/backend/backend.cpp
-  host/backend/builtin_models.cpp
-  host/backend/sweep_backend.cpp
-  host/cpu/cpu_backend.cpp
-  host/cpu/processor.cpp
-  host/cpu/resampler.cpp
-  host/filter/diagnostics.cpp
-  host/filter/filter.cpp
-  host/filter/loop.cpp
-  host/filter/loop_results.cpp
-  host/filter/loop_start.cpp
-  host/filter/parameter_space.cpp
-  host/filter/policy.cpp
-  host/reference/plain_quadrature.cpp
-  host/reference/plain_resampling.cpp
-  host/reference/reference_backend.cpp
-  host/reference/weights.cpp
-  host/risk/backtest.cpp
-  host/risk/paths.cpp
-  host/risk/risk.cpp
-  host/warmup/mcmc.cpp
-  host/warmup/proposal.cpp
-  host/warmup/refresh.cpp
-)
+svpf_sources(sources backend checkpoint cpu filter input reference risk warmup)
+add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_model(svpf HEADER include/svpf/models/sv.hpp TYPE svpf::Sv)
 svpf_add_model(svpf HEADER include/svpf/models/sv_t.hpp TYPE svpf::SvT)
@@ -51,11 +36,29 @@ target_include_directories(svpf PUBLIC include .)
 target_compile_features(svpf PUBLIC cxx_std_20)
 target_link_libraries(svpf
   PUBLIC svpf_highway
-  PRIVATE Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX ZLIB::ZLIB)
+  PRIVATE Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB)
 
 if(SVPF_WITH_CUDA)
   target_sources(svpf PRIVATE kernels/cuda_backend.cu kernels/devices.cu kernels/resampler.cu)
   target_compile_options(svpf PUBLIC "$<$<COMPILE_LANGUAGE:CUDA>:${SVPF_NVCC_OPTIONS}>")
 else()
   target_sources(svpf PRIVATE kernels/without_cuda.cpp)
+endif()
+
+# What the command needs besides, and shares with the tests.
+svpf_sources(sources compare output study)
+add_library(svpf_tools STATIC ${sources})
+target_link_libraries(svpf_tools PUBLIC svpf fmt::fmt nlohmann_json::nlohmann_json)
+
+svpf_sources(sources cli)
+add_executable(svpf_command ${sources})
+set_target_properties(svpf_command PROPERTIES OUTPUT_NAME svpf)
+target_compile_definitions(svpf_command PRIVATE SVPF_VERSION="${PROJECT_VERSION}")
+target_link_libraries(svpf_command PRIVATE svpf_tools CLI11::CLI11)
+
+if(SVPF_DEVELOPER)
+  enable_testing()
+  add_subdirectory(bench)
+  add_subdirectory(examples)
+  add_subdirectory(tests)
 endif()

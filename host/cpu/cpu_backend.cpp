@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "host/backend/sweep_backend.hpp"
+#include "host/cpu/parallel.hpp"
 #include "host/cpu/processor.hpp"
 #include "host/cpu/resampler.hpp"
 

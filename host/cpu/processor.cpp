@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <string_view>
 
+#include "host/cpu/parallel.hpp"
 #include "svpf/errors.hpp"
 
 #if defined(__x86_64__)

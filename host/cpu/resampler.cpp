@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/cpu/processor.hpp"
+#include "host/cpu/parallel.hpp"
 
 namespace svpf::detail {
 

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "svpf/options.hpp"
+#include "svpf/series.hpp"
 
 namespace svpf::detail {
 
@@ -33,6 +33,22 @@ inline Names<Resampling> names(Resampling /*any*/) {
 
 inline Names<StartMethod> names(StartMethod /*any*/) {
   return {{"refresh", StartMethod::refresh}, {"mcmc", StartMethod::mcmc}};
+}
+
+inline Names<SeriesKind> names(SeriesKind /*any*/) {
+  return {{"prices", SeriesKind::prices}, {"returns", SeriesKind::returns}};
+}
+
+inline Names<DateOrder> names(DateOrder /*any*/) {
+  return {{"dmy", DateOrder::dmy}, {"mdy", DateOrder::mdy}, {"ymd", DateOrder::ymd}};
+}
+
+inline Names<Decimal> names(Decimal /*any*/) {
+  return {{"point", Decimal::point}, {"comma", Decimal::comma}};
+}
+
+inline Names<Duplicates> names(Duplicates /*any*/) {
+  return {{"first", Duplicates::first}, {"last", Duplicates::last}};
 }
 
 /// Empty for a value that has no name.

@@ -9,8 +9,6 @@
 namespace svpf::detail {
 namespace {
 
-constexpr std::uint32_t kMaxParticles = 1'000'000'000;  // the fixed-point weights need N < 2^30
-
 void require(bool condition, const std::string& message) {
   if (!condition) {
     throw InputError(message);

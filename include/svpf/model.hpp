@@ -23,6 +23,8 @@ enum class Range {
 struct Prior {
   double a;
   double b;
+
+  bool operator==(const Prior&) const = default;
 };
 
 struct Parameter {

@@ -35,6 +35,9 @@ struct RiskOptions {
   bool operator==(const RiskOptions&) const = default;
 };
 
+/// The fixed-point weights need fewer than 2^30 particles.
+inline constexpr std::uint32_t kMaxParticles = 1'000'000'000;
+
 struct Options {
   std::uint32_t particles = 1'000'000;
   std::uint64_t seed = 1;
@@ -55,6 +58,8 @@ struct Options {
   bool refresh = true;  ///< whether `automatic` refreshes again after the warm-up
 
   RiskOptions risk;
+
+  bool operator==(const Options&) const = default;
 };
 
 }  // namespace svpf

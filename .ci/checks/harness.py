@@ -1,0 +1,52 @@
+"""Checks against real data and under the PTX emulator, both kept outside the project."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = Path(os.environ.get("SVPF_SHARED", ROOT.parent / "shared"))
+DATA = SHARED / "data"
+NATIVE = Path(os.environ.get("SVPF_NATIVE", ROOT / "build/release/bin/svpf"))
+EMULATED = ROOT / "build/emulator/bin/svpf"
+
+
+def load(name):
+    return json.loads((DATA / name).read_text())
+
+
+EXACT = load("exact.json")
+
+
+def case(name):
+    """The file and the options that select a case's returns."""
+    return [DATA / EXACT[name]["file"], *EXACT[name]["options"]]
+
+
+def fixed(values):
+    names = ("mu", "phi", "sigma", "nu", "rho")
+    return ["--fixed", ",".join(f"{name}={values[name]}" for name in names if name in values)]
+
+
+def svpf(*arguments, emulator=None):
+    """Runs on cpu or, given the emulator's options, on cuda."""
+    if emulator is None:
+        command = [NATIVE, *arguments, "--backend", "cpu"]
+    else:
+        command = [SHARED / "ptxemu/run", *emulator, EMULATED, *arguments, "--backend", "cuda"]
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+
+
+def summary(*arguments, emulator=None):
+    done = svpf(*arguments, "--json", emulator=emulator)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def pound_rows(folder, first, last):
+    """A file of the pound's returns `first` to `last`, from 1."""
+    lines = (DATA / EXACT["pound"]["file"]).read_text().splitlines()
+    path = folder / f"pound_{first}_{last}.txt"
+    path.write_text("\n".join(lines[first - 1 : last]))
+    return path

@@ -1,0 +1,95 @@
+"""What only the emulator shows: races, device failures, and the work of a step."""
+
+import json
+
+import pytest
+from harness import EXACT, case, fixed, pound_rows, summary, svpf
+
+FIXED = fixed(EXACT["pound"]["fixed"])
+PARTICLES = 65536
+RUNS = {"fixed": FIXED, "auto": ["--no-refresh"], "apf": ["--algorithm", "apf"]}
+BUDGETS = {
+    "fixed": {"bytes": 24, "launches": 3, "waits": 0.25, "allocations": 0, "doubles": 2},
+    "auto": {"bytes": 40, "launches": 3, "waits": 0.25, "allocations": 0, "doubles": 2},
+    "apf": {"bytes": 120, "launches": 8, "waits": 0.1, "allocations": 0, "doubles": 4},
+}
+
+
+def counted(folder, last, options):
+    stats = folder / "stats.json"
+    arguments = [pound_rows(folder, 401, last), "--particles", PARTICLES, *options]
+    summary("filter", *arguments, emulator=["--stats", stats])
+    return json.loads(stats.read_text())["totals"]
+
+
+def work_of_a_step(folder, options):
+    short, long = counted(folder, 510, options), counted(folder, 590, options)
+
+    def step(*names):
+        return sum(long[name] - short[name] for name in names) / 80
+
+    assert long["peak_device_bytes"] == short["peak_device_bytes"] < 80 * PARTICLES
+    return {
+        "bytes": step("global_read_sector_bytes", "global_write_sector_bytes") / PARTICLES,
+        "launches": step("launches"),
+        "waits": step("host_syncs"),
+        "allocations": step("mallocs"),
+        "doubles": step("fp64_thread_instructions") / PARTICLES,
+        "instructions": step("thread_instructions") / PARTICLES,
+    }
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_a_step_keeps_its_budget(run, tmp_path):
+    with_risk = work_of_a_step(tmp_path, RUNS[run])
+    without = work_of_a_step(tmp_path, [*RUNS[run], "--no-risk"])
+    print(run, {name: round(value, 3) for name, value in with_risk.items()})
+    print(f"  instructions without risk: {without['instructions']:.1f}")
+    for name, budget in BUDGETS[run].items():
+        assert with_risk[name] <= budget, name
+    for name, value in without.items():
+        assert with_risk[name] <= 1.25 * value, name
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        [],
+        ["--algorithm", "apf", "--model", "sv-t"],
+        ["--algorithm", "sir-p", "--resampling", "residual", "--model", "sv-leverage"],
+    ],
+)
+def test_the_order_of_warps_changes_no_byte(options, tmp_path):
+    outputs = []
+    for seed in (1, 2):
+        steps = tmp_path / f"{seed}.csv"
+        arguments = [pound_rows(tmp_path, 1, 60), "--warmup", 20, "--particles", 20011, *options]
+        summary("filter", *arguments, "--output", steps, emulator=["--seed", seed, "--racecheck"])
+        outputs.append(steps.read_bytes())
+    assert outputs[0] == outputs[1]
+
+
+@pytest.mark.parametrize(
+    ("fault", "advice"),
+    [
+        (["--no-device"], "--backend cpu"),
+        (["--memory", 1000000], "lower --particles"),
+        (["--fail-launch", 40], "nvidia-smi"),
+    ],
+)
+def test_a_device_failure_says_what_to_do_and_keeps_the_rows(fault, advice, tmp_path):
+    steps = tmp_path / "steps.csv"
+    arguments = [pound_rows(tmp_path, 1, 60), *FIXED, "--particles", 100003, "--output", steps]
+    summary("filter", *arguments, emulator=[])
+    whole = steps.read_text()
+    done = svpf("filter", *arguments, emulator=fault)
+    assert done.returncode == 1
+    assert advice in done.stderr.splitlines()[-1]
+    assert whole.startswith(steps.read_text())
+    assert steps.read_text().count("\n") > 5
+
+
+def test_compare_passes_on_cuda():
+    done = svpf("compare", *case("pound"), *FIXED, "--particles", 5003, emulator=[])
+    assert done.returncode == 0, done.stdout
+    assert "Comparing cuda" in done.stdout

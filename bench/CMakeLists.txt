@@ -1,0 +1,6 @@
+add_executable(svpf_bench main.cpp stages.cpp steps.cpp)
+target_link_libraries(svpf_bench PRIVATE svpf benchmark::benchmark)
+if(SVPF_WITH_CUDA)
+  target_sources(svpf_bench PRIVATE thrust_baseline.cu)
+  target_compile_definitions(svpf_bench PRIVATE SVPF_WITH_CUDA)
+endif()

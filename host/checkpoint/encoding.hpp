@@ -1,0 +1,18 @@
+// Checkpoints as bytes. docs/checkpoints.md has the format.
+#pragma once
+
+#include "host/input/ledger.hpp"
+#include "svpf/checkpoint.hpp"
+
+namespace svpf::detail {
+
+inline constexpr std::string_view kMagic = "SVPFCKPT";
+
+std::string encode_checkpoint(const Filter& filter, std::string_view attachment);
+Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model model);
+
+/// The command line's attachment. Decoding gives nothing for an attachment of another kind.
+std::string encode_ledger(const Ledger& ledger);
+std::optional<Ledger> decode_ledger(std::string_view attachment);
+
+}  // namespace svpf::detail

@@ -1,0 +1,105 @@
+#include "host/cli/command.hpp"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <cmath>
+#include <iostream>
+
+#include "host/input/text.hpp"
+
+namespace svpf::detail {
+
+Command Command::add(const std::string& name, const std::string& help) const {
+  app_->require_subcommand(1);
+  CLI::App* command = app_->add_subcommand(name, help);
+  command->require_subcommand(0);
+  return {*command, *chosen_};
+}
+
+void Command::option(const std::string& name, const std::string& value, const std::string& help,
+                     const Handler& handle, bool required) const {
+  const auto each = [=](const CLI::results_t& texts) {
+    try {
+      std::for_each(texts.begin(), texts.end(), handle);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", name, error.what()));
+    }
+    return true;
+  };
+  app_->add_option(name, each, help)
+      ->type_name(value)
+      ->group(group_)
+      ->required(required)
+      ->multi_option_policy(name.starts_with('-') ? CLI::MultiOptionPolicy::TakeAll
+                                                  : CLI::MultiOptionPolicy::Throw);
+}
+
+void Command::flag(const std::string& name, const std::string& help,
+                   const std::function<void()>& handle) const {
+  app_->add_flag_callback(name, handle, help)->group(group_);
+}
+
+void Command::run(const std::function<int()>& action) const {
+  app_->callback([chosen = chosen_, action] { *chosen = action; });
+}
+
+int run_command_line(int argc, char** argv, const std::function<void(Command&)>& declare) {
+  CLI::App app("Follows volatility and learns its model from prices, with a particle filter.",
+               "svpf");
+  app.set_version_flag("--version", SVPF_VERSION);
+  app.get_formatter()->column_width(32);
+  std::function<int()> chosen;
+  Command root(app, chosen);
+  declare(root);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) {
+      return app.exit(error);
+    }
+    if (app.get_subcommands().empty()) {
+      std::cerr << app.help();
+    }
+    throw InputError(fmt::format("{}; see --help", error.what()));
+  }
+  return chosen();
+}
+
+double parse_real(const std::string& text) {
+  const std::string_view digits = trim(text);
+  double value = 0;
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), value);
+  if (error != std::errc{} || end != digits.end() || !std::isfinite(value)) {
+    throw InputError(fmt::format("'{}' is not a number", printable(text)));
+  }
+  return value;
+}
+
+std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most) {
+  std::string digits = text;
+  std::erase(digits, '_');
+  std::uint64_t count = 0;
+  const char* const last = digits.data() + digits.size();
+  const auto [end, error] = std::from_chars(digits.data(), last, count);
+  bool whole = error == std::errc{} && end == last;
+  if (!whole) {
+    const double value = parse_real(digits);
+    whole = value >= 0 && value < 0x1p53 && value == std::floor(value);
+    count = whole ? static_cast<std::uint64_t>(value) : 0;
+  }
+  if (!whole || count < least || count > most) {
+    throw InputError(
+        fmt::format("give a whole number from {} to {}, not '{}'", least, most, printable(text)));
+  }
+  return count;
+}
+
+std::vector<std::string> parse_list(const std::string& text, char separator) {
+  std::vector<std::string_view> items;
+  split(text, separator, items);
+  return {items.begin(), items.end()};
+}
+
+}  // namespace svpf::detail

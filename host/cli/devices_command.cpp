@@ -1,0 +1,31 @@
+#include <fmt/core.h>
+
+#include "host/cli/commands.hpp"
+#include "host/cpu/processor.hpp"
+#include "host/output/text_file.hpp"
+#include "kernels/cuda_backend.hpp"
+
+namespace svpf::detail {
+
+void add_devices(const Command& root) {
+  root.add("devices", "List the back ends that can run here").run([] {
+    const GpuSurvey survey = find_gpus();
+    std::string text;
+    for (std::size_t k = 0; k < survey.gpus.size(); ++k) {
+      const Gpu& gpu = survey.gpus[k];
+      text += fmt::format(
+          "cuda       {}: {}, compute capability {}.{}, {} multiprocessors, {:.1f} GB\n", k,
+          gpu.name, gpu.major, gpu.minor, gpu.multiprocessors,
+          1e-9 * static_cast<double>(gpu.memory));
+    }
+    if (!survey.usable()) {
+      text += fmt::format("cuda       not available: {}\n", survey.obstacle);
+    }
+    print(text + fmt::format(
+                     "cpu        {}\nreference  scalar double, 1 thread\n\nThe default is {}.\n",
+                     describe_cpu(thread_count(0)), survey.usable() ? "cuda, on device 0" : "cpu"));
+    return 0;
+  });
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,32 @@
+#include "host/cli/commands.hpp"
+#include "host/cli/filter_run.hpp"
+
+namespace svpf::detail {
+
+void add_filter(const Command& root) {
+  Command command = root.add("filter", "Follow a series' volatility and learn its parameters");
+  const auto request = std::make_shared<FilterRequest>();
+  const auto into = [request](std::string FilterRequest::*field) {
+    return [request, field](const std::string& text) { (*request).*field = text; };
+  };
+  command.option("FILE", "", "Prices or returns; - reads standard input",
+                 into(&FilterRequest::file), true);
+  SharedFlags flags(command);
+  flags.input().model().hardware().algorithm().risk();
+  command.option("--horizon", "PERIODS", "Also forecast the sum of this many returns",
+                 [request](const std::string& text) {
+                   request->horizon = static_cast<int>(parse_count(text, 1, 1000));
+                 });
+  command.group("Output");
+  command.option("--output", "STEPS.csv", "One row for each return; - is standard output",
+                 into(&FilterRequest::output));
+  command.flag("--json", "Print the summary as JSON", [request] { request->json = true; });
+  command.option("--report", "OUT.html", "One page of charts", into(&FilterRequest::report));
+  command.option("--checkpoint", "FILE", "Save the filter at the end, or on Ctrl-C",
+                 into(&FilterRequest::checkpoint));
+  command.option("--resume", "FILE", "Go on from a checkpoint, with its options",
+                 into(&FilterRequest::resume));
+  command.run([request, flags] { return run_filter(*request, flags); });
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,258 @@
+#include "host/cli/filter_run.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <csignal>
+#include <iostream>
+
+#include "host/checkpoint/encoding.hpp"
+#include "host/checkpoint/files.hpp"
+#include "host/cli/commands.hpp"
+#include "host/output/progress.hpp"
+#include "host/output/report.hpp"
+#include "host/output/steps_csv.hpp"
+
+namespace svpf::detail {
+namespace {
+
+constexpr int kInterruptedStatus = 130;
+/// Rows become observations this many at a time, so that a long file is not held twice.
+constexpr std::size_t kRowsAtOnce = 4096;
+
+volatile std::sig_atomic_t interrupt_flag = 0;
+
+bool interrupted() {
+  return interrupt_flag != 0;
+}
+
+void catch_interrupts() {
+  for (const int signal : {SIGINT, SIGTERM}) {
+    std::signal(signal, [](int /*signal*/) { interrupt_flag = 1; });
+  }
+}
+
+/// Adds the time of its life, times `sign`, to a total.
+class Timed {
+ public:
+  Timed(double& seconds, double sign) : seconds_(seconds), sign_(sign) {}
+  Timed(const Timed&) = delete;
+  Timed& operator=(const Timed&) = delete;
+  ~Timed() { seconds_ += sign_ * std::chrono::duration<double>(Clock::now() - began_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  double& seconds_;
+  double sign_;
+  Clock::time_point began_ = Clock::now();
+};
+
+class FilterRun {
+ public:
+  FilterRun(FilterRequest request, const SharedFlags& flags)
+      : request_(std::move(request)),
+        filter_(request_.resume.empty() ? create(flags.apply()) : resume(flags)) {
+    if (!request_.report.empty() && !filter_.options().risk.each_step) {
+      throw InputError("--report draws the risk at each step, so it cannot go with --no-risk");
+    }
+  }
+
+  int run() {
+    const RowReader::Hooks hooks{[this](const std::string& doubt) { explain_wait(doubt); },
+                                 interrupted};
+    RowReader reader(request_.file, ledger_.options, hooks,
+                     resumed_ ? std::optional(ledger_.format) : std::nullopt);
+    std::optional<std::vector<Row>> rows = reader.next();
+    begin(reader, *rows);
+    try {
+      for (; rows && !interrupted(); rows = reader.next()) {
+        take(*rows);
+      }
+    } catch (const InputError&) {
+      if (reader.live() && !filtering_) {  // A bad line must not cost the day's work.
+        save();
+      }
+      throw;
+    }
+    progress_.reset();
+    save();
+    return conclude(reader.warnings());
+  }
+
+ private:
+  Filter create(const Settings& settings) {
+    ledger_.options = settings.input;
+    const Timed timed(seconds_, 1);
+    return Filter(builtin_model(settings.model), settings.options, settings.hardware);
+  }
+
+  Filter resume(const SharedFlags& flags) {
+    auto [filter, attachment] = load_checkpoint(request_.resume, flags.apply().hardware);
+    // A checkpoint that a program saved has no ledger, and then every row counts as new.
+    if (std::optional<Ledger> ledger = decode_ledger(attachment)) {
+      ledger_ = std::move(*ledger);
+      ledger_.options.kind = ledger_.format.kind;
+      ledger_.options.to.clear();
+      resumed_ = true;
+    }
+    const Settings stored{ledger_.options, filter.model_name(), filter.options(), {}};
+    ledger_.options = flags.apply(stored).input;
+    flags.require_compatible(stored);
+    return std::move(filter);
+  }
+
+  void explain_wait(const std::string& doubt) {
+    if (!std::exchange(explained_, true)) {
+      std::cerr << "svpf: waiting for more rows: " << doubt << '\n';
+    }
+  }
+
+  /// Checks all that can be checked before any output is touched.
+  void begin(const RowReader& reader, const std::vector<Row>& rows) {
+    if (!resumed_) {
+      ledger_.open(reader.format(), rows);
+    } else if (reader.format().dated != ledger_.format.dated) {
+      throw InputError(
+          fmt::format("the checkpoint's rows had {}, and these do not match; give rows like them",
+                      ledger_.format.dated ? "dates" : "no dates"));
+    }
+    std::optional<std::size_t> known;
+    const std::size_t fresh = rows.size() - ledger_.overlap(rows, known);
+    ledger_.check(rows);
+    if (!request_.output.empty()) {
+      steps_.emplace(request_.output, filter_,
+                     filter_.started() ? std::optional(filter_.summary().last.time) : std::nullopt);
+    }
+    progress_.emplace(reader.live() || request_.output == "-" ? 0 : fresh);
+    catch_interrupts();
+  }
+
+  void take(std::span<const Row> rows) {
+    rows = rows.subspan(ledger_.overlap(rows, known_));
+    ledger_.check(rows);
+    filtering_ = true;
+    for (std::size_t at = 0; at < rows.size() && !interrupted(); at += kRowsAtOnce) {
+      const std::vector<Observation> returns =
+          ledger_.append(rows.subspan(at, std::min(kRowsAtOnce, rows.size() - at)));
+      const Timed timed(seconds_, 1);
+      ledger_.take_back(returns.size() - filter_.update(returns, sink(), interrupted));
+    }
+    filtering_ = false;
+  }
+
+  Filter::Sink sink() {
+    return [this](const Estimate& estimate) {
+      const Timed timed(seconds_, -1);
+      ++steps_taken_;
+      if (steps_) {
+        steps_->write(estimate);
+      }
+      if (!request_.report.empty()) {
+        report_.add(estimate);
+      }
+      if (progress_) {
+        progress_->tick();
+      }
+    };
+  }
+
+  void save() const {
+    if (!request_.checkpoint.empty()) {
+      save_checkpoint(filter_, request_.checkpoint, encode_ledger(ledger_));
+    }
+  }
+
+  /// Ends an unfinished warm-up for the summary's sake. If it was saved, its rows are left for
+  /// the run that resumes it.
+  void finish() {
+    if (!filter_.started() && ledger_.format.kind == SeriesKind::prices &&
+        Ledger{.format = ledger_.format}.append(ledger_.rows).empty()) {
+      throw InputError("there is only one price, and a return needs two");
+    }
+    if (!request_.checkpoint.empty()) {
+      steps_.reset();
+    }
+    const Timed timed(seconds_, 1);
+    filter_.finish(sink());
+  }
+
+  RunSummary summarise() {
+    const Timed timed(seconds_, 1);
+    const auto& rows = ledger_.rows;
+    return {.source = {request_.file, ledger_.format.column, ledger_.format.kind,
+                       rows.empty() ? "" : rows.front().stamp.iso(),
+                       rows.empty() ? "" : rows.back().stamp.iso()},
+            .model = filter_.model_name(),
+            .parameter_names = filter_.parameter_names(),
+            .options = filter_.options(),
+            .summary = filter_.summary(),
+            .horizon = request_.horizon,
+            .horizon_forecast = request_.horizon > 1
+                                    ? std::optional(filter_.forecast(request_.horizon))
+                                    : std::nullopt,
+            .steps = steps_taken_};
+  }
+
+  int conclude(const std::vector<std::string>& input_warnings) {
+    const bool stopped = interrupted();
+    if (stopped) {
+      std::cerr << "svpf: interrupted"
+                << (request_.checkpoint.empty() ? ""
+                                                : "; go on with --resume " + request_.checkpoint)
+                << '\n';
+      if (!filter_.started()) {
+        return kInterruptedStatus;
+      }
+    }
+    finish();
+    RunSummary run = summarise();
+    run.seconds = seconds_;
+    std::vector<std::string>& warnings = run.summary.warnings;
+    warnings.insert(warnings.begin(), input_warnings.begin(), input_warnings.end());
+    warn(warnings);
+    if (request_.output == "-") {
+      std::cerr << run.text();
+    } else {
+      print(request_.json ? run.json() : run.text());
+    }
+    if (!request_.report.empty()) {
+      replace_file(request_.report, report_.html(run, filter_.draw(20'000)));
+    }
+    return stopped ? kInterruptedStatus : 0;
+  }
+
+  FilterRequest request_;
+  Ledger ledger_;
+  bool resumed_ = false;
+  double seconds_ = 0;
+  Filter filter_;
+  std::optional<std::size_t> known_;
+  std::optional<StepsCsv> steps_;
+  std::optional<Progress> progress_;
+  Report report_;
+  std::uint64_t steps_taken_ = 0;
+  bool filtering_ = false;
+  bool explained_ = false;
+};
+
+}  // namespace
+
+int run_filter(FilterRequest request, const SharedFlags& flags) {
+  if (request.file == "-" && request.output.empty() && !request.json) {
+    request.output = "-";
+  }
+  if (request.output == "-" && request.json) {
+    throw InputError("--json and --output - both want standard output; give --output a file");
+  }
+  require_distinct({request.file, request.output, request.report, request.checkpoint});
+  require_distinct({request.resume, request.output, request.report});
+  if (!request.checkpoint.empty()) {
+    require_checkpoint_target(request.checkpoint);
+  }
+  if (!request.report.empty()) {
+    require_replaceable(request.report);
+  }
+  return FilterRun(std::move(request), flags).run();
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,286 @@
+#include "host/compare/stages.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/backend/backend.hpp"
+#include "host/filter/names.hpp"
+#include "host/filter/parameter_space.hpp"
+#include "host/reference/weights.hpp"
+
+namespace svpf::detail {
+namespace {
+
+// Float32 tolerances, relative to 1 + |value|. The worst particle's is loose because Box and
+// Muller's radius has only half its digits where the uniform is within rounding of 1.
+constexpr double kTypicalParticle = 2e-5;
+constexpr double kWorstParticle = 5e-3;
+constexpr double kMoment = 1e-3;
+/// The share of children that rounding may move to a neighbouring parent.
+constexpr double kMovedChildren = 5e-3;
+constexpr double kQuadrature = 5e-3;
+
+/// The larger, or NaN if either is.
+double worse(double a, double b) {
+  return a > b || std::isnan(a) ? a : b;
+}
+
+double difference(double value, double expected) {
+  return value == expected ? 0 : std::abs(value - expected) / (1 + std::abs(expected));
+}
+
+/// Two back ends that are made to hold the same cloud before each stage.
+class Trial {
+ public:
+  Trial(const Model& model, Hardware subject, const Setup& setup, double y,
+        std::vector<Check>& checks)
+      : model_(model),
+        setup_(setup),
+        y_(y),
+        subject_(make_backend(model, setup, subject)),
+        reference_(make_backend(model, setup, {BackendKind::reference})),
+        checks_(checks) {
+    draw_cloud();
+  }
+
+  void start() {
+    load();
+    subject_->start();
+    reference_->start();
+    compare_particles("initial draw", {});
+  }
+
+  void reduce() {
+    const auto [found, expected] = load();
+    add("reduce", moments_error(found, expected), kMoment);
+  }
+
+  void select() {
+    load();
+    subject_->select(step({}));
+    reference_->select(step({}));
+    const std::vector<std::uint32_t> found = subject_->ancestors();
+    const std::vector<bool> same = same_ancestors();
+    const bool valid = std::all_of(found.begin(), found.end(), [&](std::uint32_t parent) {
+      return parent < setup_.particles && cloud_.back()[parent] > -kInfinity;
+    });
+    const auto moved = static_cast<double>(std::count(same.begin(), same.end(), false));
+    add("resample, " + name_of(setup_.resampling), valid ? moved / setup_.particles : 1,
+        kMovedChildren);
+  }
+
+  void advance(const std::string& name, Step choices, bool seen = true) {
+    load();
+    choices = step(choices);
+    choices.now.seen = seen;
+    const auto run = [&](Backend& backend) {
+      if (choices.auxiliary) {
+        backend.look_ahead(choices);
+      }
+      if (choices.resample) {
+        backend.select(choices);
+      }
+      backend.advance(choices);
+      return backend.collect().at(0);
+    };
+    const Moments found = run(*subject_);
+    const Moments expected = run(*reference_);
+    compare_particles(name, choices.resample ? same_ancestors() : std::vector<bool>());
+    add(name + ": moments", moments_error(found, expected),
+        choices.resample ? 5 * kMoment : kMoment);
+  }
+
+  /// Two stretches, to cover both a fresh start and a continuation; then a scatter.
+  void refresh() {
+    const std::size_t filters = std::min<std::size_t>(24, setup_.particles);
+    std::vector<Theta<float>> thetas(filters);
+    std::vector<std::uint32_t> starts{0};
+    for (std::size_t k = 0; k < filters; ++k) {
+      for (int j = 0; j < model_->size(); ++j) {
+        thetas[k][j] = static_cast<float>(cloud_[1 + j][k]);
+      }
+      starts.push_back(static_cast<std::uint32_t>((k + 1) * setup_.particles / filters));
+    }
+    std::vector<Sample> samples;
+    for (int t = 0; t < 30; ++t) {
+      samples.push_back(
+          {{static_cast<float>(y_ * std::sin(1 + t * t)), t != 7}, t < 15 ? 30.0F : 100.0F});
+    }
+    double error = 0;
+    for (const auto after :
+         {std::optional<Observed<float>>(), std::optional(samples.back().observed)}) {
+      const std::vector<double> found = subject_->integrate(thetas, samples, after);
+      const std::vector<double> expected = reference_->integrate(thetas, samples, after);
+      for (std::size_t k = 0; k < filters; ++k) {
+        error = worse(error, std::abs(found[k] - expected[k]));
+      }
+    }
+    add("quadrature", error, kQuadrature);
+
+    subject_->set_grids(reference_->grids());
+    subject_->scatter(thetas, starts, 5);
+    reference_->scatter(thetas, starts, 5);
+    double moved = 0;
+    for (int k = 0; k < subject_->columns(); ++k) {
+      const std::vector<double> found = subject_->read(k);
+      const std::vector<double> expected = reference_->read(k);
+      for (std::size_t i = 0; i < found.size(); ++i) {
+        moved += difference(found[i], expected[i]) < kTypicalParticle ? 0 : 1;
+      }
+    }
+    add("scatter", moved / setup_.particles, kMovedChildren);
+  }
+
+ private:
+  /// Parameters near the prior's centre, states from their initial law, and uneven weights with
+  /// some zeros. The weights take few values, so that rounding cannot change a whole copy count.
+  void draw_cloud() {
+    const ParameterSpace space(*model_, {}, 0);
+    std::mt19937_64 random = host_generator({setup_.seed, 0, Purpose::prior});
+    std::uniform_real_distribution<> offset(-0.5, 0.5);
+    std::vector<double> column(setup_.particles);
+    for (int k = 0; setup_.learns && k < model_->size(); ++k) {
+      for (double& value : column) {  // Each leans on the one before, for a full covariance.
+        const double lean = k > 0 ? 0.3 * (value - space.centre()[k - 1]) : 0;
+        value = space.centre()[k] + std::min(space.spread(k), 1.0) * (lean + offset(random));
+      }
+      reference_->write(model_->states + k, column);
+    }
+    reference_->start();
+    for (int k = 0; k + 1 < reference_->columns(); ++k) {
+      cloud_.push_back(reference_->read(k));
+      for (double& value : cloud_.back()) {
+        value = static_cast<float>(value);
+      }
+    }
+    for (std::size_t i = 0; i < column.size(); ++i) {
+      column[i] = i % 11 == 10 ? -kInfinity : std::round(32 * offset(random)) / 8 - 3;
+    }
+    cloud_.push_back(column);
+  }
+
+  std::pair<Moments, Moments> load() {
+    for (int k = 0; k < subject_->columns(); ++k) {
+      subject_->write(k, cloud_[k]);
+      reference_->write(k, cloud_[k]);
+    }
+    return {subject_->measure({y_, true}), reference_->measure({y_, true})};
+  }
+
+  [[nodiscard]] Step step(Step choices) const {
+    choices.index = 3;
+    choices.now = {y_, true};
+    choices.previous = {y_ / 2, true};
+    choices.outlook = true;
+    choices.offset = Stream{setup_.seed, 3, Purpose::resample}.word(0);
+    return choices;
+  }
+
+  [[nodiscard]] std::vector<bool> same_ancestors() const {
+    const std::vector<std::uint32_t> found = subject_->ancestors();
+    const std::vector<std::uint32_t> expected = reference_->ancestors();
+    std::vector<bool> same(found.size());
+    std::transform(found.begin(), found.end(), expected.begin(), same.begin(), std::equal_to<>());
+    return same;
+  }
+
+  /// Only where `same`, unless that is empty. Log-weights are compared after normalising.
+  void compare_particles(const std::string& name, const std::vector<bool>& same) {
+    double typical = 0;
+    double worst = 0;
+    for (int k = 0; k < subject_->columns(); ++k) {
+      const std::vector<double> found = subject_->read(k);
+      const std::vector<double> expected = reference_->read(k);
+      const bool weights = k + 1 == subject_->columns();
+      const double found_total = weights ? log_sum_exp(found) : 0;
+      const double expected_total = weights ? log_sum_exp(expected) : 0;
+      double sum = 0;
+      for (std::size_t i = 0; i < found.size(); ++i) {
+        const double error = same.empty() || same[i]
+                                 ? difference(found[i] - found_total, expected[i] - expected_total)
+                                 : 0;
+        sum += error;
+        worst = worse(worst, error);
+      }
+      typical = worse(typical, sum / setup_.particles);
+    }
+    add(name + ": typical particle", typical, kTypicalParticle);
+    add(name + ": worst particle", worst, kWorstParticle);
+  }
+
+  /// Means are measured in sds, and everything else relative to its size.
+  [[nodiscard]] double moments_error(const Moments& found, const Moments& expected) const {
+    double error =
+        worse(std::abs(found.ess / expected.ess - 1), std::abs(found.log_gain - expected.log_gain));
+    const auto compare = [&](const Cumulants& a, const Cumulants& b) {
+      const double scale = std::sqrt(b.variance) + 0.05 * (1 + std::abs(b.mean));
+      error = worse(error, std::abs(a.mean - b.mean) / scale);
+      error = worse(error, std::abs(a.variance - b.variance) / square(scale));
+      error = worse(error, std::abs(a.third - b.third) / std::pow(1 + scale, 3));
+      error = worse(error, std::abs(a.fourth - b.fourth) / std::pow(1 + scale, 4));
+    };
+    for (int k = 0; k + 1 < subject_->columns(); ++k) {
+      compare({found.quantities[k].mean, square(found.quantities[k].sd)},
+              {expected.quantities[k].mean, square(expected.quantities[k].sd)});
+    }
+    if (model_->volatility) {
+      compare(found.state, expected.state);
+      compare(found.next_state, expected.next_state);
+    }
+    const Control a = subject_->control();
+    const Control b = reference_->control();
+    for (int j = 0; setup_.learns && j < model_->size(); ++j) {
+      error = worse(error, difference(a.theta_mean[j], b.theta_mean[j]));
+      for (int k = 0; k <= j; ++k) {
+        error = worse(error, difference(a.root[j][k], b.root[j][k]));
+      }
+    }
+    return error;
+  }
+
+  void add(const std::string& name, double error, double tolerance) {
+    checks_.push_back({(setup_.learns ? "" : "fixed, ") + name, error, tolerance});
+  }
+
+  Model model_;
+  Setup setup_;
+  double y_;
+  std::unique_ptr<Backend> subject_;
+  std::unique_ptr<Backend> reference_;
+  std::vector<std::vector<double>> cloud_;
+  std::vector<Check>& checks_;
+};
+
+}  // namespace
+
+std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uint32_t particles,
+                                  std::uint64_t seed, double y) {
+  std::vector<Check> checks;
+  Setup setup{.particles = particles,
+              .seed = seed,
+              .bandwidth = 0.3,
+              .fixed = ParameterSpace(*model, {}, 0).centre()};
+  for (const bool learns : {true, false}) {
+    setup.learns = learns;
+    Trial trial(model, subject, setup, y, checks);
+    trial.start();
+    trial.reduce();
+    trial.advance("propagate and weight", {});
+    trial.advance("missing observation", {}, false);
+    trial.advance("gather and jitter", {.resample = true, .jitter = learns});
+    trial.advance("look ahead", {.resample = true, .jitter = learns, .auxiliary = true});
+    if (model->guided) {
+      trial.advance("guided proposal", {.jitter = learns, .guided = true});
+    }
+    if (learns && model->scalar && model->size() > 0) {
+      trial.refresh();
+    }
+  }
+  for (const auto& entry : names(Resampling{})) {
+    setup.resampling = entry.second;
+    Trial(model, subject, setup, y, checks).select();
+  }
+  return checks;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,20 @@
+#include "svpf/series.hpp"
+
+#include "host/input/ledger.hpp"
+
+namespace svpf {
+
+Series read_series(const std::string& path, const InputOptions& options) {
+  detail::RowReader reader(path, options);
+  const std::vector<detail::Row> rows = reader.next().value_or(std::vector<detail::Row>());
+  detail::Ledger ledger{.options = options};
+  ledger.open(reader.format(), rows);
+  ledger.check(rows);
+  Series series{ledger.format.column, ledger.format.kind, ledger.append(rows), reader.warnings()};
+  if (series.returns.empty()) {
+    throw InputError("there is only one price, and a return needs two");
+  }
+  return series;
+}
+
+}  // namespace svpf

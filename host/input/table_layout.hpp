@@ -1,0 +1,48 @@
+// Finds the table in the first lines of a file: its separator, header, dates and column.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "svpf/series.hpp"
+
+namespace svpf::detail {
+
+/// The lines so far do not settle something, though more of them might.
+struct Unsettled : InputError {
+  using InputError::InputError;
+};
+
+struct Line {
+  std::string text;
+  std::uint32_t number;
+};
+
+enum class CellType { blank, number, date, clock, text };
+
+struct Column {
+  CellType type = CellType::blank;  ///< of most of its cells
+  bool counts = false;              ///< 1, 2, 3 and so on: row names
+  bool numeric_dates = false;       ///< its numbers could all be dates
+  std::vector<std::string> names;   ///< one from each header row, the nearest first
+};
+
+struct TableLayout {
+  char separator = ',';
+  std::size_t first_row = 0;  ///< an index into the lines
+  std::vector<Column> columns;
+  std::optional<std::size_t> date;
+  std::optional<std::size_t> clock;
+  std::optional<Decimal> decimal;  ///< what all the table's numbers together show
+
+  [[nodiscard]] bool has_header() const;
+};
+
+TableLayout find_table(std::span<const Line> lines, const InputOptions& options);
+
+/// Whether text that is no number was probably meant to be one.
+bool nearly_a_number(std::string_view cell);
+
+}  // namespace svpf::detail

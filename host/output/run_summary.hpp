@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "svpf/series.hpp"
+
+namespace svpf::detail {
+
+/// What was read.
+struct Source {
+  std::string file;
+  std::string column;
+  SeriesKind kind = SeriesKind::returns;
+  std::string first;  ///< dates; empty if the file has none
+  std::string last;
+
+  [[nodiscard]] std::string describe() const;
+};
+
+/// All that `svpf filter` has to say at its end.
+struct RunSummary {
+  Source source;
+  std::string model;
+  std::vector<std::string> parameter_names;
+  Options options;
+  Summary summary;
+  int horizon = 1;
+  std::optional<Forecast> horizon_forecast;
+  std::uint64_t steps = 0;  ///< in this run
+  double seconds = 0;
+
+  /// Labelled lines for people, without the warnings.
+  [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] std::string json() const;
+};
+
+/// 1234567 as "1,234,567".
+std::string grouped(std::uint64_t count);
+
+}  // namespace svpf::detail

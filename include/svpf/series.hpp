@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "svpf/filter.hpp"
+
+namespace svpf {
+
+enum class SeriesKind { prices, returns };
+enum class DateOrder { dmy, mdy, ymd };
+enum class Decimal { point, comma };
+enum class Duplicates { first, last };
+
+/// How to read a file. What is left unset is worked out from the file, or else is asked for.
+struct InputOptions {
+  std::string column;  ///< a name, or a number from 1
+  std::optional<SeriesKind> kind;
+  bool demean = false;
+  std::string from;  ///< ISO dates or times, both inclusive
+  std::string to;
+
+  std::string encoding;
+  std::optional<char> separator;
+  std::optional<Decimal> decimal;
+  std::optional<DateOrder> date_order;
+  std::vector<std::string> missing;      ///< more cells that stand for a missing value
+  std::optional<Duplicates> duplicates;  ///< which row of a repeated date to keep
+  bool sort = false;                     ///< accept dates in any order
+};
+
+struct Series {
+  std::string column;
+  SeriesKind kind = SeriesKind::returns;
+  std::vector<Observation> returns;  ///< oldest first; prices become 100 log(p_t / p_{t-1})
+  std::vector<std::string> warnings;
+};
+
+/// Throws InputError, naming the line and the option that settles it, rather than guess.
+Series read_series(const std::string& path, const InputOptions& options = {});
+
+}  // namespace svpf

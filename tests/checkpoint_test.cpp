@@ -1,0 +1,127 @@
+#include "svpf/checkpoint.hpp"
+
+#include <numeric>
+
+#include "examples/linear_gaussian.hpp"
+#include "host/checkpoint/encoding.hpp"
+#include "tests/backends.hpp"
+#include "tests/messages.hpp"
+#include "tests/scratch.hpp"
+
+namespace svpf::test {
+namespace {
+
+class Checkpoints : public OnBackend {
+ protected:
+  /// Saves and loads after each of `stops` observations.
+  static std::vector<Estimate> broken_run(const Options& options, std::span<const Observation> data,
+                                          std::vector<std::size_t> stops,
+                                          Hardware later = hardware()) {
+    const Scratch scratch;
+    std::vector<Estimate> steps;
+    Filter filter(builtin_model("sv"), options, hardware());
+    stops.push_back(data.size());
+    std::size_t done = 0;
+    for (const std::size_t stop : stops) {
+      done += filter.update(data.subspan(done, stop - done),
+                            [&](const Estimate& e) { steps.push_back(e); });
+      save_checkpoint(filter, scratch.path("state"));
+      filter = load_checkpoint(scratch.path("state"), later).filter;
+    }
+    return steps;
+  }
+};
+
+TEST_P(Checkpoints, SixtyThenFortyAreTheSameAsAHundred) {
+  for (const Algorithm algorithm : {Algorithm::automatic, Algorithm::apf, Algorithm::sir_r_p}) {
+    const Options options{.particles = 3001, .algorithm = algorithm, .fixed = daily()};
+    EXPECT_EQ(numbers(broken_run(options, simulated(100), {60})),
+              numbers(run(options, simulated(100)).steps));
+  }
+}
+
+TEST_P(Checkpoints, StoppingAtEveryStepChangesNothing) {
+  std::vector<Observation> data = simulated(40);
+  data[3].y = data[22].y = kMissing;
+  data[30].y = 20;
+  std::vector<std::size_t> stops(data.size());
+  std::iota(stops.begin(), stops.end(), 0);
+  for (const Algorithm algorithm : {Algorithm::automatic, Algorithm::apf}) {
+    const Options options{.particles = 1500, .algorithm = algorithm, .warmup = 12};
+    const Filtered whole = run(options, data);
+    EXPECT_EQ(whole.summary.refreshes >= 2, algorithm == Algorithm::automatic);
+    EXPECT_EQ(numbers(broken_run(options, data, stops)), numbers(whole.steps));
+  }
+}
+
+TEST_P(Checkpoints, LoadOnTheOtherBackEnds) {
+  const Options options{.particles = 10'007, .warmup = 20};
+  const Estimate whole = run(options, simulated(38)).summary.last;
+  for (const BackendKind other : {BackendKind::cpu, BackendKind::reference}) {
+    const Estimate moved = broken_run(options, simulated(38), {25}, {other}).back();
+    EXPECT_NEAR(moved.states[0].mean, whole.states[0].mean, 0.1 * whole.states[0].sd);
+    EXPECT_NEAR(moved.parameters[2].mean, whole.parameters[2].mean, 0.1 * whole.parameters[2].sd);
+  }
+}
+
+TEST_P(Checkpoints, OfFormatVersionOneStillLoad) {
+  // Saved by: svpf filter examples/eurusd.csv --to 2015-07-31 --particles 500 --checkpoint FILE
+  auto [filter, attachment] =
+      load_checkpoint(SVPF_SOURCE_DIR "/tests/fixtures/version_1.checkpoint", hardware());
+  const Series series = read_series(SVPF_SOURCE_DIR "/examples/eurusd.csv", {.to = "2015-09-30"});
+  const std::size_t saved = filter.summary().observations;
+  EXPECT_EQ(filter.summary().last.time, "2015-07-31");
+  EXPECT_EQ(filter.options(), Options{.particles = 500});
+  EXPECT_EQ(detail::decode_ledger(attachment).value().rows.size(), saved + 1);
+
+  filter.update(std::span(series.returns).subspan(saved));
+  const Summary fresh =
+      run_on({BackendKind::cpu}, builtin_model("sv"), {.particles = 50'000}, series.returns)
+          .summary;
+  EXPECT_NEAR(filter.summary().log_likelihood, fresh.log_likelihood, 1);
+  EXPECT_NEAR(filter.summary().last.parameters[1].mean, fresh.last.parameters[1].mean,
+              0.5 * fresh.last.parameters[1].sd);
+}
+
+SVPF_ON_EVERY_BACKEND(Checkpoints);
+
+TEST(CheckpointFiles, ThatAreCutOrAlteredGiveAClearError) {
+  Filter filter(builtin_model("sv"), {.particles = 10, .fixed = daily()}, {BackendKind::cpu});
+  filter.update(simulated(3));
+  const std::string good = detail::encode_checkpoint(filter, "");
+  const auto load = [](const std::string& bytes) {
+    return error_of([&] { detail::decode_checkpoint(bytes, {BackendKind::cpu}, {}); });
+  };
+  EXPECT_EQ(load(good), "no error");
+  for (std::size_t at = 0; at < good.size(); ++at) {
+    std::string altered = good;
+    altered[at] ^= 0x10;
+    EXPECT_TRUE(mentions(load(altered), {at < 8 ? "not an svpf checkpoint" : "damaged"})) << at;
+    EXPECT_TRUE(
+        mentions(load(good.substr(0, at)), {at == 0 ? "not an svpf checkpoint" : "cut short"}))
+        << at;
+  }
+}
+
+TEST(CheckpointFiles, NeverReplaceAnotherKindOfFile) {
+  const Scratch scratch;
+  const Filter filter(builtin_model("sv"), {.particles = 10}, {BackendKind::cpu});
+  EXPECT_TRUE(
+      mentions(error_of([&] { save_checkpoint(filter, scratch.write("prices", "1\n2\n")); }),
+               {"not a checkpoint"}));
+  EXPECT_EQ(scratch.read("prices"), "1\n2\n");
+}
+
+TEST(CheckpointFiles, OfAUsersModelNeedThatModel) {
+  const Scratch scratch;
+  const Model model = make_model(example::LinearGaussian{});
+  save_checkpoint(Filter(model, {.particles = 10}, {BackendKind::cpu}), scratch.path("state"),
+                  "mine");
+  EXPECT_EQ(load_checkpoint(scratch.path("state"), {BackendKind::cpu}, model).attachment, "mine");
+  EXPECT_TRUE(
+      mentions(error_of([&] { load_checkpoint(scratch.path("state"), {}, builtin_model("sv")); }),
+               {"linear-gaussian"}));
+}
+
+}  // namespace
+}  // namespace svpf::test
