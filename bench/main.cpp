@@ -34,7 +34,9 @@ void count(benchmark::State& state, double particles, double steps, double bytes
 std::span<const Observation> returns(bool warm_up) {
   static const std::size_t warmup = Options().warmup;
   static const std::vector<Observation> all =
-      simulate(builtin_model("sv"), {{"mu", kMu}, {"phi", kPhi}, {"sigma", kSigma}}, warmup + kStepsAtOnce).observations();
+      simulate(builtin_model("sv"), {{"mu", kMu}, {"phi", kPhi}, {"sigma", kSigma}},
+               warmup + kStepsAtOnce)
+          .observations();
   return warm_up ? std::span(all).first(warmup) : std::span(all).subspan(warmup);
 }
 

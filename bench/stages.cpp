@@ -13,7 +13,8 @@ using detail::Backend;
 using detail::Step;
 
 /// Repeating it makes the weights drift, but a pass does the same work whatever they are.
-constexpr Step kStep{.now = {0.7, true}, .previous = {-0.4, true}, .outlook = true, .offset = 1U << 31};
+constexpr Step kStep{
+    .now = {0.7, true}, .previous = {-0.4, true}, .outlook = true, .offset = 1U << 31};
 
 const detail::Theta<double> kTheta{kMu, std::log((1 + kPhi) / (1 - kPhi)), 2 * std::log(kSigma)};
 
@@ -50,14 +51,16 @@ void add_stage(const std::string& name, BackendKind kind, detail::Setup setup, d
   });
 }
 
-void add_advance(const std::string& name, BackendKind kind, bool learns, double bytes, bool Step::*choice = nullptr) {
-  add_stage(name, kind, {.learns = learns}, bytes, [choice, step = kStep](Backend& backend) mutable {
-    ++step.index;
-    if (choice != nullptr) {
-      step.jitter = step.*choice = true;
-    }
-    backend.advance(step);
-  });
+void add_advance(const std::string& name, BackendKind kind, bool learns, double bytes,
+                 bool Step::*choice = nullptr) {
+  add_stage(name, kind, {.learns = learns}, bytes,
+            [choice, step = kStep](Backend& backend) mutable {
+              ++step.index;
+              if (choice != nullptr) {
+                step.jitter = step.*choice = true;
+              }
+              backend.advance(step);
+            });
 }
 
 /// The quadrature's "particles" are its filters, and it moves next to no memory.
@@ -83,7 +86,8 @@ void refresh(benchmark::State& state, BackendKind kind, std::uint32_t particles,
   if (scatter) {
     count(state, particles, 1, 20);
   } else {
-    count(state, static_cast<double>(thetas.size()), static_cast<double>(samples.size()), sizeof(detail::Sample));
+    count(state, static_cast<double>(thetas.size()), static_cast<double>(samples.size()),
+          sizeof(detail::Sample));
   }
 }
 
@@ -96,13 +100,17 @@ void add_stages(BackendKind kind) {
   add_advance("advance_guided_jitter", kind, true, 40, &Step::guided);
   add_stage("start", kind, {}, 8, [](Backend& backend) { backend.start(); });
   add_stage("measure", kind, {.learns = true}, 20, [](Backend& backend) { backend.survey(); });
-  add_stage("look_ahead", kind, {.learns = true}, 20, [](Backend& backend) { backend.look_ahead(kStep); });
+  add_stage("look_ahead", kind, {.learns = true}, 20,
+            [](Backend& backend) { backend.look_ahead(kStep); });
   for (const auto& [name, scheme] : detail::names(Resampling{})) {
-    add_stage("resample_" + name, kind, {.resampling = scheme}, 8, [](Backend& backend) { backend.select(kStep); });
+    add_stage("resample_" + name, kind, {.resampling = scheme}, 8,
+              [](Backend& backend) { backend.select(kStep); });
   }
   for (const bool scatter : {false, true}) {
     add(scatter ? "scatter" : "quadrature", detail::name_of(kind),
-        [=](benchmark::State& state, std::uint32_t particles) { refresh(state, kind, particles, scatter); });
+        [=](benchmark::State& state, std::uint32_t particles) {
+          refresh(state, kind, particles, scatter);
+        });
   }
 }
 

@@ -8,14 +8,18 @@ namespace svpf::bench {
 namespace {
 
 /// Every iteration filters the same returns from the same warmed-up cloud.
-void whole_steps(benchmark::State& state, const Options& options, BackendKind backend, double bytes) {
-  Filter warm(builtin_model("sv"), options, {backend == BackendKind::cuda ? backend : BackendKind::cpu});
+void whole_steps(benchmark::State& state, const Options& options, BackendKind backend,
+                 double bytes) {
+  Filter warm(builtin_model("sv"), options,
+              {backend == BackendKind::cuda ? backend : BackendKind::cpu});
   warm.update(returns(true));
   const std::string saved = detail::encode_checkpoint(warm, "");
   while (state.KeepRunning()) {
     Filter filter = detail::decode_checkpoint(saved, {backend}, {}).filter;
-    state.SetIterationTime(detail::Access::loop(filter).backend().time([&] { filter.update(returns(false)); }));
-    state.counters["log_likelihood"] = filter.summary().log_likelihood - warm.summary().log_likelihood;
+    state.SetIterationTime(
+        detail::Access::loop(filter).backend().time([&] { filter.update(returns(false)); }));
+    state.counters["log_likelihood"] =
+        filter.summary().log_likelihood - warm.summary().log_likelihood;
   }
   count(state, options.particles, kStepsAtOnce, bytes);
 }
@@ -24,11 +28,12 @@ void whole_steps(benchmark::State& state, const Options& options, BackendKind ba
 
 void add_steps(BackendKind backend) {
   const auto step = [backend](const std::string& name, const Options& options, double bytes) {
-    add("step_" + name, detail::name_of(backend), [=](benchmark::State& state, std::uint32_t particles) {
-      Options sized = options;
-      sized.particles = particles;
-      whole_steps(state, sized, backend, bytes);
-    });
+    add("step_" + name, detail::name_of(backend),
+        [=](benchmark::State& state, std::uint32_t particles) {
+          Options sized = options;
+          sized.particles = particles;
+          whole_steps(state, sized, backend, bytes);
+        });
   };
   step("fixed", {.fixed = {{"mu", kMu}, {"phi", kPhi}, {"sigma", kSigma}}}, 16);
   step("learning", {.refresh = false}, 28);

@@ -79,7 +79,8 @@ class ThrustFilter {
       float* const x = x_.data().get();
       float* const weights = weights_.data().get();
       thrust::for_each_n(Index(0), n_, Propagate{x, step_++, float{kPhi}, float{kSigma}});
-      thrust::for_each_n(Index(0), n_, Weigh{x, weights, static_cast<float>(observation.y), n_ / total_});
+      thrust::for_each_n(Index(0), n_,
+                         Weigh{x, weights, static_cast<float>(observation.y), n_ / total_});
       const Terms terms{x, weights};
       const float4 sums = thrust::transform_reduce(Index(0), Index(n_), terms, float4{}, terms);
       total_ = sums.x;
@@ -95,7 +96,8 @@ class ThrustFilter {
   void resample() {
     thrust::inclusive_scan(weights_.begin(), weights_.end(), cumulative_.begin());
     const auto positions = thrust::make_transform_iterator(Index(0), Position{total_ / n_});
-    thrust::lower_bound(cumulative_.begin(), cumulative_.end() - 1, positions, positions + n_, ancestors_.begin());
+    thrust::lower_bound(cumulative_.begin(), cumulative_.end() - 1, positions, positions + n_,
+                        ancestors_.begin());
     thrust::gather(ancestors_.begin(), ancestors_.end(), x_.begin(), children_.begin());
     x_.swap(children_);
     thrust::fill(weights_.begin(), weights_.end(), 1.0F);
@@ -119,7 +121,8 @@ void add_gpu_baselines() {
     while (state.KeepRunning()) {
       ThrustFilter filter(particles);
       filter.update(returns(true));
-      state.SetIterationTime(detail::time_on(nullptr, [&] { state.counters["log_likelihood"] = filter.update(returns(false)); }));
+      state.SetIterationTime(detail::time_on(
+          nullptr, [&] { state.counters["log_likelihood"] = filter.update(returns(false)); }));
     }
     count(state, particles, kStepsAtOnce, 16);
   });
@@ -130,7 +133,8 @@ void add_gpu_baselines() {
     while (state.KeepRunning()) {
       state.SetIterationTime(detail::time_on(nullptr, [&] {
         for (std::size_t k = 0; k < kStepsAtOnce; ++k) {
-          SVPF_CUDA(cudaMemcpyAsync(to.get(), from.get(), particles * sizeof(float2), cudaMemcpyDeviceToDevice));
+          SVPF_CUDA(cudaMemcpyAsync(to.get(), from.get(), particles * sizeof(float2),
+                                    cudaMemcpyDeviceToDevice));
         }
       }));
     }

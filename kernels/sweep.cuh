@@ -9,8 +9,9 @@
 namespace svpf::detail {
 
 /// A warp takes a tile at a time, and each thread the four particles of one Philox block.
+/// Asking for only one resident block keeps ptxas from spilling registers for occupancy's sake.
 template <class M, class P>
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 1)
     sweep_kernel(const M model, const Sweep sweep, const DeviceState state) {
   if (state.journal->status.halted != 0) {
     return;
@@ -33,8 +34,8 @@ __global__ void __launch_bounds__(kBlockSize)
     SVPF_UNROLL
     for (int draw = 0; draw < P::draws; ++draw) {
       const Block words = sweep.stream.block(block, draw);
-      box_muller(words[0], words[1], z[0][draw], z[1][draw]);
-      box_muller(words[2], words[3], z[2][draw], z[3][draw]);
+      box_muller(words[0], words[2], z[0][draw], z[2][draw]);
+      box_muller(words[1], words[3], z[1][draw], z[3][draw]);
     }
     SVPF_UNROLL
     for (int k = 0; k < 4; ++k) {

@@ -147,9 +147,9 @@ TEST(Threads, DoNotChangeAnyNumber) {
 
 TEST(Refresh, SaysWhenItHasNotConverged) {
   std::vector<Observation> data = simulated(40);
-  data[30].y = 1e15;
-  const Filtered found =
-      run_on({BackendKind::cpu}, builtin_model("sv"), {.particles = 1000, .warmup = 20}, data);
+  data[30].y = 1e6;  // out of reach of so small a sigma
+  const Options options{.particles = 1000, .fixed = {{"phi", 0.9}, {"sigma", 0.1}}, .warmup = 20};
+  const Filtered found = run_on({BackendKind::cpu}, builtin_model("sv"), options, data);
   EXPECT_TRUE(mentions(joined(found.summary.warnings), {"did not converge", "observation 31"}));
 }
 

@@ -1,4 +1,5 @@
 // Learned parameters, against posteriors by quadrature over the parameters too.
+#include <algorithm>
 #include <cmath>
 #include <random>
 
@@ -185,6 +186,21 @@ TEST(CasarinMarinPrior, GivesItsExactPosterior) {
                    exact, 0.15);
 }
 
+/// One draw from each of `count` equally likely slices, shuffled: a few then stand for the prior.
+template <class Draw>
+std::vector<double> stratified(int count, std::mt19937_64& random, const Draw& draw) {
+  constexpr std::size_t kEach = 100;
+  std::vector<double> many(kEach * count);
+  std::generate(many.begin(), many.end(), draw);
+  std::sort(many.begin(), many.end());
+  std::vector<double> few;
+  for (std::size_t first = 0; first < many.size(); first += kEach) {
+    few.push_back(many[first + random() % kEach]);
+  }
+  std::shuffle(few.begin(), few.end(), random);
+  return few;
+}
+
 /// With the truth drawn from the prior, a right posterior covers it at exactly its stated rate.
 /// SVPF_COVERAGE_SERIES asks for the long form.
 TEST(Calibration, NinetyPercentIntervalsCoverTheTruth) {
@@ -193,12 +209,15 @@ TEST(Calibration, NinetyPercentIntervalsCoverTheTruth) {
   const Model model = builtin_model("sv");
   std::mt19937_64 random(5);
   const auto gamma = [&](double shape) { return std::gamma_distribution<>(shape)(random); };
+  const auto mus =
+      stratified(series, random, [&] { return std::normal_distribution<>(0, 3)(random); });
+  const auto odds = stratified(series, random, [&] { return gamma(20) / gamma(1.5); });
+  const auto variances = stratified(series, random, [&] { return 0.025 / gamma(2.5); });
   std::array<int, 4> covered{};
   for (int s = 0; s < series; ++s) {
-    const double mu = std::normal_distribution<>(0, 3)(random);
-    const double odds = gamma(20) / gamma(1.5);
-    const double phi = (odds - 1) / (odds + 1);
-    const double sigma = std::sqrt(0.025 / gamma(2.5));
+    const double mu = mus[s];
+    const double phi = (odds[s] - 1) / (odds[s] + 1);
+    const double sigma = std::sqrt(variances[s]);
     const Simulation truth = simulate(model, {{"mu", mu}, {"phi", phi}, {"sigma", sigma}},
                                       asked != nullptr ? 500 : 130, s);
     Filter filter(model,

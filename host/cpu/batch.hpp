@@ -4,6 +4,7 @@
 
 #include <hwy/highway.h>
 
+#include <array>
 #include <cstdint>
 
 #include "svpf/detail/lanes.hpp"
@@ -21,55 +22,78 @@ static_assert(kWidth >= 4, "the cpu back end needs SSSE3, NEON or better");
 using Floats = hn::Vec<decltype(kFloats)>;
 using Words = hn::Vec<decltype(kWords)>;
 
-struct Batch {
-  Floats v;
+/// `count` registers that go through a formula side by side. A particle's step is one long chain
+/// of dependent instructions, and several chains at once keep the processor's units busy.
+template <int count>
+struct Pack {
+  static constexpr int width = count * kWidth;
+  std::array<Floats, count> v;
 
   struct Mask {
-    hn::Mask<decltype(kFloats)> bits;
+    std::array<hn::Mask<decltype(kFloats)>, count> bits;
 
-    [[nodiscard]] Batch choose(Batch yes, Batch no) const {
-      return Batch(hn::IfThenElse(bits, yes.v, no.v));
+    [[nodiscard]] Pack choose(const Pack& yes, const Pack& no) const {
+      return of([&](int r) { return hn::IfThenElse(bits[r], yes.v[r], no.v[r]); });
     }
   };
 
-  Batch() : v(hn::Zero(kFloats)) {}
-  Batch(float value) : v(hn::Set(kFloats, value)) {}  // implicit, as a float's constants are
-  explicit Batch(Floats values) : v(values) {}
-
-  friend Batch operator+(Batch a, Batch b) { return Batch(hn::Add(a.v, b.v)); }
-  friend Batch operator-(Batch a, Batch b) { return Batch(hn::Sub(a.v, b.v)); }
-  friend Batch operator*(Batch a, Batch b) { return Batch(hn::Mul(a.v, b.v)); }
-  friend Batch operator/(Batch a, Batch b) { return Batch(hn::Div(a.v, b.v)); }
-  friend Batch operator-(Batch a) { return Batch(hn::Neg(a.v)); }
-  friend Mask operator<(Batch a, Batch b) { return {hn::Lt(a.v, b.v)}; }
-  friend Mask operator>(Batch a, Batch b) { return {hn::Gt(a.v, b.v)}; }
-  friend Mask operator<=(Batch a, Batch b) { return {hn::Le(a.v, b.v)}; }
-  friend Mask operator>=(Batch a, Batch b) { return {hn::Ge(a.v, b.v)}; }
-
-  [[nodiscard]] Batch look_up(const float* table) const {
-    return Batch(hn::GatherIndex(kFloats, table, hn::ConvertTo(kInts, v)));
+  /// The pack, or its mask, whose register r is `make(r)`.
+  template <class Make>
+  static Pack of(const Make& make) {
+    Pack result;
+    SVPF_UNROLL
+    for (int r = 0; r < count; ++r) {
+      result.v[r] = make(r);
+    }
+    return result;
   }
+  template <class Make>
+  static Mask where(const Make& make) {
+    Mask result{};
+    SVPF_UNROLL
+    for (int r = 0; r < count; ++r) {
+      result.bits[r] = make(r);
+    }
+    return result;
+  }
+
+  Pack() : Pack(0.0F) {}
+  Pack(float value) {  // implicit, as a float's constants are
+    SVPF_UNROLL
+    for (int r = 0; r < count; ++r) {
+      v[r] = hn::Set(kFloats, value);
+    }
+  }
+
+  // clang-format off
+  using P = const Pack&;
+  friend Pack operator+(P a, P b) { return of([&](int r) { return hn::Add(a.v[r], b.v[r]); }); }
+  friend Pack operator-(P a, P b) { return of([&](int r) { return hn::Sub(a.v[r], b.v[r]); }); }
+  friend Pack operator*(P a, P b) { return of([&](int r) { return hn::Mul(a.v[r], b.v[r]); }); }
+  friend Pack operator/(P a, P b) { return of([&](int r) { return hn::Div(a.v[r], b.v[r]); }); }
+  friend Pack operator-(P a) { return of([&](int r) { return hn::Neg(a.v[r]); }); }
+  friend Mask operator<(P a, P b) { return where([&](int r) { return hn::Lt(a.v[r], b.v[r]); }); }
+  friend Mask operator<=(P a, P b) { return where([&](int r) { return hn::Le(a.v[r], b.v[r]); }); }
+  friend Mask operator>(P a, P b) { return b < a; }
+  friend Mask operator>=(P a, P b) { return b <= a; }
+  friend Pack abs(P a) { return of([&](int r) { return hn::Abs(a.v[r]); }); }
+  friend Pack sqrt(P a) { return of([&](int r) { return hn::Sqrt(a.v[r]); }); }
+  friend Pack floor(P a) { return of([&](int r) { return hn::Floor(a.v[r]); }); }
+  friend Pack fmin(P a, P b) { return of([&](int r) { return hn::Min(a.v[r], b.v[r]); }); }
+  friend Pack fmax(P a, P b) { return of([&](int r) { return hn::Max(a.v[r], b.v[r]); }); }
+  // clang-format on
+
+  [[nodiscard]] Pack look_up(const float* table) const {
+    return of([&](int r) { return hn::GatherIndex(kFloats, table, hn::ConvertTo(kInts, v[r])); });
+  }
+  [[nodiscard]] auto bits(int r) const { return hn::BitCast(kInts, v[r]); }
 };
 
-inline Batch abs(Batch a) {
-  return Batch(hn::Abs(a.v));
-}
-inline Batch sqrt(Batch a) {
-  return Batch(hn::Sqrt(a.v));
-}
-inline Batch floor(Batch a) {
-  return Batch(hn::Floor(a.v));
-}
-inline Batch fmin(Batch a, Batch b) {
-  return Batch(hn::Min(a.v, b.v));
-}
-inline Batch fmax(Batch a, Batch b) {
-  return Batch(hn::Max(a.v, b.v));
-}
+using Batch = Pack<1>;
 
 /// c0 + x (c1 + x (...)). The coefficients below are minimax fits, good to 2e-7.
-template <class... Rest>
-Batch polynomial(Batch x, float c0, Rest... rest) {
+template <int count, class... Rest>
+Pack<count> polynomial(const Pack<count>& x, float c0, Rest... rest) {
   if constexpr (sizeof...(rest) == 0) {
     return c0;
   } else {
@@ -78,33 +102,43 @@ Batch polynomial(Batch x, float c0, Rest... rest) {
 }
 
 /// exp(x) = 2^k exp(r), for x < 89. Below -87.7 it is exactly 0, and a NaN stays one.
-inline Batch exp_bounded(Batch x) {
-  x = fmax(-88.0F, x);
+template <int count>
+Pack<count> exp_bounded(const Pack<count>& argument) {
+  const Pack<count> x = fmax(-88.0F, argument);
   // Adding 1.5 * 2^23 rounds to a whole number, which lands in the low bits with its bias.
   constexpr float kRound = 0x1.8p23F + 127;
-  const Batch biased = x * 1.44269504F + kRound;
-  const Batch r = x - (biased - kRound) * 0.693147181F;
-  const Batch power(hn::BitCast(kFloats, hn::ShiftLeft<23>(hn::BitCast(kWords, biased.v))));
+  const Pack<count> biased = x * 1.44269504F + kRound;
+  const Pack<count> r = x - (biased - kRound) * 0.693147181F;
+  const auto power = Pack<count>::of(
+      [&](int i) { return hn::BitCast(kFloats, hn::ShiftLeft<23>(biased.bits(i))); });
   return power * polynomial(r, 1.0F, 0.999999707F, 0.499991495F, 0.166676362F, 0.0418979293F,
                             0.00829031463F);
 }
 
-inline Batch exp(Batch x) {
+template <int count>
+Pack<count> exp(const Pack<count>& x) {
   return exp_bounded(fmin(88.9F, x));
 }
 
 /// log(x) = k log 2 + log(1 + f), with 1 + f between sqrt(1/2) and sqrt(2).
-inline Batch log_positive(Batch x) {
-  const auto bits = hn::BitCast(kInts, x.v);
-  const auto k = hn::ShiftRight<23>(hn::Sub(bits, hn::Set(kInts, 0x3F3504F3)));
-  const Batch f = Batch(hn::BitCast(kFloats, hn::Sub(bits, hn::ShiftLeft<23>(k)))) - 1.0F;
-  return Batch(hn::ConvertTo(kFloats, k)) * 0.693147181F +
-         f * polynomial(f, 1.0F, -0.500003234F, 0.333347149F, -0.249712285F, 0.199068832F,
-                        -0.172432249F, 0.161805009F, -0.100823773F);
+template <int count>
+Pack<count> log_positive(const Pack<count>& x) {
+  const auto exponent = [&](int r) {
+    return hn::ShiftRight<23>(hn::Sub(x.bits(r), hn::Set(kInts, 0x3F3504F3)));
+  };
+  const auto k = Pack<count>::of([&](int r) { return hn::ConvertTo(kFloats, exponent(r)); });
+  const auto mantissa = Pack<count>::of([&](int r) {
+    return hn::BitCast(kFloats, hn::Sub(x.bits(r), hn::ShiftLeft<23>(exponent(r))));
+  });
+  const Pack<count> f = mantissa - 1.0F;
+  return k * 0.693147181F + f * polynomial(f, 1.0F, -0.500003234F, 0.333347149F, -0.249712285F,
+                                           0.199068832F, -0.172432249F, 0.161805009F,
+                                           -0.100823773F);
 }
 
-inline Batch log(Batch x) {
-  const Batch outside = select(x >= 0.0F, Batch(-kInfinity), Batch(__builtin_nanf("")));
+template <int count>
+Pack<count> log(const Pack<count>& x) {
+  const auto outside = (x >= 0.0F).choose(-kInfinity, __builtin_nanf(""));
   return select(x > 0.0F, select(x < kInfinity, log_positive(x), x), outside);
 }
 
@@ -112,40 +146,79 @@ inline Batch log(Batch x) {
 
 namespace svpf::detail {
 
-template <>
-struct Lanes<SVPF_ISA::Batch> {
-  using Batch = SVPF_ISA::Batch;
-  using Word = SVPF_ISA::Words;
+/// Highway's functions are found through their arguments.
+template <int count>
+struct Lanes<SVPF_ISA::Pack<count>> {
+  using Real = SVPF_ISA::Pack<count>;
+  using Sum = SVPF_ISA::Batch;
+  using Word = Real;  ///< its bits
 
-  static Batch load(const float* from) { return Batch(LoadU(SVPF_ISA::kFloats, from)); }
-  static void store(float* to, Batch value) { StoreU(value.v, SVPF_ISA::kFloats, to); }
-  static Word load_words(const std::uint32_t* from) { return LoadU(SVPF_ISA::kWords, from); }
-  static Batch gather(const float* from, Word index) {
-    return Batch(GatherIndex(SVPF_ISA::kFloats, from, BitCast(SVPF_ISA::kInts, index)));
+  static Real load(const float* from) {
+    return Real::of([&](int r) { return LoadU(kFloats, from + r * kWidth); });
   }
-  static Batch::Mask below(std::uint32_t index, std::uint32_t end) {
+  static void store(float* to, const Real& value) {
+    SVPF_UNROLL
+    for (int r = 0; r < count; ++r) {
+      StoreU(value.v[r], kFloats, to + r * kWidth);
+    }
+  }
+  static Word load_words(const std::uint32_t* from) {
+    return Real::of(
+        [&](int r) { return BitCast(kFloats, LoadU(SVPF_ISA::kWords, from + r * kWidth)); });
+  }
+  static Real gather(const float* from, const Word& index) {
+    return Real::of([&](int r) { return GatherIndex(kFloats, from, index.bits(r)); });
+  }
+  static typename Real::Mask below(std::uint32_t index, std::uint32_t end) {
     const auto room = static_cast<float>(static_cast<std::int32_t>(end - index));
-    return Batch(Iota(SVPF_ISA::kFloats, 0)) < room;
+    return Real::of([](int r) { return Iota(kFloats, r * kWidth); }) < room;
   }
-  static bool all(Batch::Mask condition) { return AllTrue(SVPF_ISA::kFloats, condition.bits); }
-  static Batch top_31_bits(Word word) { return as_signed(SVPF_ISA::hn::ShiftRight<1>(word)); }
-  static Batch as_signed(Word word) {
-    return Batch(ConvertTo(SVPF_ISA::kFloats, BitCast(SVPF_ISA::kInts, word)));
+  static bool all(const typename Real::Mask& condition) {
+    auto both = condition.bits[0];
+    SVPF_UNROLL
+    for (int r = 1; r < count; ++r) {
+      both = And(both, condition.bits[r]);
+    }
+    return AllTrue(kFloats, both);
+  }
+  static Real top_31_bits(const Word& word) {
+    return as_signed(Real::of([&](int r) {
+      return BitCast(kFloats, SVPF_ISA::hn::ShiftRight<1>(BitCast(SVPF_ISA::kWords, word.v[r])));
+    }));
+  }
+  static Real as_signed(const Word& word) {
+    return Real::of([&](int r) { return ConvertTo(kFloats, word.bits(r)); });
   }
 
-  static Batch exp_bounded(Batch x) { return SVPF_ISA::exp_bounded(x); }
-  static Batch log_positive(Batch x) { return SVPF_ISA::log_positive(x); }
+  static Real spread(const Sum& sum) {
+    return Real::of([&](int /*r*/) { return sum.v[0]; });
+  }
+  template <class Combine>
+  static Sum fold(Sum sum, const Real& terms, Combine combine) {
+    SVPF_UNROLL
+    for (int r = 0; r < count; ++r) {
+      sum = combine(sum, Sum::of([&](int /*only*/) { return terms.v[r]; }));
+    }
+    return sum;
+  }
+
+  static Real exp_bounded(const Real& x) { return SVPF_ISA::exp_bounded(x); }
+  static Real log_positive(const Real& x) { return SVPF_ISA::log_positive(x); }
 
   /// From sqrt(2) times the sine and cosine of half the angle, which need no range reduction.
-  static void sincospi(Batch t, Batch& sine, Batch& cosine) {
-    const Batch q = t * t;
-    const Batch s =
+  static void sincospi(const Real& t, Real& sine, Real& cosine) {
+    const Real q = t * t;
+    const Real s =
         t * polynomial(q, 2.22144142F, -0.913530144F, 0.11269653F, -0.0066075281F, 0.000213292491F);
-    const Batch c =
+    const Real c =
         polynomial(q, 1.4142135F, -1.74471275F, 0.358716326F, -0.0294306749F, 0.00121366625F);
     sine = s * c;
     cosine = 1.0F - s * s;
   }
+
+ private:
+  static constexpr auto kFloats = SVPF_ISA::kFloats;
+  static constexpr int kWidth = SVPF_ISA::kWidth;
 };
 
 }  // namespace svpf::detail

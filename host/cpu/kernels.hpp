@@ -15,24 +15,26 @@ struct BatchTeam {
   using Real = Batch;
   static constexpr int width = kWidth;
 
-  static Batch index(int base) { return Batch(hn::Iota(kFloats, 0)) + static_cast<float>(base); }
+  static Batch index(int base) {
+    return Batch::of([](int /*only*/) { return hn::Iota(kFloats, 0); }) + static_cast<float>(base);
+  }
   static Batch load(const float* from) { return Lanes<Batch>::load(from); }
   static void store(float* to, Batch value) { Lanes<Batch>::store(to, value); }
   static void sync() {}
   static bool leads() { return true; }
-  static float min(Batch a) { return hn::GetLane(hn::MinOfLanes(kFloats, a.v)); }
-  static float max(Batch a) { return hn::GetLane(hn::MaxOfLanes(kFloats, a.v)); }
-  static float sum(Batch a) { return hn::GetLane(hn::SumOfLanes(kFloats, a.v)); }
-  static float lowest(Batch rising) { return hn::GetLane(rising.v); }
-  static float highest(Batch rising) { return hn::GetLane(hn::Reverse(kFloats, rising.v)); }
+  static float min(Batch a) { return hn::GetLane(hn::MinOfLanes(kFloats, a.v[0])); }
+  static float max(Batch a) { return hn::GetLane(hn::MaxOfLanes(kFloats, a.v[0])); }
+  static float sum(Batch a) { return hn::GetLane(hn::SumOfLanes(kFloats, a.v[0])); }
+  static float lowest(Batch rising) { return hn::GetLane(rising.v[0]); }
+  static float highest(Batch rising) { return hn::GetLane(hn::Reverse(kFloats, rising.v[0])); }
 };
 
 template <class M>
 [[gnu::flatten]] Layout sweep_chunk(const void* model, const Sweep& sweep, const Control& control,
                                     std::uint32_t begin, std::uint32_t end, Partial& partial) {
   Layout layout;
-  dispatch<M, Batch>(sweep, ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin, end,
-                                          partial, layout});
+  dispatch<M, Particles>(sweep, ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin,
+                                              end, partial, layout});
   return layout;
 }
 

@@ -5,6 +5,8 @@
 
 namespace svpf::detail::SVPF_ISA {
 
+using Particles = Pack<4>;
+
 /// Carries a pass through one chunk of the cloud, a SIMD batch at a time.
 template <class M>
 struct ChunkSweep {
@@ -29,27 +31,27 @@ struct ChunkSweep {
     constexpr int kSums = P::layout.size();
     constexpr std::uint32_t kRun = 4 * kTile;  // its normals stay in the first-level cache
     alignas(64) std::array<std::array<float, kRun>, kDraws> noise;
-    Sums<Batch, kSums> sums;
+    Sums<Particles, kSums> sums;
     for (std::uint32_t first = begin; first < end; first += kRun) {
       const std::uint32_t count = end - first < kRun ? end - first : kRun;
       for (int draw = 0; draw < kDraws; ++draw) {
         normals.fill(first, count, draw, noise[draw].data());
       }
-      for (std::uint32_t i = 0; i < count; i += kWidth) {
-        std::array<Batch, kDraws + 1> z;
+      for (std::uint32_t i = 0; i < count; i += Particles::width) {
+        std::array<Particles, kDraws + 1> z;
         SVPF_UNROLL
         for (int draw = 0; draw < kDraws; ++draw) {
-          z[draw] = Lanes<Batch>::load(&noise[draw][i]);
+          z[draw] = Lanes<Particles>::load(&noise[draw][i]);
         }
         pass.apply(pass.load(first + i), first + i, z.data(), sums);
       }
     }
 
-    partial.reference = hn::GetLane(hn::MaxOfLanes(kFloats, sums.reference.v));
+    partial.reference = hn::GetLane(hn::MaxOfLanes(kFloats, sums.reference.v[0]));
     sums.rebase(partial.reference);
     SVPF_UNROLL
     for (int k = 0; k < kSums; ++k) {
-      partial.sums[k] = hn::GetLane(hn::SumOfLanes(kFloats, sums.sums[k].v));
+      partial.sums[k] = hn::GetLane(hn::SumOfLanes(kFloats, sums.sums[k].v[0]));
     }
     layout = P::layout;
   }

@@ -163,6 +163,8 @@ Estimate Loop::conclude(const Observation& observation, Moments moments) {
   }
   if (events.refresh) {
     moments = refresh(moments, time);
+  } else if (step.now.seen) {
+    state_.log_evidence += moments.log_gain;
   }
   events.resample = cursor.resample_due || step.auxiliary;
 
@@ -177,7 +179,6 @@ Estimate Loop::conclude(const Observation& observation, Moments moments) {
 void Loop::remember(const Step& step, const Moments& moments) {
   if (policy_.refreshes) {
     state_.history.push_back({{static_cast<float>(step.now.y), step.now.seen}, kCalmDepth});
-    state_.log_evidence += step.now.seen ? moments.log_gain : 0;
     if (moments.ess < kShock * options_.particles) {
       deepen(state_.history);
     }
@@ -192,7 +193,7 @@ Refresh Loop::posterior(Backend& backend) const {
 Moments Loop::refresh(const Moments& before, const std::string& time) {
   Population& population = state_.population;
   const bool was_converged = population.converged();
-  const double predicted = state_.log_evidence;
+  const double evidence_before = state_.log_evidence;
   posterior(*backend_).update(population);
   require_population(time);
   posterior(*backend_).scatter(population.thetas, normalised(population.log_weights));
@@ -203,7 +204,10 @@ Moments Loop::refresh(const Moments& before, const std::string& time) {
   after.log_gain = before.log_gain;
   // A collapsed cloud underrates the observation; the ratio of marginal likelihoods does not.
   if (collapsed(before.ess, options_.particles) && was_converged && population.converged()) {
-    after.log_gain += state_.log_evidence - predicted;
+    after.log_gain = state_.log_evidence - evidence_before;
+    if (after.log_gain < -kShockDepth) {  // The grids do not reach that far into the tail.
+      state_.diagnostics.unconverged.add(time);
+    }
   }
   return after;
 }

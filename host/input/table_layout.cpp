@@ -117,7 +117,7 @@ Column profile(std::span<const Row* const> rows, std::size_t k) {
   std::map<CellType, int> types;
   std::size_t dates = 0;
   // The first rows may still be a header.
-  const std::size_t skipped = rows.size() > 4 ? 1 : 0;
+  const std::size_t skipped = rows.size() > (rows[0]->cell(k).empty() ? 1 : 4) ? 1 : 0;
   for (std::size_t i = skipped; i < rows.size(); ++i) {
     if (rows[i]->type(k) != CellType::blank) {
       ++types[rows[i]->type(k)];

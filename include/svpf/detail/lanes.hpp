@@ -14,6 +14,8 @@ struct Lanes;
 template <>
 struct Lanes<float> {
   using Word = std::uint32_t;
+  /// What running sums are kept in. On the CPU it is narrower than the number type.
+  using Sum = float;
 
   static SVPF_HD float load(const float* from) { return *from; }
   static SVPF_HD void store(float* to, float value) { *to = value; }
@@ -23,6 +25,12 @@ struct Lanes<float> {
   static SVPF_HD bool all(bool condition) { return condition; }
   static SVPF_HD float top_31_bits(Word word) { return static_cast<float>(word >> 1); }
   static SVPF_HD float as_signed(Word word) { return static_cast<float>(std::int32_t(word)); }
+
+  static SVPF_HD float spread(Sum sum) { return sum; }
+  template <class Combine>
+  static SVPF_HD Sum fold(Sum sum, float terms, Combine combine) {
+    return combine(sum, terms);
+  }
 
   /// exp for an argument below 88, and log for a positive one.
   static SVPF_HD float exp_bounded(float x) { return exp(x); }

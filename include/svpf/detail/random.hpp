@@ -26,15 +26,17 @@ enum class Purpose : std::uint32_t {
 };
 
 /// One block of four words serves four particles, kLanes apart, in a tile of kTile. A warp then
-/// reads consecutive particles, a SIMD batch needs no shuffle, and no word is wasted.
+/// reads consecutive particles, a SIMD batch needs no shuffle, and no word is wasted. Words k
+/// and k + 2 make a pair of normals.
 inline constexpr std::uint32_t kLanes = 32;
 inline constexpr std::uint32_t kTile = 4 * kLanes;
 
 using Block = std::array<std::uint32_t, 4>;
+using PhiloxKeys = std::array<std::uint32_t, 20>;
 
 /// `Word` holds a 32-bit word in the low half of 64 bits; the high half is ignored.
 template <class Word>
-inline void philox_rounds(std::array<Word, 4>& c, const std::array<Word, 20>& keys, auto multiply) {
+inline void philox_rounds(std::array<Word, 4>& c, const PhiloxKeys& keys, auto multiply) {
   SVPF_UNROLL
   for (int round = 0; round < 10; ++round) {
     const Word first = multiply(c[0], 0xD2511F53U);
@@ -44,12 +46,11 @@ inline void philox_rounds(std::array<Word, 4>& c, const std::array<Word, 20>& ke
   }
 }
 
-template <class Word>
-inline std::array<Word, 20> philox_keys(std::uint64_t seed) {
-  std::array<Word, 20> keys{};
+inline PhiloxKeys philox_keys(std::uint64_t seed) {
+  PhiloxKeys keys{};
   for (std::uint64_t round = 0; round < 10; ++round) {
-    keys[2 * round] = Word(seed + round * 0x9E3779B9U);
-    keys[2 * round + 1] = Word((seed >> 32) + round * 0xBB67AE85U);
+    keys[2 * round] = static_cast<std::uint32_t>(seed + round * 0x9E3779B9U);
+    keys[2 * round + 1] = static_cast<std::uint32_t>((seed >> 32) + round * 0xBB67AE85U);
   }
   return keys;
 }
@@ -68,7 +69,7 @@ struct Stream {
     return {words.x, words.y, words.z, words.w};
 #else
     std::array<std::uint64_t, 4> c{step, index, use, draw};
-    philox_rounds(c, philox_keys<std::uint64_t>(seed),
+    philox_rounds(c, philox_keys(seed),
                   [](std::uint64_t a, std::uint64_t b) { return (a & 0xFFFFFFFFU) * b; });
     return {std::uint32_t(c[0]), std::uint32_t(c[1]), std::uint32_t(c[2]), std::uint32_t(c[3])};
 #endif

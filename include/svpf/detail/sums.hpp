@@ -54,24 +54,29 @@ template <class Real, int size>
 struct Sums {
   static constexpr float kHeadroom = 20;
 
-  Real reference = -3e38F;
-  std::array<Real, size> sums{};
+  using L = Lanes<Real>;
+  using Sum = typename L::Sum;
+
+  Sum reference = -3e38F;
+  std::array<Sum, size> sums{};
 
   /// Adds a particle and returns its weight. A NaN is counted, and replaced by -infinity.
   SVPF_HD Real admit(Real& log_weight) {
-    if (!Lanes<Real>::all(log_weight - reference <= kHeadroom)) [[unlikely]] {
+    if (!L::all(log_weight - L::spread(reference) <= kHeadroom)) [[unlikely]] {
       const auto valid = log_weight < kInfinity;
-      sums[Layout::invalid] = sums[Layout::invalid] + select(valid, Real(0.0F), Real(1.0F));
+      add(Layout::invalid, select(valid, Real(0.0F), Real(1.0F)));
       log_weight = select(valid, log_weight, Real(-kInfinity));
-      rebase(fmax(reference, log_weight));
+      rebase(L::fold(reference, log_weight, [](Sum a, Sum b) { return fmax(a, b); }));
     }
-    const Real weight = Lanes<Real>::exp_bounded(log_weight - reference);
+    const Real weight = L::exp_bounded(log_weight - L::spread(reference));
     add(Layout::total, weight);
     add(Layout::squares, weight * weight);
     return weight;
   }
 
-  SVPF_HD void add(int at, Real term) { sums[at] = sums[at] + term; }
+  SVPF_HD void add(int at, Real term) {
+    sums[at] = L::fold(sums[at], term, [](Sum a, Sum b) { return a + b; });
+  }
 
   /// Adds weight * d^k for k = 1 ... count, from `at` on.
   template <int count>
@@ -84,8 +89,8 @@ struct Sums {
     }
   }
 
-  SVPF_HD void rebase(Real higher) {
-    const Real factor = Lanes<Real>::exp_bounded(reference - higher);
+  SVPF_HD void rebase(Sum higher) {
+    const Sum factor = Lanes<Sum>::exp_bounded(reference - higher);
     reference = higher;
     SVPF_UNROLL
     for (int k = 0; k < size; ++k) {

@@ -96,9 +96,12 @@ class Pass {
   template <Layout layout, class Tally>
   SVPF_HD void tally(const Particle& particle, const Values<Real>& p, Real weight,
                      Tally& sums) const {
+    State<M, Real> x{};
     SVPF_UNROLL
     for (int k = 0; k < states; ++k) {
-      sums.template add_powers<2>(Layout::powers(k), weight, deviation(particle.x[k], k, weight));
+      // A particle of no weight may hold anything, and must add nothing.
+      x[k] = select(weight > 0.0F, particle.x[k], Real(control_.centre[k]));
+      sums.template add_powers<2>(Layout::powers(k), weight, x[k] - control_.centre[k]);
     }
     SVPF_UNROLL
     for (int k = 0; k < carried; ++k) {
@@ -107,7 +110,7 @@ class Pass {
     }
     if constexpr (layout.outlook) {
       if (sweep_.outlook) {
-        tally_outlook(layout.outlook_at(), particle.x[0], p, weight, sums);
+        tally_outlook(layout.outlook_at(), x[0], p, weight, sums);
       }
     }
     if constexpr (layout.covariance) {
@@ -129,18 +132,13 @@ class Pass {
   const Control& control_;
 
  private:
-  /// A particle of no weight may hold anything, and must add nothing.
-  [[nodiscard]] SVPF_HD Real deviation(Real x, int k, Real weight) const {
-    return select(weight > 0.0F, x - control_.centre[k], Real(0.0F));
-  }
-
   template <class Tally>
   SVPF_HD void tally_outlook(int at, Real x, const Values<Real>& p, Real weight,
                              Tally& sums) const {
-    const Real d = deviation(x, 0, weight);
+    const Real d = x - control_.centre[0];
     const auto next = model_.transition(x, p, now());
     sums.template add_powers<2>(at + Layout::cube, weight * square(d), d);
-    sums.template add_powers<4>(at + Layout::predicted, weight, deviation(next.mean, 0, weight));
+    sums.template add_powers<4>(at + Layout::predicted, weight, next.mean - control_.centre[0]);
     sums.add(at + Layout::noise, weight * square(next.sd));
   }
 };
