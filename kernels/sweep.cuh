@@ -8,10 +8,13 @@
 
 namespace svpf::detail {
 
+/// Two resident blocks leave a thread 128 registers. A pass with more sums would spill in those.
+template <class P>
+inline constexpr int kResidentBlocks = P::layout.size() <= 27 ? 2 : 1;
+
 /// A warp takes a tile at a time, and each thread the four particles of one Philox block.
-/// Asking for only one resident block keeps ptxas from spilling registers for occupancy's sake.
 template <class M, class P>
-__global__ void __launch_bounds__(kBlockSize, 1)
+__global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
     sweep_kernel(const M model, const Sweep sweep, const DeviceState state) {
   if (state.journal->status.halted != 0) {
     return;

@@ -1,17 +1,34 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(svpf_tests ${sources})
-target_link_libraries(svpf_tests PRIVATE svpf_tools example_models GTest::gtest_main ZLIB::ZLIB)
+include(GoogleTest)
+
+function(svpf_add_tests target)
+  add_executable(${target} ${ARGN})
+  target_link_libraries(${target} PRIVATE test_support GTest::gtest_main)
+  gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+endfunction()
+
+add_compile_options(-O1)  # compiles far faster, and the work is in the library
+add_library(test_support STATIC fuzz_targets.cpp oracles.cpp scratch.cpp)
+target_link_libraries(test_support PUBLIC svpf fmt::fmt PRIVATE ZLIB::ZLIB)
+
+# Apart from the rest, so that the sanitizers need to build only the library.
+set(input_tests input_test.cpp property_test.cpp)
+svpf_add_tests(svpf_input_tests ${input_tests})
+
+file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS *_test.cpp)
+list(REMOVE_ITEM sources ${input_tests})
+svpf_add_tests(svpf_tests ${sources} process.cpp)
+target_link_libraries(svpf_tests PRIVATE svpf_tools example_models)
 target_compile_definitions(svpf_tests PRIVATE
   SVPF_COMMAND="$<TARGET_FILE:svpf_command>" SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_compile_options(svpf_tests PRIVATE -O1)  # compiles far faster, and the work is in the library
 add_dependencies(svpf_tests svpf_command)
 
-include(GoogleTest)
-gtest_discover_tests(svpf_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+foreach(example linear_gaussian terrain)
+  add_test(NAME Example.${example} COMMAND ${example})
+endforeach()
 
-# The same entry points as the seeded property tests, for libFuzzer. See docs/testing.md.
-if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_FLAGS MATCHES fuzzer-no-link)
-  add_executable(svpf_fuzz fuzz/main.cpp fuzz_targets.cpp scratch.cpp)
-  target_link_libraries(svpf_fuzz PRIVATE svpf ZLIB::ZLIB)
+# The property tests' entry points, for libFuzzer. See docs/testing.md.
+if(CMAKE_CXX_FLAGS MATCHES fuzzer-no-link)
+  add_executable(svpf_fuzz fuzz/main.cpp)
+  target_link_libraries(svpf_fuzz PRIVATE test_support)
   target_link_options(svpf_fuzz PRIVATE -fsanitize=fuzzer)
 endif()
