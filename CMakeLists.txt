@@ -26,12 +26,13 @@ function(svpf_sources variable)
 endfunction()
 
 # The library. It prints nothing.
-svpf_sources(sources backend checkpoint cpu filter input reference risk warmup)
+svpf_sources(sources backend checkpoint cpu filter fit input reference risk warmup)
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_model(svpf HEADER include/svpf/models/sv.hpp TYPE svpf::Sv)
 svpf_add_model(svpf HEADER include/svpf/models/sv_t.hpp TYPE svpf::SvT)
 svpf_add_model(svpf HEADER include/svpf/models/sv_leverage.hpp TYPE svpf::SvLeverage)
+svpf_add_model(svpf HEADER include/svpf/models/arch.hpp TYPE svpf::Arch)
 target_include_directories(svpf PUBLIC include .)
 target_compile_features(svpf PUBLIC cxx_std_20)
 target_link_libraries(svpf

@@ -38,12 +38,16 @@ class CudaBackend final : public SweepBackend {
                                 std::span<const Sample> samples,
                                 std::optional<Observed<float>> after) override {
     filters_ = thetas.size();
-    model_->cuda->integrate(
-        launch(),
-        Stretch::of(thetas_.upload(thetas.data(), filters_, stream_.get()), filters_,
-                    samples_.upload(samples.data(), samples.size(), stream_.get()), samples.size(),
-                    after, grids_.reserve(filters_), log_likelihoods_.reserve(filters_)));
+    model_->cuda->integrate(launch(), upload(thetas, samples, after, filters_));
     return download(log_likelihoods_.get(), filters_);
+  }
+
+  std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
+                            std::span<const Sample> samples) override {
+    const std::size_t count = thetas.size() * samples.size();
+    const DeviceArray<Shape> shapes(count);
+    model_->cuda->smooth(launch(), upload(thetas, samples, {}, count), shapes.get());
+    return download(shapes.get(), count);
   }
 
   void scatter(std::span<const Theta<float>> thetas, std::span<const std::uint32_t> starts,
@@ -75,6 +79,14 @@ class CudaBackend final : public SweepBackend {
             {control_.get(), journal_.get(), partials_.get()},
             stream_.get(),
             properties_.multiProcessorCount};
+  }
+
+  Stretch upload(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
+                 std::optional<Observed<float>> after, std::size_t grids) {
+    return Stretch::of(thetas_.upload(thetas.data(), thetas.size(), stream_.get()), thetas.size(),
+                       samples_.upload(samples.data(), samples.size(), stream_.get()),
+                       samples.size(), after, grids_.reserve(grids),
+                       log_likelihoods_.reserve(thetas.size()));
   }
 
   void run(const Sweep& sweep) override { model_->cuda->sweep(launch(), sweep); }

@@ -40,6 +40,7 @@ struct Launch {
 struct CudaKernels {
   void (*sweep)(const Launch& launch, const Sweep& sweep);
   void (*integrate)(const Launch& launch, const Stretch& stretch);
+  void (*smooth)(const Launch& launch, const Stretch& stretch, Shape* shapes);
 };
 
 template <class M>

@@ -8,7 +8,7 @@ namespace svpf::detail {
 
 template <class M>
 const CudaKernels* cuda_kernels() {
-  static constexpr CudaKernels kernels{launch_sweep<M>, launch_quadrature<M>};
+  static constexpr CudaKernels kernels{launch_sweep<M>, launch_quadrature<M>, launch_smoother<M>};
   return &kernels;
 }
 

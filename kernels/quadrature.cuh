@@ -1,8 +1,8 @@
-// The refresh's quadrature filters: one warp for each theta, with its grid in shared memory.
+// The quadrature filters and smoothers: one warp for each theta, with its grid in shared memory.
 #pragma once
 
 #include "kernels/launch.cuh"
-#include "svpf/detail/quadrature.hpp"
+#include "svpf/detail/smoother.hpp"
 
 namespace svpf::detail {
 
@@ -51,9 +51,27 @@ __global__ void __launch_bounds__(kLanes) quadrature_kernel(const M model, const
 
 template <class M>
 void launch_quadrature(const Launch& launch, const Stretch& stretch) {
-  if constexpr (ScalarModel<M>) {
+  if constexpr (Gridded<M>) {
     quadrature_kernel<<<stretch.filters, kLanes, 0, launch.stream>>>(device_model<M>(launch),
                                                                      stretch);
+    SVPF_CUDA(cudaGetLastError());
+  }
+}
+
+template <class M>
+__global__ void __launch_bounds__(kLanes)
+    smoother_kernel(const M model, const Stretch stretch, Shape* shapes) {
+  __shared__ Nodes nodes;
+  const std::size_t first = stretch.first_step_of(blockIdx.x);
+  Smoother<M, WarpTeam>(model, stretch.thetas[blockIdx.x], nodes)
+      .run(stretch, stretch.grids + first, shapes + first);
+}
+
+template <class M>
+void launch_smoother(const Launch& launch, const Stretch& stretch, Shape* shapes) {
+  if constexpr (Gridded<M>) {
+    smoother_kernel<<<stretch.filters, kLanes, 0, launch.stream>>>(device_model<M>(launch), stretch,
+                                                                   shapes);
     SVPF_CUDA(cudaGetLastError());
   }
 }

@@ -54,6 +54,12 @@ class OnBackend : public testing::TestWithParam<BackendKind> {
 #define SVPF_ON_EVERY_BACKEND(Suite) \
   SVPF_ON_BACKENDS(Suite, BackendKind::reference, BackendKind::cpu, BackendKind::cuda)
 
+inline detail::Names<Algorithm> sv_algorithms() {
+  auto all = detail::names(Algorithm{});
+  std::erase_if(all, [](const auto& entry) { return entry.second >= Algorithm::optimal_sir; });
+  return all;
+}
+
 using Named = std::map<std::string, double>;
 
 inline Named daily(const Named& more = {}) {

@@ -135,6 +135,29 @@ TEST_F(Command, RepeatsTheStudyOfCasarinAndMarin) {
   EXPECT_TRUE(mentions(scratch_.read("out/study.html"), {"<svg"}));
 }
 
+TEST_F(Command, RepeatsTheStudyOfAdaptedFilters) {
+  const Exit exit = svpf("study adapted --repeats 5 --length 3 --backend cpu --output out");
+  EXPECT_TRUE(mentions(exit.out, {"(9, 5, 1)", "(5, 3, 5)", "var SIR"}));
+  EXPECT_TRUE(mentions(scratch_.read("out/steps.csv"), {"5,3,5,3,5,"}));
+  EXPECT_TRUE(mentions(scratch_.read("out/study.html"), {"<svg"}));
+}
+
+TEST_F(Command, FitsAndSmooths) {
+  const std::string data = kExample + " --to 2016-06-30 --backend cpu";
+  const auto json =
+      nlohmann::json::parse(svpf("fit " + data + " --json --profile profile.csv").out);
+  EXPECT_EQ(json["converged"], true);
+  EXPECT_GT(json["parameters"]["phi"]["se"], 0);
+  EXPECT_NEAR(json["aic"], 6 - 2 * json["log_likelihood"].get<double>(), 1e-9);
+  EXPECT_TRUE(mentions(scratch_.read("profile.csv"), {"parameter,value,log_likelihood", "sigma,"}));
+  succeed("fit " + data + " --recursive --particles 500 --output path.csv");
+  EXPECT_TRUE(mentions(scratch_.read("path.csv"), {"time,mu,phi,sigma", "2016-06-30,"}));
+  succeed("filter " + data + " --particles 1000 --smooth smoothed.csv --report report.html");
+  EXPECT_TRUE(
+      mentions(scratch_.read("smoothed.csv"), {"volatility_high", "2015-01-05,", "2016-06-30,"}));
+  EXPECT_TRUE(mentions(scratch_.read("report.html"), {"given all the data"}));
+}
+
 TEST_F(Command, KeepsAUsersTextAsText) {
   const std::string name = "=1+1<script>\\";
   scratch_.write("hostile.csv", "Date," + name + "\n" + rows(1, 60));

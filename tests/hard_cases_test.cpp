@@ -41,7 +41,7 @@ TEST_P(HardCases, AllMissingIsAnError) {
 }
 
 TEST_P(HardCases, AnOutlierGivesFiniteOutputAndAWarningThatNamesIt) {
-  for (const auto& [name, algorithm] : detail::names(Algorithm{})) {
+  for (const auto& [name, algorithm] : sv_algorithms()) {
     SCOPED_TRACE(name);
     const Filtered found =
         run({.particles = 5000, .algorithm = algorithm, .fixed = daily({{"mu", -9}})},
@@ -157,6 +157,7 @@ TEST(Options, ThatMakeNoSenseAreRefusedWithTheReason) {
   const std::vector<std::pair<Options, std::string>> cases{
       {{.particles = 0}, "--particles"},
       {{.algorithm = Algorithm::apf, .ess_threshold = 0.5}, "apf"},
+      {{.algorithm = Algorithm::fully_adapted}, "no closed form"},
       {{.ess_threshold = 2}, "--ess-threshold"},
       {{.bandwidth = NAN}, "--bandwidth"},
       {{.jitter_intercept = true, .fixed = {{"mu", 0}}}, "--jitter"},

@@ -147,7 +147,7 @@ SVPF_ON_EVERY_BACKEND(Learning);
 TEST(KernelFilters, StayNearTheExactPosteriorOverAShortStretch) {
   const std::vector<Observation> data = simulated(60);
   const std::vector<MeanSd> exact = exact_posterior(data, 0.04, 0.9);
-  for (const auto& [name, algorithm] : detail::names(Algorithm{})) {
+  for (const auto& [name, algorithm] : sv_algorithms()) {
     SCOPED_TRACE(name);
     const Options options{.particles = 100'000,
                           .algorithm = algorithm,

@@ -28,7 +28,7 @@ class Likelihood : public OnBackend {
   }
 
   static void expect_every_algorithm_exact(const std::string& model, const Named& fixed) {
-    for (const auto& [name, algorithm] : detail::names(Algorithm{})) {
+    for (const auto& [name, algorithm] : sv_algorithms()) {
       SCOPED_TRACE(name);
       expect_exact({.algorithm = algorithm, .fixed = fixed}, model);
     }

@@ -76,6 +76,29 @@ double GridFilter::update(std::span<const Observation> data) {
   return log_likelihood;
 }
 
+std::vector<MeanSd> GridFilter::smooth(std::span<const Observation> data) {
+  std::vector<GridFilter> steps;
+  for (std::size_t t = 0; t < data.size(); ++t) {
+    update(data.subspan(t, 1));
+    steps.push_back(*this);
+  }
+  std::vector<MeanSd> smoothed(data.size(), state());
+  for (std::size_t t = data.size() - 1; t-- > 0;) {
+    const std::vector<double> predicted = steps[t].predict();
+    GridFilter single = steps[t];
+    for (std::size_t i = 0; i < nodes_.size(); ++i) {
+      single.mass_.assign(nodes_.size(), 0);
+      std::swap(single.mass_[i], steps[t].mass_[i]);
+      const std::vector<double> own = single.predict();
+      for (std::size_t j = 0; j < nodes_.size(); ++j) {
+        steps[t].mass_[i] += own[j] > 0 ? own[j] / predicted[j] * steps[t + 1].mass_[j] : 0;
+      }
+    }
+    smoothed[t] = steps[t].state();
+  }
+  return smoothed;
+}
+
 MeanSd GridFilter::state() const {
   const double mean = std::inner_product(mass_.begin(), mass_.end(), nodes_.begin(), 0.0);
   double variance = 0;

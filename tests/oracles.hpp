@@ -19,6 +19,9 @@ class GridFilter {
   /// Returns the log-likelihood of `data` given what came before.
   double update(std::span<const Observation> data);
 
+  /// Filters `data`, and returns the state at each step given all of them.
+  std::vector<MeanSd> smooth(std::span<const Observation> data);
+
   [[nodiscard]] MeanSd state() const;
   [[nodiscard]] double state_quantile(double p) const;
   [[nodiscard]] Forecast forecast(double level) const;

@@ -35,6 +35,10 @@ TEST_P(Stages, OfSvLeverageMatchTheReference) {
   compare(builtin_model("sv-leverage"));
 }
 
+TEST_P(Stages, OfArchMatchTheReference) {
+  compare(builtin_model("arch"));
+}
+
 TEST_P(Stages, OfTheLinearExampleMatchTheReference) {
   compare(make_model(example::LinearGaussian{}));
 }

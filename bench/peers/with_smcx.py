@@ -64,6 +64,7 @@ def liu_west(key: Array, y: Array, prior: Array) -> Array:
         job.PARTICLES,
         shrinkage=math.sqrt(1 - job.BANDWIDTH**2),
         resampling_threshold=2.0,
+        parameter_moves="on_selection",
         param_initial_state_sampler=initial,
         store_history=False,
     )

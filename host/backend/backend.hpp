@@ -17,6 +17,9 @@
 
 namespace svpf::detail {
 
+/// What particles carry in place of theta. See svpf/detail/passes/mark.hpp.
+enum class Marks { none, tangent, smooth };
+
 /// What stays the same for a back end's whole life.
 struct Setup {
   std::uint32_t particles = 1;
@@ -26,6 +29,11 @@ struct Setup {
   bool learns = false;     ///< particles carry theta; otherwise all have `fixed`
   bool intercept = false;  ///< see `decode`
   Theta<double> fixed{};
+  Marks marks = Marks::none;
+  std::array<Theta<double>, kMaxParameters> others{};  ///< the smooth filter's points
+
+  /// Whether there is a column for each parameter.
+  [[nodiscard]] bool carries() const { return learns || marks != Marks::none; }
 };
 
 /// What one step does.
@@ -58,7 +66,7 @@ struct Moments {
   double log_gain = 0;  ///< log p(y | the past); not finite if no particle kept a weight
   double ess = 0;
   double invalid = 0;  ///< particles whose weight became NaN, and were given none
-  std::array<MeanSd, kMaxQuantities> quantities{};  ///< the states, then any learned values
+  std::array<MeanSd, kMaxQuantities> quantities{};  ///< the states, then any values or marks
   Cumulants state;
   Cumulants next_state;
 };
@@ -88,6 +96,8 @@ class Backend {
   /// Waits, and returns the moments of each queued step up to the first that halted.
   virtual std::vector<Moments> collect() = 0;
 
+  /// Changes the fixed parameters.
+  virtual void retune(const Theta<double>& fixed) = 0;
   /// Draws every state from the initial law, given theta, at equal weights.
   virtual void start() = 0;
   /// The moments of a cloud that was set from outside. No stage may run before this or `restore`.
@@ -98,6 +108,10 @@ class Backend {
   virtual std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                         std::span<const Sample> samples,
                                         std::optional<Observed<float>> after) = 0;
+  /// Forward-backward quadrature: every step of the first theta, then of the next. It overwrites
+  /// the grids of `integrate`.
+  virtual std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
+                                    std::span<const Sample> samples) = 0;
   /// Gives particles `starts[k]` to `starts[k + 1]` theta k, a state from grid k and equal weights.
   virtual void scatter(std::span<const Theta<float>> thetas, std::span<const std::uint32_t> starts,
                        std::uint32_t step) = 0;

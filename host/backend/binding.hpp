@@ -17,6 +17,7 @@ struct CpuKernels {
   Layout (*sweep)(const void* model, const Sweep& sweep, const Control& control,
                   std::uint32_t begin, std::uint32_t end, Partial& partial);
   void (*integrate)(const void* model, const Stretch& stretch, int filter);
+  void (*smooth)(const void* model, const Stretch& stretch, int filter, Shape* shapes);
   /// `scaled_weight` of `count` particles, a whole number of tiles.
   void (*weights)(const float* log_weights, const Control& control, std::uint32_t count,
                   float* out);
@@ -34,7 +35,9 @@ struct Binding {
   std::vector<Parameter> parameters;
   int states;
   bool scalar;
+  bool gridded;
   bool guided;
+  bool adapted;  ///< its guide and its look-ahead weight are exact
   bool volatility;
   Table table;
 

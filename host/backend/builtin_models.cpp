@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "svpf/filter.hpp"
+#include "svpf/models/arch.hpp"
 #include "svpf/models/sv.hpp"
 #include "svpf/models/sv_leverage.hpp"
 #include "svpf/models/sv_t.hpp"
@@ -17,7 +18,11 @@ Model builtin_model(std::string_view name) {
   if (name == SvLeverage::name) {
     return make_model(SvLeverage{});
   }
-  throw InputError(fmt::format("there is no model '{}'; choose sv, sv-t or sv-leverage", name));
+  if (name == Arch::name) {
+    return make_model(Arch{});
+  }
+  throw InputError(
+      fmt::format("there is no model '{}'; choose sv, sv-t, sv-leverage or arch", name));
 }
 
 }  // namespace svpf

@@ -14,12 +14,28 @@ Observed<float> narrow(Observed<double> observed) {
 }  // namespace
 
 SweepBackend::SweepBackend(Model model, const Setup& setup)
-    : model_(std::move(model)), setup_(setup) {
-  const Values<double> fixed = model_->plain->decode(setup.fixed, false);
-  for (int k = 0; k < model_->size(); ++k) {
-    fixed_.value[k] = static_cast<float>(fixed.value[k]);
-    fixed_.complement[k] = static_cast<float>(fixed.complement[k]);
+    : model_(std::move(model)), setup_(setup), fixed_(narrow_values(setup.fixed)) {
+  for (int k = 0; k < kMaxParameters; ++k) {
+    others_[k] = narrow_values(setup.others[k]);
   }
+}
+
+Values<float> SweepBackend::narrow_values(const Theta<double>& theta) const {
+  const Values<double> wide = model_->plain->decode(theta, false);
+  Values<float> p;
+  std::copy(wide.value.begin(), wide.value.end(), p.value.begin());
+  std::copy(wide.complement.begin(), wide.complement.end(), p.complement.begin());
+  return p;
+}
+
+PassKind SweepBackend::kind_of(const Step& step) const {
+  if (setup_.marks != Marks::none) {
+    return setup_.marks == Marks::tangent ? PassKind::tangent : PassKind::smooth;
+  }
+  if (step.guided) {
+    return PassKind::guided;
+  }
+  return step.resample || (step.jitter && setup_.learns) ? PassKind::move : PassKind::advance;
 }
 
 Sweep SweepBackend::prepare(PassKind kind, const Step& step) const {
@@ -37,6 +53,7 @@ Sweep SweepBackend::prepare(PassKind kind, const Step& step) const {
           .shrinkage = static_cast<float>(1 - std::sqrt(1 - h * h)),
           .halt_below = 0,
           .fixed = fixed_,
+          .others = others_,
           .from = cloud(side_),
           .to = cloud(1 - side_),
           .log_weights = log_weights(),
@@ -45,7 +62,7 @@ Sweep SweepBackend::prepare(PassKind kind, const Step& step) const {
 
 void SweepBackend::queue(const Sweep& sweep) {
   run(sweep);
-  if (sweep.kind == PassKind::move || sweep.kind == PassKind::guided) {
+  if (sweep.kind >= PassKind::move) {
     side_ = 1 - side_;
   }
   queued_.push_back({sweep.kind, side_});
@@ -65,9 +82,7 @@ void SweepBackend::look_ahead(const Step& step) {
 }
 
 void SweepBackend::advance(const Step& step) {
-  const bool moves = step.resample || (step.jitter && setup_.learns);
-  const PassKind unguided = moves ? PassKind::move : PassKind::advance;
-  Sweep sweep = prepare(step.guided ? PassKind::guided : unguided, step);
+  Sweep sweep = prepare(kind_of(step), step);
   sweep.halt_below = static_cast<float>(step.halt_below);
   sweep.ancestors = step.resample ? ancestor_column() : nullptr;
   queue(sweep);

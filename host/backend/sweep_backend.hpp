@@ -13,6 +13,7 @@ class SweepBackend : public Backend {
   void look_ahead(const Step& step) final;
   void advance(const Step& step) final;
   std::vector<Moments> collect() final;
+  void retune(const Theta<double>& fixed) final { fixed_ = narrow_values(fixed); }
   void start() final;
   Moments measure(Observed<double> last) final;
 
@@ -63,10 +64,12 @@ class SweepBackend : public Backend {
   };
 
   [[nodiscard]] int carried_columns() const {
-    return model_->states + (setup_.learns ? model_->size() : 0);
+    return model_->states + (setup_.carries() ? model_->size() : 0);
   }
   /// The spare tile keeps columns of 2^k particles from sharing cache sets.
   [[nodiscard]] std::size_t stride() const { return padded() + kTile; }
+  [[nodiscard]] Values<float> narrow_values(const Theta<double>& theta) const;
+  [[nodiscard]] PassKind kind_of(const Step& step) const;
   [[nodiscard]] float* address(int column) const;
   [[nodiscard]] Sweep prepare(PassKind kind, const Step& step) const;
   [[nodiscard]] Moments interpret(const Reduction& reduction) const;
@@ -74,6 +77,7 @@ class SweepBackend : public Backend {
   Reduction run_alone(const Sweep& sweep);
 
   Values<float> fixed_;
+  std::array<Values<float>, kMaxParameters> others_;
   float* memory_ = nullptr;
   int side_ = 0;
   std::vector<Queued> queued_;

@@ -18,9 +18,9 @@ constexpr std::size_t kSimulatedReturns = 200;
 
 /// Prints the checks, and returns how many failed.
 std::size_t show(const std::string& heading, const std::vector<Check>& checks) {
-  print(fmt::format("\n{:<52}{:>10}{:>11}\n", heading, "difference", "tolerance"));
+  print(fmt::format("\n{:<56}{:>10}{:>11}\n", heading, "difference", "tolerance"));
   for (const Check& check : checks) {
-    print(fmt::format("  {:<50}{:>10.1e}{:>11.1e}  {}\n", check.name, check.error, check.tolerance,
+    print(fmt::format("  {:<54}{:>10.1e}{:>11.1e}  {}\n", check.name, check.error, check.tolerance,
                       check.passed() ? "ok" : "FAILED"));
   }
   return std::count_if(checks.begin(), checks.end(), [](const Check& c) { return !c.passed(); });
@@ -81,7 +81,7 @@ int run_compare(const std::string& file, const Settings& settings) {
   failed +=
       show("Whole runs, within Monte Carlo error",
            compare_outcomes(model, options, subject.threads, data, runs.front(), runs.back()));
-  if (options.fixed.size() == model->parameters.size()) {
+  if (model->gridded && options.fixed.size() == model->parameters.size()) {
     show_errors(exact_outcome(model, options, data), runs);
   }
   show_times(runs);

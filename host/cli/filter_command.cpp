@@ -21,6 +21,8 @@ void add_filter(const Command& root) {
   command.option("--output", "STEPS.csv", "One row for each return; - is standard output",
                  into(&FilterRequest::output));
   command.flag("--json", "Print the summary as JSON", [request] { request->json = true; });
+  command.option("--smooth", "SMOOTHED.csv", "The volatility at each time, given all the data",
+                 into(&FilterRequest::smooth));
   command.option("--report", "OUT.html", "One page of charts", into(&FilterRequest::report));
   command.option("--checkpoint", "FILE", "Save the filter at the end, or on Ctrl-C",
                  into(&FilterRequest::checkpoint));

@@ -9,6 +9,7 @@
 #include "host/checkpoint/encoding.hpp"
 #include "host/checkpoint/files.hpp"
 #include "host/cli/commands.hpp"
+#include "host/filter/loop.hpp"
 #include "host/output/progress.hpp"
 #include "host/output/report.hpp"
 #include "host/output/steps_csv.hpp"
@@ -52,8 +53,14 @@ class FilterRun {
   FilterRun(FilterRequest request, const SharedFlags& flags)
       : request_(std::move(request)),
         filter_(request_.resume.empty() ? create(flags.apply()) : resume(flags)) {
-    if (!request_.report.empty() && !filter_.options().risk.each_step) {
-      throw InputError("--report draws the risk at each step, so it cannot go with --no-risk");
+    const Loop& loop = Access::loop(filter_);
+    if (!request_.report.empty() && !loop.forecasts_each_step()) {
+      throw InputError(
+          "--report draws the risk at each step, so it needs an SV model and cannot go with "
+          "--no-risk");
+    }
+    if (!loop.model()->volatility && (!request_.smooth.empty() || request_.horizon > 1)) {
+      throw InputError("--smooth and --horizon need an SV model");
     }
   }
 
@@ -193,6 +200,19 @@ class FilterRun {
             .steps = steps_taken_};
   }
 
+  /// The ledger has every row, so a resumed run smooths the whole history too.
+  void smooth() {
+    const std::vector<Observation> data =
+        Ledger{.format = ledger_.format, .mean = ledger_.mean}.append(ledger_.rows);
+    const std::vector<Smoothed> smoothed = filter_.smooth(data);
+    std::vector<std::string> times;
+    for (std::size_t t = 0; t < data.size(); ++t) {
+      times.push_back(Loop::label(data[t], t));
+    }
+    replace_file(request_.smooth, smoothed_csv(times, smoothed));
+    report_.add_smoothed(smoothed);
+  }
+
   int conclude(const std::vector<std::string>& input_warnings) {
     const bool stopped = interrupted();
     if (stopped) {
@@ -214,6 +234,9 @@ class FilterRun {
       std::cerr << run.text();
     } else {
       print(request_.json ? run.json() : run.text());
+    }
+    if (!request_.smooth.empty() && !stopped) {
+      smooth();
     }
     if (!request_.report.empty()) {
       replace_file(request_.report, report_.html(run, filter_.draw(20'000)));
@@ -244,13 +267,16 @@ int run_filter(FilterRequest request, const SharedFlags& flags) {
   if (request.output == "-" && request.json) {
     throw InputError("--json and --output - both want standard output; give --output a file");
   }
-  require_distinct({request.file, request.output, request.report, request.checkpoint});
-  require_distinct({request.resume, request.output, request.report});
+  require_distinct(
+      {request.file, request.output, request.smooth, request.report, request.checkpoint});
+  require_distinct({request.resume, request.output, request.smooth, request.report});
   if (!request.checkpoint.empty()) {
     require_checkpoint_target(request.checkpoint);
   }
-  if (!request.report.empty()) {
-    require_replaceable(request.report);
+  for (const std::string& path : {request.smooth, request.report}) {
+    if (!path.empty()) {
+      require_replaceable(path);
+    }
   }
   return FilterRun(std::move(request), flags).run();
 }

@@ -7,6 +7,7 @@ namespace svpf::detail {
 struct FilterRequest {
   std::string file;
   std::string output;
+  std::string smooth;
   std::string report;
   std::string checkpoint;
   std::string resume;

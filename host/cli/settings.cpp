@@ -118,7 +118,8 @@ SharedFlags& SharedFlags::input() {
 
 SharedFlags& SharedFlags::model() {
   command_->group("Model");
-  option("--model", "sv|sv-t|sv-leverage", "Default: sv", [](Settings& s, Text v) { s.model = v; });
+  option("--model", "sv|sv-t|sv-leverage|arch", "Default: sv",
+         [](Settings& s, Text v) { s.model = v; });
   option("--fixed", "NAME=VALUE,...", "Known parameters, like mu=-0.9,phi=0.97,sigma=0.16",
          [](Settings& s, Text v) {
            for_each_named(v, "phi=0.97", [&](Text name, Text value) {

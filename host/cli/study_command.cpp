@@ -6,6 +6,7 @@
 #include "host/cli/settings.hpp"
 #include "host/output/progress.hpp"
 #include "host/output/text_file.hpp"
+#include "host/study/adapted.hpp"
 #include "host/study/casarin_marin.hpp"
 
 namespace svpf::detail {
@@ -21,33 +22,67 @@ void make_folder(Text folder) {
   }
 }
 
-int run_paper(StudyPlan plan, Text folder, const SharedFlags& flags) {
+/// Declares the options of every study, and returns where the folder's name will be.
+template <class Plan>
+std::shared_ptr<std::string> declare(const Command& command, Text name,
+                                     const std::shared_ptr<Plan>& plan) {
+  auto folder = std::make_shared<std::string>(name);
+  command.option("--output", "FOLDER", "Default: " + name, [folder](Text v) { *folder = v; });
+  command.option("--seed", "S", "Default: 1",
+                 [plan](Text v) { plan->seed = parse_count(v, 0, UINT32_MAX); });
+  return folder;
+}
+
+template <class Plan, class Study>
+auto conduct(Plan& plan, Text folder, const SharedFlags& flags, std::size_t ticks,
+             const Study& study) {
   const Settings settings = flags.apply({.options = {.particles = plan.particles}});
   plan.particles = settings.options.particles;
   plan.hardware = settings.hardware;
   make_folder(folder);
-  std::optional<Progress> progress(2 * kStudyAlgorithms.size() * plan.datasets);
-  const std::vector<Frequency> study = run_casarin_marin(plan, [&] { progress->tick(); });
-  progress.reset();
-  write_casarin_marin(study, plan, folder);
-  print(casarin_marin_tables(study) + fmt::format("Data and plots are in {}/\n", folder));
+  Progress progress(ticks);
+  return study(plan, [&] { progress.tick(); });
+}
+
+int conclude(Text tables, Text folder) {
+  print(tables + fmt::format("Data and plots are in {}/\n", folder));
   return 0;
 }
 
 void add_casarin_marin(const Command& study) {
   Command command = study.add("casarin-marin", "Seven regularized filters, and auto beside them");
   const auto plan = std::make_shared<StudyPlan>();
-  const auto folder = std::make_shared<std::string>("casarin-marin");
-  command.option("--output", "FOLDER", "Default: casarin-marin", [folder](Text v) { *folder = v; });
+  const auto folder = declare(command, "casarin-marin", plan);
   command.option("--length", "T", "Returns in a data set; default: 1000",
                  [plan](Text v) { plan->length = parse_count(v, kStudyWarmup + 10, 1'000'000); });
   command.option("--datasets", "K", "Data sets of each frequency; default: 10",
                  [plan](Text v) { plan->datasets = parse_count(v, 1, 100'000); });
-  command.option("--seed", "S", "Default: 1",
-                 [plan](Text v) { plan->seed = parse_count(v, 0, UINT32_MAX); });
   SharedFlags flags(command);
   flags.hardware();
-  command.run([plan, folder, flags] { return run_paper(*plan, *folder, flags); });
+  command.run([plan, folder, flags] {
+    const auto results = conduct(*plan, *folder, flags,
+                                 2 * kStudyAlgorithms.size() * plan->datasets, run_casarin_marin);
+    write_casarin_marin(results, *plan, *folder);
+    return conclude(casarin_marin_tables(results), *folder);
+  });
+}
+
+void add_adapted(const Command& study) {
+  Command command =
+      study.add("adapted", "The optimal SIR and the fully adapted APF, on ARCH in noise");
+  const auto plan = std::make_shared<AdaptedPlan>();
+  const auto folder = declare(command, "adapted", plan);
+  command.option("--length", "T", "Steps in a repeat; default: 20",
+                 [plan](Text v) { plan->length = parse_count(v, 1, 200); });
+  command.option("--repeats", "K", "Default: 400",
+                 [plan](Text v) { plan->repeats = parse_count(v, 1, 1'000'000); });
+  SharedFlags flags(command);
+  flags.hardware();
+  command.run([plan, folder, flags] {
+    const auto results = conduct(*plan, *folder, flags, 2 * plan->repeats, run_adapted);
+    write_adapted(results, *folder);
+    return conclude(adapted_table(results), *folder);
+  });
 }
 
 }  // namespace
@@ -55,6 +90,7 @@ void add_casarin_marin(const Command& study) {
 void add_study(const Command& root) {
   const Command study = root.add("study", "Repeat a published experiment");
   add_casarin_marin(study);
+  add_adapted(study);
 }
 
 }  // namespace svpf::detail

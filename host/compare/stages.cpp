@@ -73,6 +73,10 @@ class Trial {
     load();
     choices = step(choices);
     choices.now.seen = seen;
+    compare_step(name, choices);
+  }
+
+  void compare_step(const std::string& name, const Step& choices) {
     const auto run = [&](Backend& backend) {
       if (choices.auxiliary) {
         backend.look_ahead(choices);
@@ -129,9 +133,34 @@ class Trial {
       }
     }
     add("scatter", moved / setup_.particles, kMovedChildren);
+    smooth(std::span(thetas).first(std::min<std::size_t>(filters, 3)), samples);
+  }
+
+  /// The first step, which sets the marks, then one that resamples and carries them on.
+  void mark(const std::string& name) {
+    load();
+    for (const std::uint32_t index : {0, 1}) {
+      Step choices = step({.resample = index > 0});
+      choices.index = index;
+      choices.outlook = false;
+      compare_step(name + (index > 0 ? ", resampled" : ", first step"), choices);
+    }
   }
 
  private:
+  void smooth(std::span<const Theta<float>> thetas, std::span<const Sample> samples) {
+    const std::vector<Shape> found = subject_->smooth(thetas, samples);
+    const std::vector<Shape> expected = reference_->smooth(thetas, samples);
+    double error = 0;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      error = worse(error, difference(found[i].origin, expected[i].origin));
+      for (std::size_t k = 0; k < found[i].powers.size(); ++k) {
+        error = worse(error, difference(found[i].powers[k], expected[i].powers[k]));
+      }
+    }
+    add("smoother", error, kQuadrature);
+  }
+
   /// Parameters near the prior's centre, states from their initial law, and uneven weights with
   /// some zeros. The weights take few values, so that rounding cannot change a whole copy count.
   void draw_cloud() {
@@ -210,6 +239,7 @@ class Trial {
 
   /// Means are measured in sds, and everything else relative to its size.
   [[nodiscard]] double moments_error(const Moments& found, const Moments& expected) const {
+    const int quantities = subject_->columns() - 1;
     double error =
         worse(std::abs(found.ess / expected.ess - 1), std::abs(found.log_gain - expected.log_gain));
     const auto compare = [&](const Cumulants& a, const Cumulants& b) {
@@ -219,11 +249,11 @@ class Trial {
       error = worse(error, std::abs(a.third - b.third) / std::pow(1 + scale, 3));
       error = worse(error, std::abs(a.fourth - b.fourth) / std::pow(1 + scale, 4));
     };
-    for (int k = 0; k + 1 < subject_->columns(); ++k) {
+    for (int k = 0; k < quantities; ++k) {
       compare({found.quantities[k].mean, square(found.quantities[k].sd)},
               {expected.quantities[k].mean, square(expected.quantities[k].sd)});
     }
-    if (model_->volatility) {
+    if (model_->volatility && setup_.marks == Marks::none) {
       compare(found.state, expected.state);
       compare(found.next_state, expected.next_state);
     }
@@ -272,8 +302,19 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
     if (model->guided) {
       trial.advance("guided proposal", {.jitter = learns, .guided = true});
     }
-    if (learns && model->scalar && model->size() > 0) {
+    if (learns && model->gridded && model->size() > 0) {
       trial.refresh();
+    }
+  }
+  if (model->scalar && model->size() > 0) {
+    Setup marked = setup;
+    marked.others.fill(setup.fixed);
+    for (int k = 0; k < model->size(); ++k) {
+      marked.others[k][k] += 0.05;
+    }
+    for (const Marks marks : {Marks::tangent, Marks::smooth}) {
+      marked.marks = marks;
+      Trial(model, subject, marked, y, checks).mark(marks == Marks::tangent ? "tangent" : "smooth");
     }
   }
   for (const auto& entry : names(Resampling{})) {

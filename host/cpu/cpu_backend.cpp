@@ -72,6 +72,18 @@ class CpuBackend final : public SweepBackend {
     return log_likelihoods;
   }
 
+  std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
+                            std::span<const Sample> samples) override {
+    grids_.resize(thetas.size() * samples.size());
+    std::vector<Shape> shapes(grids_.size());
+    const auto stretch = Stretch::of(thetas.data(), thetas.size(), samples.data(), samples.size(),
+                                     {}, grids_.data(), nullptr);
+    parallel_for(threads_, thetas.size(), [&](std::size_t k) {
+      kernels_.smooth(model_->plain->object(), stretch, static_cast<int>(k), shapes.data());
+    });
+    return shapes;
+  }
+
   void scatter(std::span<const Theta<float>> thetas, std::span<const std::uint32_t> starts,
                std::uint32_t step) override {
     const Scatter request{thetas.data(), grids_.data(), starts.data(), model_->size(),

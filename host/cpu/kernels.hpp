@@ -5,8 +5,8 @@
 
 #include "host/backend/binding.hpp"
 #include "host/cpu/sweep.hpp"
-#include "svpf/detail/quadrature.hpp"
 #include "svpf/detail/resampling.hpp"
+#include "svpf/detail/smoother.hpp"
 
 namespace svpf::detail::SVPF_ISA {
 
@@ -33,18 +33,29 @@ template <class M>
 [[gnu::flatten]] Layout sweep_chunk(const void* model, const Sweep& sweep, const Control& control,
                                     std::uint32_t begin, std::uint32_t end, Partial& partial) {
   Layout layout;
-  dispatch<M, Particles>(sweep, ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin,
-                                              end, partial, layout});
+  dispatch<M, Pack<4>>(sweep, ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin,
+                                            end, partial, layout});
   return layout;
 }
 
 template <class M>
 [[gnu::flatten]] void integrate_filter(const void* model, const Stretch& stretch, int filter) {
-  if constexpr (ScalarModel<M>) {
+  if constexpr (Gridded<M>) {
     alignas(64) Nodes nodes{};
     Quadrature<M, BatchTeam> quadrature(*static_cast<const M*>(model), stretch.thetas[filter],
                                         nodes);
     stretch.log_likelihoods[filter] = quadrature.run(stretch, stretch.grids[filter]);
+  }
+}
+
+template <class M>
+[[gnu::flatten]] void smooth_filter(const void* model, const Stretch& stretch, int filter,
+                                    Shape* shapes) {
+  if constexpr (Gridded<M>) {
+    alignas(64) Nodes nodes{};
+    const std::size_t first = stretch.first_step_of(filter);
+    Smoother<M, BatchTeam>(*static_cast<const M*>(model), stretch.thetas[filter], nodes)
+        .run(stretch, stretch.grids + first, shapes + first);
   }
 }
 
@@ -65,7 +76,7 @@ template <class M, Isa isa>
 const CpuKernels* cpu_kernels() {
   static_assert(isa == Isa::SVPF_ISA);
   static constexpr CpuKernels kernels{SVPF_ISA::sweep_chunk<M>, SVPF_ISA::integrate_filter<M>,
-                                      SVPF_ISA::scale_weights};
+                                      SVPF_ISA::smooth_filter<M>, SVPF_ISA::scale_weights};
   return &kernels;
 }
 

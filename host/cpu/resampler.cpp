@@ -6,6 +6,13 @@
 #include "host/cpu/parallel.hpp"
 
 namespace svpf::detail {
+namespace {
+
+/// Weights are read several at a time, so that no load waits for the address of a store.
+constexpr std::uint32_t kGroup = 8;
+using Group = std::array<std::uint64_t, kGroup>;
+
+}  // namespace
 
 CpuResampler::CpuResampler(const Setup& setup, const CpuKernels& kernels, int threads)
     : setup_(setup),
@@ -20,20 +27,21 @@ std::size_t CpuResampler::bytes_each(Resampling scheme) {
   return scheme == Resampling::systematic ? 0 : sizeof(std::uint64_t) + sizeof(std::uint32_t);
 }
 
-/// Calls `visit(i, weight)` with the fixed-point weight of each particle of the chunk, in order.
+/// Calls `visit(i, weights)` with the fixed-point weights of each group of the chunk, in order.
+/// The last groups may reach into the padding, which has no weight.
 template <class Visitor>
-void CpuResampler::for_each_weight(std::size_t chunk, Visitor visit) const {
-  constexpr std::uint32_t kRun = 4 * kTile;
+void CpuResampler::for_each_group(std::size_t chunk, Visitor visit) const {
   const auto begin = static_cast<std::uint32_t>(chunk * kChunk);
   const std::uint32_t end = std::min(begin + kChunk, setup_.particles);
-  alignas(64) std::array<float, kRun> weights;
-  for (std::uint32_t first = begin; first < end; first += kRun) {
-    const std::uint32_t count = std::min(kRun, end - first);
-    kernels_.weights(log_weights_ + first, *control_, (count + kTile - 1) / kTile * kTile,
-                     weights.data());
-#pragma GCC unroll 4
-    for (std::uint32_t i = 0; i < count; ++i) {
-      visit(first + i, static_cast<std::uint64_t>(static_cast<std::int64_t>(weights[i])));
+  alignas(64) std::array<float, kTile> weights;
+  for (std::uint32_t first = begin; first < end; first += kTile) {
+    kernels_.weights(log_weights_ + first, *control_, kTile, weights.data());
+    for (std::uint32_t i = 0; i < kTile; i += kGroup) {
+      Group group;
+      for (std::uint32_t k = 0; k < kGroup; ++k) {
+        group[k] = static_cast<std::uint64_t>(static_cast<std::int64_t>(weights[i + k]));
+      }
+      visit(first + i, group);
     }
   }
 }
@@ -52,7 +60,9 @@ void CpuResampler::select(const float* log_weights, const Control& control, cons
 void CpuResampler::systematic(std::uint32_t word, std::uint32_t* ancestors) {
   parallel_for(threads_, chunks_, [&](std::size_t chunk) {
     std::uint64_t sum = 0;
-    for_each_weight(chunk, [&](std::uint32_t /*i*/, std::uint64_t weight) { sum += weight; });
+    for_each_group(chunk, [&](std::uint32_t /*i*/, const Group& weights) {
+      sum += std::accumulate(weights.begin(), weights.end(), std::uint64_t{0});
+    });
     before_[chunk + 1] = sum;
   });
   std::partial_sum(before_.begin(), before_.end(), before_.begin());
@@ -65,14 +75,15 @@ void CpuResampler::systematic(std::uint32_t word, std::uint32_t* ancestors) {
     const std::uint32_t from = std::min(n, spacing.children(before_[chunk], word));
     const std::uint32_t to = std::min(n, spacing.children(before_[chunk + 1], word));
     std::fill(ancestors + from, ancestors + to, 0);
-    for_each_weight(chunk,
-                    [=, sum = before_[chunk]](std::uint32_t i, std::uint64_t weight) mutable {
-                      const std::uint32_t first_child = spacing.children(sum, word);
-                      if (first_child < to) {
-                        ancestors[first_child] = i;
-                      }
-                      sum += weight;
-                    });
+    for_each_group(chunk, [=, sum = before_[chunk]](std::uint32_t i, const Group& weights) mutable {
+      for (std::uint32_t k = 0; k < kGroup; ++k) {
+        const std::uint32_t first_child = spacing.children(sum, word);
+        if (first_child < to) {
+          ancestors[first_child] = i + k;
+        }
+        sum += weights[k];
+      }
+    });
     std::uint32_t parent = 0;
 #pragma GCC unroll 4
     for (std::uint32_t child = from; child < to; ++child) {
@@ -87,7 +98,11 @@ void CpuResampler::systematic(std::uint32_t word, std::uint32_t* ancestors) {
 void CpuResampler::search(const Step& step, std::uint32_t* ancestors) {
   const std::uint32_t n = setup_.particles;
   parallel_for(threads_, chunks_, [&](std::size_t chunk) {
-    for_each_weight(chunk, [&](std::uint32_t i, std::uint64_t weight) { cumulative_[i] = weight; });
+    for_each_group(chunk, [&](std::uint32_t i, const Group& weights) {
+      if (i < n) {
+        std::copy_n(weights.begin(), std::min(kGroup, n - i), &cumulative_[i]);
+      }
+    });
   });
   const Spacing spacing = Spacing::of(std::reduce(cumulative_.begin(), cumulative_.end()), n);
   for (std::size_t i = 0; i < copies_.size(); ++i) {

@@ -23,7 +23,7 @@ class CpuResampler {
 
  private:
   template <class Visitor>
-  void for_each_weight(std::size_t chunk, Visitor visit) const;
+  void for_each_group(std::size_t chunk, Visitor visit) const;
   void systematic(std::uint32_t word, std::uint32_t* ancestors);
   void search(const Step& step, std::uint32_t* ancestors);
 

@@ -5,8 +5,6 @@
 
 namespace svpf::detail::SVPF_ISA {
 
-using Particles = Pack<4>;
-
 /// Carries a pass through one chunk of the cloud, a SIMD batch at a time.
 template <class M>
 struct ChunkSweep {
@@ -27,21 +25,22 @@ struct ChunkSweep {
     const P pass(own_model, own_sweep, own_control);
     const Normals normals(sweep.stream);
 
+    using Real = decltype(P::Particle::log_weight);
     constexpr int kDraws = P::draws;
     constexpr int kSums = P::layout.size();
     constexpr std::uint32_t kRun = 4 * kTile;  // its normals stay in the first-level cache
     alignas(64) std::array<std::array<float, kRun>, kDraws> noise;
-    Sums<Particles, kSums> sums;
+    Sums<Real, kSums> sums;
     for (std::uint32_t first = begin; first < end; first += kRun) {
       const std::uint32_t count = end - first < kRun ? end - first : kRun;
       for (int draw = 0; draw < kDraws; ++draw) {
         normals.fill(first, count, draw, noise[draw].data());
       }
-      for (std::uint32_t i = 0; i < count; i += Particles::width) {
-        std::array<Particles, kDraws + 1> z;
+      for (std::uint32_t i = 0; i < count; i += Real::width) {
+        std::array<Real, kDraws + 1> z;
         SVPF_UNROLL
         for (int draw = 0; draw < kDraws; ++draw) {
-          z[draw] = Lanes<Particles>::load(&noise[draw][i]);
+          z[draw] = Lanes<Real>::load(&noise[draw][i]);
         }
         pass.apply(pass.load(first + i), first + i, z.data(), sums);
       }

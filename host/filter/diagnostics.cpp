@@ -51,7 +51,7 @@ std::vector<std::string> Diagnostics::warnings(std::uint64_t observations, bool 
            "the log-likelihood may be off. Check those values; then {}, more --particles "
            "or --model sv-t.",
            learns ? "use the default algorithm with its refresh" : "try other --fixed values"));
-  warn(shocks, "The model found an extreme observation",
+  warn(shocks, "There is an extreme return",
        "The posterior there comes from a refresh, which allows for it. Check the data; if they "
        "are right, --model sv-t may fit better.");
   warn(unconverged, "The refresh did not converge",

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "host/reference/weights.hpp"
 
@@ -47,7 +46,7 @@ std::size_t Loop::update(std::span<const Observation> observations, const Filter
     intact_ = false;
     if (state_.has_cloud) {
       taken += take_steps(observations.subspan(taken), sink);
-    } else if (learns() && model_->scalar) {
+    } else if (learns() && model_->gridded) {
       warm_up(observations[taken++], sink);
     } else {
       start_from_prior();
@@ -102,7 +101,7 @@ Step Loop::plan(const Observation& observation, Cursor& cursor) const {
   step.auxiliary = policy_.auxiliary && step.now.seen;
   step.resample = step.auxiliary || cursor.resample_due;
   step.jitter = learns() && (policy_.always_jitters || step.resample || cursor.jitter_due);
-  step.outlook = model_->volatility && options_.risk.each_step;
+  step.outlook = forecasts_each_step();
   step.offset = Stream{options_.seed, step.index, Purpose::resample}.block(0, 1)[0];
   // In float32, so that the device and the host draw the line at the same place.
   step.halt_below = static_cast<float>(
@@ -117,9 +116,6 @@ Step Loop::plan(const Observation& observation, Cursor& cursor) const {
 }
 
 /// The observation in the filter's units.
-///
-/// The likelihood of an exact zero grows without bound as the volatility falls, which leaves no
-/// posterior to learn. So it is read as a rounded return, at the root mean square of half a tick.
 Observed<double> Loop::scaled(double y, double& tick) const {
   if (std::isnan(y)) {
     return {0, false};
@@ -127,7 +123,7 @@ Observed<double> Loop::scaled(double y, double& tick) const {
   if (y != 0) {
     tick = tick > 0 ? std::min(tick, std::abs(y)) : std::abs(y);
   } else if (model_->volatility && learns()) {
-    y = tick / (2 * std::numbers::sqrt3);
+    y = rounded_zero(tick);
   }
   return {y * std::exp(-state_.level / 2), true};
 }
@@ -146,6 +142,9 @@ Estimate Loop::conclude(const Observation& observation, Moments moments) {
   const double n = options_.particles;
   const auto below = [&](double share) { return moments.ess < static_cast<float>(share * n); };
   remember(step, moments);
+  for (int k = 0; k < model_->size(); ++k) {
+    marks_[k] = moments.quantities[model_->states + k].mean;
+  }
 
   Events events{.missing = !step.now.seen};
   const bool was_collapsed = step.index > 0 && !step.resample && !state_.last.events.refresh &&

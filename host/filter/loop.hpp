@@ -5,20 +5,32 @@
 
 namespace svpf::detail {
 
+/// For the tangent and smooth filters.
+struct Marking {
+  Marks marks = Marks::none;
+  std::vector<std::map<std::string, double>> others;  ///< at most one for each parameter
+};
+
 /// The one filter loop. It drives any back end, for any model and algorithm.
 /// loop.cpp has the steps, loop_start.cpp the warm-up, and loop_results.cpp what users see.
 class Loop {
  public:
-  Loop(Model model, Options options, Hardware hardware, LoopState state = {});
+  Loop(Model model, Options options, Hardware hardware, LoopState state = {}, Marking marking = {});
 
   std::size_t update(std::span<const Observation> observations, const Filter::Sink& sink,
                      const std::function<bool()>& stop);
   void finish(const Filter::Sink& sink);
 
   [[nodiscard]] bool started() const { return state_.cursor.index > 0; }
+  [[nodiscard]] bool forecasts_each_step() const {
+    return model_->volatility && options_.risk.each_step;
+  }
   [[nodiscard]] Summary summary() const;
   [[nodiscard]] std::vector<std::vector<double>> draw(std::size_t count) const;
   [[nodiscard]] Forecast forecast(int periods) const;
+
+  /// The observation's time or, if it has none, its count from 1.
+  static std::string label(const Observation& observation, std::size_t index);
 
   /// Throws if an earlier error left the cloud half way through a step.
   void require_intact() const;
@@ -26,6 +38,9 @@ class Loop {
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Policy& policy() const { return policy_; }
+  [[nodiscard]] Hardware hardware() const { return {backend_->kind(), hardware_.threads}; }
+  /// The weighted means of the marks, at the latest estimate.
+  [[nodiscard]] const Theta<double>& marks() const { return marks_; }
   [[nodiscard]] const LoopState& state() const { return state_; }
   [[nodiscard]] Backend& backend() const { return *backend_; }
 
@@ -35,7 +50,6 @@ class Loop {
 
   [[nodiscard]] bool learns() const { return !space_.free().empty(); }
   [[nodiscard]] Setup setup() const;
-  static std::string label(const Observation& observation, std::size_t index);
 
   std::size_t take_steps(std::span<const Observation> observations, const Filter::Sink& sink);
   [[nodiscard]] std::size_t batch_size() const;
@@ -66,7 +80,9 @@ class Loop {
   Policy policy_;
   LoopState state_;
   ParameterSpace space_;
+  Marking marking_;
   std::unique_ptr<Backend> backend_;
+  Theta<double> marks_{};
   bool intact_ = true;
 };
 

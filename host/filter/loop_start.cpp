@@ -42,25 +42,35 @@ const Binding& checked(const Model& model, Hardware hardware) {
 
 }  // namespace
 
-Loop::Loop(Model model, Options options, Hardware hardware, LoopState state)
+Loop::Loop(Model model, Options options, Hardware hardware, LoopState state, Marking marking)
     : model_(std::move(model)),
       options_(std::move(options)),
       hardware_(hardware),
       policy_(Policy::of(options_, checked(model_, hardware))),
       state_(with_units(std::move(state), *model_, options_)),
       space_(*model_, options_, state_.level),
+      marking_(std::move(marking)),
       backend_(make_backend(model_, setup(), hardware)) {}
 
 Setup Loop::setup() const {
   const auto d = static_cast<double>(space_.free().size());
   const double usual = std::pow(4 / ((d + 2) * options_.particles), 1 / (d + 4));
+  std::array<Theta<double>, kMaxParameters> others{};
+  others.fill(space_.centre());
+  for (std::size_t k = 0; k < marking_.others.size(); ++k) {
+    Options point{.fixed = marking_.others[k]};
+    point.fixed.insert(options_.fixed.begin(), options_.fixed.end());
+    others.at(k) = ParameterSpace(*model_, point, state_.level).centre();
+  }
   return {.particles = options_.particles,
           .seed = options_.seed,
           .resampling = options_.resampling,
           .bandwidth = options_.bandwidth.value_or(std::min(usual, 1.0)),
           .learns = learns(),
           .intercept = options_.jitter_intercept,
-          .fixed = space_.centre()};
+          .fixed = space_.centre(),
+          .marks = marking_.marks,
+          .others = others};
 }
 
 void Loop::start_from_prior() {
@@ -196,7 +206,7 @@ void Loop::emit_warm_up(const Moments& posterior, const Filter::Sink& sink) {
       moments.next_state = filter.next_state(now);
       moments.quantities[0] = {moments.state.mean, std::sqrt(moments.state.variance)};
     }
-    Estimate estimate = describe(moments, model_->volatility && options_.risk.each_step);
+    Estimate estimate = describe(moments, forecasts_each_step());
     estimate.time = state_.pending[t].time;
     estimate.y = state_.pending[t].y;
     estimate.events = {.warmup = true, .missing = std::isnan(estimate.y)};

@@ -19,8 +19,16 @@ inline Names<BackendKind> names(BackendKind /*any*/) {
 
 inline Names<Algorithm> names(Algorithm /*any*/) {
   using enum Algorithm;
-  return {{"auto", automatic}, {"sis", sis},     {"sis-p", sis_p},     {"sir", sir},
-          {"sir-p", sir_p},    {"sir-r", sir_r}, {"sir-r-p", sir_r_p}, {"apf", apf}};
+  return {{"auto", automatic},
+          {"sis", sis},
+          {"sis-p", sis_p},
+          {"sir", sir},
+          {"sir-p", sir_p},
+          {"sir-r", sir_r},
+          {"sir-r-p", sir_r_p},
+          {"apf", apf},
+          {"optimal-sir", optimal_sir},
+          {"fully-adapted", fully_adapted}};
 }
 
 inline Names<Resampling> names(Resampling /*any*/) {

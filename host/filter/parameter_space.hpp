@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numbers>
 #include <random>
 #include <vector>
 
@@ -10,6 +11,12 @@ namespace svpf::detail {
 
 /// The unconstrained coordinate of a value. Throws InputError if the value is out of range.
 double encode(const Parameter& parameter, double value);
+
+/// The likelihood of an exact zero grows without bound as the volatility falls, which leaves no
+/// parameters to learn. So it is read as a rounded return, at the root mean square of half a tick.
+inline double rounded_zero(double tick) {
+  return tick / (2 * std::numbers::sqrt3);
+}
 
 /// The parameters as the options leave them: which are free, and under what prior.
 ///

@@ -37,14 +37,17 @@ void check(const Options& options, const Binding& model) {
           "--ess-threshold is a share of the particles, between 0 and 1");
   require(within_unit(options.bandwidth), "--bandwidth must be between 0 and 1");
   require(options.warmup >= 2, "--warmup must be at least 2 observations");
-  require(options.algorithm != Algorithm::apf || !options.ess_threshold,
-          "apf resamples before every step, so --ess-threshold does not apply to it");
+  require(model.adapted || options.algorithm < Algorithm::optimal_sir,
+          fmt::format("this algorithm needs p(y | x_prev) and p(x | x_prev, y) exactly, and model "
+                      "'{}' has no closed form for them; "
+                      "use sir-p or apf",
+                      model.name));
   require(model.volatility || !(options.jitter_intercept || options.casarin_marin_prior),
           "Casarin and Marin's prior and intercept belong to the volatility models");
   require(!options.jitter_intercept || !options.fixed.contains("mu"),
           "--jitter alpha would move mu, which is fixed; drop one of the two");
-  require(model.scalar || options.start == StartMethod::refresh,
-          "the MCMC warm-up needs a scalar state; a vector state starts from its prior");
+  require(model.gridded || options.start == StartMethod::refresh,
+          "the MCMC warm-up needs a state with a grid; this model starts from its prior");
   check_risk(options.risk);
 }
 
@@ -59,6 +62,7 @@ Policy choices(const Options& options) {
     case Algorithm::sir:
       return {.threshold = 1};
     case Algorithm::sir_p:
+    case Algorithm::optimal_sir:
       return {.guided = true, .threshold = 1};
     case Algorithm::sir_r:
       return {.threshold = 0.9};
@@ -66,6 +70,8 @@ Policy choices(const Options& options) {
       return {.guided = true, .threshold = 0.9};
     case Algorithm::apf:
       return {.auxiliary = true};
+    case Algorithm::fully_adapted:
+      return {.guided = true, .auxiliary = true};
   }
   throw InputError("the algorithm is not one that svpf knows");
 }
@@ -79,9 +85,11 @@ Policy Policy::of(const Options& options, const Binding& model) {
           fmt::format("this algorithm needs a guided proposal, and model '{}' has no `guide`; "
                       "choose one without -p",
                       model.name));
+  require(!policy.auxiliary || !options.ess_threshold,
+          "an apf resamples before every step, so --ess-threshold does not apply to it");
   policy.threshold = options.ess_threshold.value_or(policy.threshold);
   policy.refreshes =
-      policy.refreshes && model.scalar && options.fixed.size() < model.parameters.size();
+      policy.refreshes && model.gridded && options.fixed.size() < model.parameters.size();
   return policy;
 }
 

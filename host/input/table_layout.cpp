@@ -233,21 +233,24 @@ class TableFinder {
     const CellType second = layout_.columns[1].type;
     if (is_date_name(header.cell(0))) {
       return second == CellType::date ||
+             (first.numeric_dates && layout_.columns[1].numeric_dates) ||
              (second == CellType::clock && !is_date_name(header.cell(1)));
     }
     return first.type != CellType::number || first.counts || first.numeric_dates;
   }
 
   void read_header() {
+    const std::size_t width = layout_.columns.size();
     std::size_t used = 0;
     for (std::size_t i = layout_.first_row; i < rows_.size(); ++i) {
-      used =
-          rows_[i].cells.size() == layout_.columns.size() ? std::max(used, rows_[i].used()) : used;
+      used = rows_[i].cells.size() == width ? std::max(used, rows_[i].used()) : used;
     }
     for (std::size_t up = 1; up <= std::min(layout_.first_row, kMaxHeaderRows); ++up) {
       const std::size_t i = layout_.first_row - up;
       const Row& header = rows_[i];
-      const std::size_t size = header.cells.size();
+      // Separators that end every row may end the header too.
+      const std::size_t spare = std::min(header.cells.size() - header.used(), width - used);
+      const std::size_t size = header.cells.size() - spare;
       const bool shifted = size + 1 == used && first_is_unnamed(header);
       const bool fits = shifted || (layout_.separator == ' ' ? size == used : size >= used);
       if (up == 1 && !fits && size > 1 && is_date_name(header.cell(0)) &&

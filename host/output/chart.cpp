@@ -126,9 +126,9 @@ double Chart::y_pixel(double value) const {
 std::string Chart::axes() const {
   std::string svg;
   for (const double value : ticks(bottom_, top_, height_ / 32.0)) {
-    svg += fmt::format(
-        R"(<path class="grid" d="M{0} {2:.1f}H{1}"/><text x="{3}" y="{2:.1f}" dy="4" text-anchor="end">{4:.6g}</text>)",
-        x_pixel(0), x_pixel(1), y_pixel(value), kLeftMargin - 6, value);
+    svg += fmt::format(R"(<path class="grid" d="M{0} {2:.1f}H{1}"/>)"
+                       R"(<text x="{3}" y="{2:.1f}" dy="4" text-anchor="end">{4:.6g}</text>)",
+                       x_pixel(0), x_pixel(1), y_pixel(value), kLeftMargin - 6, value);
   }
   const auto label = [&](double fraction, const std::string& text) {
     const char* anchor = fraction < 0.02 ? "start" : (fraction > 0.98 ? "end" : "middle");

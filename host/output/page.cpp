@@ -37,7 +37,18 @@ std::string escape(std::string_view text) {
   return escaped;
 }
 
-std::string html_table(const std::vector<std::vector<std::string>>& rows) {
+std::string text_table(const TableRows& rows) {
+  std::string text;
+  for (const std::vector<std::string>& row : rows) {
+    for (std::size_t k = 0; k < row.size(); ++k) {
+      text += k == 0 ? fmt::format("{:<12}", row[k]) : fmt::format("{:>10}", row[k]);
+    }
+    text += "\n";
+  }
+  return text;
+}
+
+std::string html_table(const TableRows& rows) {
   std::string html = "<table>\n";
   for (const std::vector<std::string>& row : rows) {
     html += "<tr>";

@@ -21,7 +21,9 @@ inline constexpr const char* kBlack = "#222222";
 std::string escape(std::string_view text);
 
 /// The first cell of each row is its heading.
-std::string html_table(const std::vector<std::vector<std::string>>& rows);
+using TableRows = std::vector<std::vector<std::string>>;
+std::string html_table(const TableRows& rows);
+std::string text_table(const TableRows& rows);
 
 /// `body` is HTML; `title` is text.
 std::string html_page(std::string_view title, std::string_view body);

@@ -38,6 +38,12 @@ void Report::add(const Estimate& estimate) {
   }
 }
 
+void Report::add_smoothed(std::span<const Smoothed> smoothed) {
+  for (const Smoothed& step : smoothed.last(times_.size())) {
+    smoothed_.add(step.volatility, step.volatility_low, step.volatility_high);
+  }
+}
+
 std::string Report::parameter_charts(const RunSummary& run,
                                      const std::vector<std::vector<double>>& cloud) const {
   std::string html;
@@ -81,6 +87,13 @@ std::string Report::html(const RunSummary& run,
               .line(volatility_.middle, kBlue, "filtered")
               .band(volatility_.low, volatility_.high, kBlue, level_name(risk.band) + "% band")
               .html();
+  if (!smoothed_.middle.empty()) {
+    body += Chart::over("Annualised volatility, given all the data", times_)
+                .include(0)
+                .line(smoothed_.middle, kGreen, "smoothed")
+                .band(smoothed_.low, smoothed_.high, kGreen, level_name(risk.band) + "% band")
+                .html();
+  }
   body += parameter_charts(run, cloud);
   body += Chart::over("Effective sample size", times_, 960, 150)
               .include(0)

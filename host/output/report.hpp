@@ -10,6 +10,9 @@ class Report {
  public:
   void add(const Estimate& estimate);
 
+  /// The whole series, of which the added steps are the end.
+  void add_smoothed(std::span<const Smoothed> smoothed);
+
   /// `cloud` holds the final draws of `Filter::draw`.
   [[nodiscard]] std::string html(const RunSummary& run,
                                  const std::vector<std::vector<double>>& cloud) const;
@@ -35,6 +38,7 @@ class Report {
   Chart::Values refreshes_;
   Chart::Values collapses_;
   Banded volatility_;
+  Banded smoothed_;
   std::vector<Banded> parameters_;
   double next_limit_ = kMissing;
 };

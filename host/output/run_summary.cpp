@@ -46,6 +46,10 @@ Json to_json(const Backtest& test) {
 
 }  // namespace
 
+std::string labelled(const std::string& label, const std::string& value) {
+  return fmt::format("{:<17}{}\n", label + " ", value);
+}
+
 std::string grouped(std::uint64_t count) {
   return count < 1000 ? std::to_string(count)
                       : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
@@ -98,7 +102,7 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
 std::string RunSummary::text() const {
   std::string text;
   for (const auto& [label, value] : lines()) {
-    text += fmt::format("{:<17}{}\n", label + " ", value);
+    text += labelled(label, value);
   }
   return text;
 }

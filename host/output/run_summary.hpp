@@ -37,6 +37,9 @@ struct RunSummary {
   [[nodiscard]] std::string json() const;
 };
 
+/// One line of a summary for people.
+std::string labelled(const std::string& label, const std::string& value);
+
 /// 1234567 as "1,234,567".
 std::string grouped(std::uint64_t count);
 

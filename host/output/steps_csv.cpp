@@ -2,8 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <filesystem>
 #include <fstream>
+
+#include "host/filter/loop.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -13,7 +16,7 @@ std::string header_of(const Filter& filter) {
   for (const std::string& name : filter.parameter_names()) {
     header += fmt::format(",{0}_mean,{0}_sd", name);
   }
-  if (filter.options().risk.each_step) {
+  if (Access::loop(filter).forecasts_each_step()) {
     header += ",volatility,volatility_low,volatility_high,next_variance";
     for (const double level : filter.options().risk.levels) {
       header += fmt::format(",var_{0},es_{0}", level_name(level));
@@ -86,6 +89,16 @@ void StepsCsv::write(const Estimate& estimate) {
     }
   }
   file_.write(row + "," + event_names(estimate.events) + "\n");
+}
+
+std::string smoothed_csv(std::span<const std::string> times, std::span<const Smoothed> smoothed) {
+  std::string rows = "time,x_mean,x_sd,volatility,volatility_low,volatility_high\n";
+  for (std::size_t t = 0; t < smoothed.size(); ++t) {
+    const auto& [x, volatility, low, high] = smoothed[t];
+    rows += fmt::format("{},{:.9g}\n", times[t],
+                        fmt::join(std::array{x.mean, x.sd, volatility, low, high}, ","));
+  }
+  return rows;
 }
 
 }  // namespace svpf::detail

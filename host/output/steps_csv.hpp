@@ -13,6 +13,8 @@ std::string level_name(double level);
 /// The event's names, between spaces.
 std::string event_names(const Events& events);
 
+std::string smoothed_csv(std::span<const std::string> times, std::span<const Smoothed> smoothed);
+
 /// Writes one row for each estimate. No cell holds a user's text: times are written anew in ISO
 /// 8601, so none can become a spreadsheet formula.
 class StepsCsv {

@@ -19,6 +19,12 @@ PlainQuadrature::PlainQuadrature(const PlainModel& model, const Values<double>& 
   normalise();
 }
 
+PlainQuadrature PlainQuadrature::at(const PlainModel& model, const Theta<float>& theta) {
+  Theta<double> wide{};
+  std::copy(theta.begin(), theta.end(), wide.begin());
+  return {model, model.decode(wide, false), kRefresh};
+}
+
 double PlainQuadrature::finest(double centre, Observed<double> into, Observed<double> out) const {
   const double sd =
       std::min(model_.transition(centre, p_, into).sd, model_.transition(centre, p_, out).sd);
@@ -88,6 +94,54 @@ double PlainQuadrature::normalise() {
     log_mass -= log_total;
   }
   return log_total;
+}
+
+/// Each later node hands its mass back to the nodes that it came from, in proportion.
+void PlainQuadrature::condition_on(const PlainQuadrature& later, Observed<double> own) {
+  std::vector<PlainModel::Law> laws;
+  for (std::size_t i = 0; i < log_mass_.size(); ++i) {
+    const auto [mean, sd] = model_.transition(node(i), p_, own);
+    laws.push_back({mean, std::max(sd, step_ / kStepInSds)});
+  }
+  std::vector<double> mass(log_mass_.size());
+  std::vector<double> log_shares(log_mass_.size());
+  for (std::size_t j = 0; j < later.log_mass_.size(); ++j) {
+    if (later.log_mass_[j] > -30) {
+      for (std::size_t i = 0; i < mass.size(); ++i) {
+        const auto [mean, sd] = laws[i];
+        log_shares[i] =
+            log_mass_[i] + model_.log_noise_density((later.node(j) - mean) / sd) - std::log(sd);
+      }
+      const std::vector<double> shares = normalised(log_shares);
+      for (std::size_t i = 0; i < mass.size(); ++i) {
+        mass[i] += std::exp(later.log_mass_[j]) * shares[i];
+      }
+    }
+  }
+  std::transform(mass.begin(), mass.end(), log_mass_.begin(), [](double m) { return std::log(m); });
+  normalise();
+}
+
+std::vector<Shape> PlainQuadrature::smooth(std::span<const Sample> samples) {
+  const auto observed = [&](std::size_t t) {
+    return Observed<double>{samples[t].observed.y, samples[t].observed.seen};
+  };
+  std::vector<PlainQuadrature> steps;
+  for (std::size_t t = 0; t < samples.size(); ++t) {
+    update(t > 0 ? observed(t - 1) : Observed<double>{}, observed(t), samples[t].depth);
+    steps.push_back(*this);
+  }
+  std::vector<Shape> shapes(samples.size());
+  for (std::size_t t = samples.size(); t-- > 0;) {
+    if (t + 1 < samples.size()) {
+      steps[t].condition_on(steps[t + 1], observed(t));
+    }
+    const Cumulants x = steps[t].state();
+    shapes[t].origin = steps[t].log_mass_.empty() ? kInfinity : static_cast<float>(x.mean);
+    shapes[t].powers = {0, static_cast<float>(x.variance), static_cast<float>(x.third),
+                        static_cast<float>(x.fourth + 3 * square(x.variance))};
+  }
+  return shapes;
 }
 
 Cumulants PlainQuadrature::state() const {

@@ -21,6 +21,12 @@ class PlainQuadrature {
   /// Starts from the initial law.
   PlainQuadrature(const PlainModel& model, const Values<double>& p, Fineness fineness);
 
+  /// On the refresh's grids.
+  static PlainQuadrature at(const PlainModel& model, const Theta<float>& theta);
+
+  /// Filters all the samples, then goes backwards. Returns the state at each, given them all.
+  std::vector<Shape> smooth(std::span<const Sample> samples);
+
   /// One step, following the tails `depth` nats down. Returns log p(y | the past).
   double update(Observed<double> previous, Observed<double> now, double depth);
 
@@ -45,6 +51,7 @@ class PlainQuadrature {
   [[nodiscard]] double finest(double centre, Observed<double> into, Observed<double> out) const;
   void cover(double low, double high, double step);
   double normalise();
+  void condition_on(const PlainQuadrature& later, Observed<double> own);
 
   const PlainModel& model_;
   Values<double> p_;

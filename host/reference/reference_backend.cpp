@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include "host/reference/plain_move.hpp"
 #include "host/reference/plain_quadrature.hpp"
 #include "host/reference/plain_resampling.hpp"
 #include "host/reference/weights.hpp"
@@ -29,7 +30,7 @@ class ReferenceBackend final : public Backend {
         setup_(setup),
         n_(setup.particles),
         states_(model->states),
-        carried_(setup.learns ? model->size() : 0),
+        carried_(setup.carries() ? model->size() : 0),
         fixed_(model_.decode(setup.fixed, false)) {
     require_host_memory(n_, sizeof(double) * (states_ + carried_ + 4));
     cloud_.resize(states_ + carried_);
@@ -41,6 +42,8 @@ class ReferenceBackend final : public Backend {
 
   [[nodiscard]] BackendKind kind() const override { return BackendKind::reference; }
   [[nodiscard]] std::string device() const override { return "scalar double, 1 thread"; }
+
+  void retune(const Theta<double>& fixed) override { fixed_ = model_.decode(fixed, false); }
 
   void start() override {
     const Stream stream{setup_.seed, 0, Purpose::start};
@@ -108,7 +111,7 @@ class ReferenceBackend final : public Backend {
     Moments& moments = done_.emplace_back(reduce(step.now, step.outlook));
     moments.log_gain = std::exchange(first_stage_, 0) + log_sum_exp(log_weights_);
     moments.invalid = invalid;
-    if (step.jitter) {
+    if (step.jitter || setup_.marks != Marks::none) {
       survey();
     }
   }
@@ -129,9 +132,7 @@ class ReferenceBackend final : public Backend {
     grids_.resize(thetas.size());
     std::vector<double> log_likelihoods(thetas.size());
     for (std::size_t k = 0; k < thetas.size(); ++k) {
-      Theta<double> theta{};
-      std::copy(thetas[k].begin(), thetas[k].end(), theta.begin());
-      PlainQuadrature filter(model_, model_.decode(theta, false), PlainQuadrature::kRefresh);
+      PlainQuadrature filter = PlainQuadrature::at(model_, thetas[k]);
       Observed<double> previous{};
       if (after) {
         filter.load(grids_[k]);
@@ -144,6 +145,16 @@ class ReferenceBackend final : public Backend {
       grids_[k] = filter.save();
     }
     return log_likelihoods;
+  }
+
+  std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
+                            std::span<const Sample> samples) override {
+    std::vector<Shape> shapes;
+    for (const Theta<float>& theta : thetas) {
+      const std::vector<Shape> more = PlainQuadrature::at(model_, theta).smooth(samples);
+      shapes.insert(shapes.end(), more.begin(), more.end());
+    }
+    return shapes;
   }
 
   void scatter(std::span<const Theta<float>> thetas, std::span<const std::uint32_t> starts,
@@ -192,12 +203,17 @@ class ReferenceBackend final : public Backend {
  private:
   [[nodiscard]] const std::vector<double>& theta(int j) const { return cloud_[states_ + j]; }
 
-  [[nodiscard]] Values<double> values(std::size_t i) const {
-    Theta<double> carried{};
+  /// Theta, or the marks.
+  [[nodiscard]] Theta<double> carried(std::size_t i) const {
+    Theta<double> row{};
     for (int j = 0; j < carried_; ++j) {
-      carried[j] = theta(j)[i];
+      row[j] = theta(j)[i];
     }
-    return setup_.learns ? model_.decode(carried, setup_.intercept) : fixed_;
+    return row;
+  }
+
+  [[nodiscard]] Values<double> values(std::size_t i) const {
+    return setup_.learns ? model_.decode(carried(i), setup_.intercept) : fixed_;
   }
 
   [[nodiscard]] PlainState state(std::size_t i) const {
@@ -267,8 +283,22 @@ class ReferenceBackend final : public Backend {
     } else {
       x = model_.propagate(x, p, step.previous, z);
     }
+    if (setup_.marks != Marks::none) {
+      mark(i, {model_, step, cloud_[0][i], x[0]});
+    }
     set_state(i, x);
     return log_weight + (step.now.seen ? model_.log_observation(step.now.y, x, p) : 0);
+  }
+
+  void mark(std::uint32_t i, const PlainMove& move) {
+    for (int k = 0; k < carried_; ++k) {
+      double& value = cloud_[1 + k][i];
+      const bool first = move.step.index == 0;
+      value = setup_.marks == Marks::tangent
+                  ? (first ? 0 : value - mean_[k]) + move.slope(fixed_, k)
+                  : (first ? 1 : value / mean_[k]) *
+                        move.ratio(model_.decode(setup_.others[k], false), fixed_);
+    }
   }
 
   [[nodiscard]] Moments reduce(Observed<double> last, bool outlook) const {
@@ -294,7 +324,7 @@ class ReferenceBackend final : public Backend {
     double total = 0;
     for (std::uint32_t i = 0; i < n_ && carried_ > 0; ++i) {
       total += w[i];
-      const Values<double> p = values(i);
+      const Theta<double> p = setup_.learns ? values(i).value : carried(i);
       for (int j = 0; j < carried_ && w[i] > 0; ++j) {
         const double d = p[j] - out[j].mean;
         out[j].mean += d * w[i] / total;
@@ -312,7 +342,7 @@ class ReferenceBackend final : public Backend {
   const std::uint32_t n_;
   const int states_;
   const int carried_;
-  const Values<double> fixed_;
+  Values<double> fixed_;
 
   std::vector<std::vector<double>> cloud_;
   std::vector<double> log_weights_;

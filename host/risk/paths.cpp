@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "host/filter/parameter_space.hpp"
+#include "svpf/models/arch.hpp"
 
 namespace svpf::detail {
 
@@ -27,7 +28,10 @@ Values<double> values_of(std::span<const double> values) {
 }
 
 PathSimulator::PathSimulator(const Binding& model, const Stream& stream)
-    : model_(*model.plain), nu_(degrees_of_freedom_at(model)), random_(host_generator(stream)) {}
+    : model_(*model.plain),
+      volatility_(model.volatility),
+      nu_(degrees_of_freedom_at(model)),
+      random_(host_generator(stream)) {}
 
 Path PathSimulator::start(const Values<double>& p) {
   return {model_.draw_initial(p, {normal_(random_)})[0], {}, p};
@@ -40,7 +44,8 @@ double PathSimulator::step(Path& path) {
     const double nu = path.p[nu_];
     eps *= std::sqrt((nu - 2) / std::chi_squared_distribution<>(nu)(random_));
   }
-  path.last = {std::exp(path.x / 2) * eps, true};
+  path.last = {volatility_ ? std::exp(path.x / 2) * eps : path.x + std::sqrt(path.p[Arch::r]) * eps,
+               true};
   return path.last.y;
 }
 

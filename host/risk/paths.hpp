@@ -1,4 +1,4 @@
-// Simulated returns of the volatility models.
+// Simulated returns of the built-in models.
 #pragma once
 
 #include <random>
@@ -34,6 +34,7 @@ class PathSimulator {
 
  private:
   const PlainModel& model_;
+  bool volatility_;  ///< or else ARCH in noise
   int nu_;
   std::mt19937_64 random_;
   std::normal_distribution<> normal_;

@@ -149,18 +149,24 @@ TailRisk solve(double level, const Volatilities& volatilities, std::span<const N
 
 }  // namespace
 
-Risk assess_risk(const Cumulants& state, const Cumulants& next_state, std::optional<MeanSd> nu,
-                 const RiskOptions& options) {
+Risk assess_volatility(const Cumulants& state, const RiskOptions& options) {
   const Cubic now(state);
-  const Cubic next(next_state);
   const double year = std::sqrt(options.periods_per_year);
   const double edge = Eigen::numext::ndtri((1 + options.band) / 2);
-
   Risk risk{0, year * now.volatility(-edge), year * now.volatility(edge), {}};
+  for (int i = 0; i < kPoints; ++i) {
+    risk.volatility += kWeights[i] * year * now.volatility(point(i));
+  }
+  return risk;
+}
+
+Risk assess_risk(const Cumulants& state, const Cumulants& next_state, std::optional<MeanSd> nu,
+                 const RiskOptions& options) {
+  Risk risk = assess_volatility(state, options);
+  const Cubic next(next_state);
   Volatilities volatilities{};
   for (int i = 0; i < kPoints; ++i) {
     volatilities[i] = next.volatility(point(i));
-    risk.volatility += kWeights[i] * year * now.volatility(point(i));
     risk.next.variance += kWeights[i] * square(volatilities[i]);
   }
   const std::vector<Noise> kinds = noises(nu);

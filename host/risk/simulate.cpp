@@ -4,6 +4,7 @@
 
 #include "host/filter/parameter_space.hpp"
 #include "host/risk/paths.hpp"
+#include "svpf/models/arch.hpp"
 
 namespace svpf {
 
@@ -18,11 +19,12 @@ std::vector<Observation> Simulation::observations() const {
 
 Simulation simulate(const Model& model, std::map<std::string, double> parameters,
                     std::size_t length, std::uint64_t seed) {
-  if (!model || !model->volatility) {
-    throw InputError("only the built-in volatility models can be simulated");
+  if (!model || !(model->volatility || model->name == std::string_view(Arch::name))) {
+    throw InputError("only the built-in models can be simulated");
   }
-  const std::map<std::string, double> usual{
-      {"mu", 0}, {"phi", 0.97}, {"sigma", 0.15}, {"nu", 8}, {"rho", -0.5}};
+  const std::map<std::string, double> usual{{"mu", 0},   {"phi", 0.97}, {"sigma", 0.15},
+                                            {"nu", 8},   {"rho", -0.5}, {"b0", 1},
+                                            {"b1", 0.5}, {"r", 1}};
   for (const Parameter& parameter : model->parameters) {
     parameters.emplace(parameter.name, usual.at(parameter.name));
   }
@@ -34,7 +36,7 @@ Simulation simulate(const Model& model, std::map<std::string, double> parameters
     series.y.push_back(simulator.step(path));
     series.x.push_back(path.x);
     if (!std::isfinite(series.y.back())) {
-      throw InputError("the simulated volatility overflowed; lower mu, phi or sigma");
+      throw InputError("the simulated series overflowed; lower the parameters or the length");
     }
   }
   return series;

@@ -11,8 +11,6 @@
 namespace svpf::detail {
 namespace {
 
-using Rows = std::vector<std::vector<std::string>>;
-
 constexpr std::array kColours{kGrey, kPink, kSky, kBlue, kOrange, kGreen, kRed, kBlack};
 constexpr int kBins = 30;
 
@@ -20,8 +18,8 @@ std::string published(const Frequency& frequency, std::size_t k, std::size_t a) 
   return a < frequency.published[k].size() ? fmt::format("{:.5f}", frequency.published[k][a]) : "";
 }
 
-Rows table_of(const Frequency& frequency) {
-  Rows rows{{""}};
+TableRows table_of(const Frequency& frequency) {
+  TableRows rows{{""}};
   for (const Algorithm algorithm : kStudyAlgorithms) {
     rows[0].push_back(name_of(algorithm));
   }
@@ -119,14 +117,7 @@ std::string section(const Frequency& frequency, const StudyPlan& plan) {
 std::string casarin_marin_tables(const std::vector<Frequency>& study) {
   std::string text;
   for (const Frequency& frequency : study) {
-    text += title_of(frequency) + "\n";
-    for (const std::vector<std::string>& row : table_of(frequency)) {
-      for (std::size_t k = 0; k < row.size(); ++k) {
-        text += k == 0 ? fmt::format("{:<12}", row[k]) : fmt::format("{:>10}", row[k]);
-      }
-      text += "\n";
-    }
-    text += "\n";
+    text += title_of(frequency) + "\n" + text_table(table_of(frequency)) + "\n";
   }
   return text;
 }

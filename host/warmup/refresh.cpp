@@ -12,7 +12,7 @@ constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's o
 constexpr int kMaxRounds = 16;
 
 // Shares of the population, as effective sizes.
-constexpr double kGood = 0.5;        ///< a draw this even is kept at once
+constexpr double kGood = 0.4;        ///< a draw this even is kept at once
 constexpr double kFittable = 0.15;   ///< below this, weights are tempered before a fit
 constexpr double kConverged = 0.08;  ///< below this, the user is warned
 /// Thetas are drawn again when their effective size has fallen to this share of what it was.
@@ -111,8 +111,12 @@ void carry_forward(const Refresh& refresh, Population& population) {
 
 bool worn(const Population& population, std::size_t length) {
   const double least = kConverged * static_cast<double>(population.thetas.size());
-  if (population.drawn_ess < least) {  // Trying again at every refresh would cost O(T^2).
-    return 4 * length >= 5 * std::size_t{population.drawn_at};
+  // Draws a quarter of the history apart cost five passes over it in all. Only weights that have
+  // become unusable are replaced sooner, and only if the last draw did better.
+  if (4 * length < 5 * std::size_t{population.drawn_at}) {
+    return population.ess() <
+               std::max(std::min(1.5 * least, kWorn * population.drawn_ess), least) &&
+           population.drawn_ess >= least;
   }
   return population.ess() < std::max(kWorn * population.drawn_ess, least);
 }

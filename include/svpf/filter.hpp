@@ -23,7 +23,7 @@ class Loop;
 /// A model, compiled for every back end.
 using Model = std::shared_ptr<const detail::Binding>;
 
-/// "sv", "sv-t" or "sv-leverage".
+/// "sv", "sv-t", "sv-leverage" or "arch".
 Model builtin_model(std::string_view name);
 
 /// A model of your own. CMake's `svpf_add_model` compiles this for its type.
@@ -64,6 +64,10 @@ class Filter {
 
   /// The sum of the next `periods` returns of a volatility model, by simulation from the cloud.
   [[nodiscard]] Forecast forecast(int periods) const;
+
+  /// A scalar state at each time given all of `data`, which are the observations taken so far.
+  /// The parameters' uncertainty is included.
+  [[nodiscard]] std::vector<Smoothed> smooth(std::span<const Observation> data) const;
 
   /// Equally weighted draws from the cloud. Each holds the states, then the parameters.
   [[nodiscard]] std::vector<std::vector<double>> draw(std::size_t count) const;

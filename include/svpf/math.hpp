@@ -40,6 +40,8 @@ template <class Mask, class Real>
 SVPF_HD Real select(const Mask& condition, const Real& yes, const Real& no) {
   if constexpr (std::is_same_v<Mask, bool>) {
     return condition ? yes : no;
+  } else if constexpr (requires { Real::choose(condition, yes, no); }) {
+    return Real::choose(condition, yes, no);
   } else {
     return condition.choose(yes, no);
   }

@@ -12,8 +12,20 @@ namespace svpf {
 
 enum class BackendKind { automatic, cuda, cpu, reference };
 
-/// The default, and the seven filters of Casarin and Marin (2009). See docs/methods.md.
-enum class Algorithm { automatic, sis, sis_p, sir, sir_p, sir_r, sir_r_p, apf };
+/// The default, the seven filters of Casarin and Marin (2009), and two that need a model with
+/// exact one-step densities. See docs/methods.md.
+enum class Algorithm {
+  automatic,
+  sis,
+  sis_p,
+  sir,
+  sir_p,
+  sir_r,
+  sir_r_p,
+  apf,
+  optimal_sir,
+  fully_adapted
+};
 
 enum class Resampling { systematic, stratified, multinomial, residual };
 

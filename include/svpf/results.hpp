@@ -53,6 +53,15 @@ struct Estimate {
   std::optional<Risk> risk;  ///< volatility models only
 };
 
+/// The state at one time, given all the data.
+struct Smoothed {
+  MeanSd state;
+  /// As in `Risk`; 0 unless the model is of volatility.
+  double volatility = 0;
+  double volatility_low = 0;
+  double volatility_high = 0;
+};
+
 /// How often a return fell below the value at risk forecast for it, after the warm-up.
 struct Backtest {
   double level = 0;

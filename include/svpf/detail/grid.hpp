@@ -25,6 +25,13 @@ struct Grid {
   std::array<float, kNodes> log_mass;
 };
 
+/// The smoothed distribution of x at one theta and one time.
+struct Shape {
+  float origin;                 ///< infinite if the likelihood has vanished
+  std::array<float, 4> powers;  ///< the means of (x - origin)^k
+  float gain;                   ///< scratch: the step's log-likelihood
+};
+
 struct Sample {
   Observed<float> observed;
   float depth;  ///< how far the grid follows the tails at this step, in nats below the mode
@@ -40,6 +47,11 @@ struct Stretch {
   int steps;
   bool restart;  ///< begin from the initial law
   Observed<float> previous;
+
+  /// When smoothing, each filter has a grid for every step.
+  [[nodiscard]] SVPF_HD std::size_t first_step_of(int filter) const {
+    return static_cast<std::size_t>(filter) * steps;
+  }
 
   static Stretch of(const Theta<float>* thetas, std::size_t filters, const Sample* samples,
                     std::size_t steps, std::optional<Observed<float>> after, Grid* grids,

@@ -20,6 +20,7 @@ struct Nodes {
 /// which give a loop bound that covers every lane that must share the loop.
 template <class M, class Team>
 class Quadrature {
+ protected:
   using Real = typename Team::Real;
   using Law = decltype(std::declval<M>().transition(Real{}, Values<Real>{}, Observed<Real>{}));
 
@@ -50,16 +51,11 @@ class Quadrature {
       log_likelihood += sample.observed.seen ? gain : 0.0F;
       previous = sample.observed;
     }
-    copy(nodes_.log_mass.data(), grid.log_mass.data());
-    if (Team::leads()) {
-      grid.first = axis_.first;
-      grid.step = axis_.step;
-      grid.size = axis_.size;
-    }
+    save(grid);
     return axis_.size > 0 ? log_likelihood : -kInfinity;
   }
 
- private:
+ protected:
   /// Densities are summed times exp(kLift), so that float32 holds tails 140 nats deep.
   static constexpr float kLift = 60;
 
@@ -94,6 +90,20 @@ class Quadrature {
       const auto used = Team::index(base) < static_cast<float>(axis_.size);
       Team::store(to + base, select(used, Team::load(from + base), Real(-kInfinity)));
     }
+  }
+
+  SVPF_HD void save(Grid& grid) const {
+    copy(nodes_.log_mass.data(), grid.log_mass.data());
+    if (Team::leads()) {
+      grid.first = axis_.first;
+      grid.step = axis_.step;
+      grid.size = axis_.size;
+    }
+  }
+
+  /// A grid too coarse for the transition would alias it, so the transition is widened.
+  [[nodiscard]] SVPF_HD Real widened(Real sd) const {
+    return fmax(sd, Real(axis_.step / kStepInSds));
   }
 
   /// The step that resolves the transitions into and out of a grid about `centre`.
@@ -156,8 +166,7 @@ class Quadrature {
       const Real index = Team::index(base);
       const Real log_mass = Team::load(&nodes_.log_mass[base]);
       const Law law = model_.transition(axis_.at(index), p_, previous);
-      // A grid too coarse for the transition would alias it, so the transition is widened.
-      const Real sd = fmax(law.sd, Real(axis_.step / kStepInSds));
+      const Real sd = widened(law.sd);
       const auto active = select(abs(law.mean) < kInfinity, log_mass, Real(-kInfinity)) > -depth;
       const Real mean = select(active, law.mean, Real(0.0F));
       const Real reach = select(active, sd * Law::reach(depth + log_mass), Real(-kInfinity));

@@ -8,6 +8,7 @@
 
 namespace svpf::detail {
 
+/// From `move` on, a pass leaves the cloud in the other buffer.
 enum class PassKind {
   start,       ///< draw the states from their initial law
   measure,     ///< take moments only
@@ -15,6 +16,8 @@ enum class PassKind {
   advance,     ///< propagate and weight in place
   move,        ///< the same into the other buffer, after any gather and jitter
   guided,      ///< `move` with the model's guided proposal
+  tangent,     ///< `move` at fixed parameters, carrying the tangent filter's marks
+  smooth,      ///< the same with the smooth filter's
 };
 
 /// A structure of arrays: the states' columns, then theta's. Each is padded to whole tiles with
@@ -40,6 +43,7 @@ struct Sweep {
   float shrinkage;   ///< 1 - sqrt(1 - h^2)
   float halt_below;  ///< an ESS at which the passes queued behind this one return at once
   Values<float> fixed;
+  std::array<Values<float>, kMaxParameters> others;  ///< the smooth filter's points
   Columns from;
   Columns to;
   float* log_weights;

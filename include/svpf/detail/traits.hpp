@@ -18,6 +18,12 @@ concept LooksAhead = ScalarModel<M> && requires(const M m, double y, Values<doub
 template <class M>
 concept Volatility = ScalarModel<M> && M::volatility;
 
+/// Whether quadrature can follow the state. A scalar model may say that it cannot.
+template <class M>
+concept Gridded = ScalarModel<M> && !requires {
+  requires !M::gridded;
+};
+
 template <class M>
 concept HasTable = std::same_as<decltype(M::table), Table>;
 

@@ -50,15 +50,7 @@ class Advance : public Pass<M, Real, learns> {
   static constexpr int draws = states + (moves ? carried : 0);
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {
-    if (moves && sweep_.ancestors != nullptr) {
-      const auto ancestor = L::load_words(sweep_.ancestors + i);
-      Particle child = this->read([&](const float* column) { return L::gather(column, ancestor); });
-      child.log_weight = this->equal_weight(i);
-      return child;
-    }
-    Particle particle = Base::load(i);
-    particle.log_weight = particle.log_weight - control_.shift;
-    return particle;
+    return moves ? this->inherit(i) : this->carry(i);
   }
 
   SVPF_HD void apply(Particle particle, std::size_t i, const Real* z,
@@ -83,17 +75,12 @@ class Advance : public Pass<M, Real, learns> {
       log_weight = log_weight + log_observation(model_, y, x, p);
     }
     this->template tally<layout>(particle, p, sums.admit(log_weight), sums);
-    store(particle, i);
-  }
-
- private:
-  SVPF_HD void store(const Particle& particle, std::size_t i) const {
-    this->store_state(moves ? sweep_.to : sweep_.from, i, particle.x);
-    SVPF_UNROLL
-    for (int k = 0; k < (moves ? carried : 0); ++k) {
-      L::store(sweep_.to[states + k] + i, particle.theta[k]);
+    if constexpr (moves) {
+      this->store_moved(particle, i);
+    } else {
+      this->store_state(sweep_.from, i, x);
+      L::store(sweep_.log_weights + i, log_weight);
     }
-    L::store(sweep_.log_weights + i, particle.log_weight);
   }
 };
 

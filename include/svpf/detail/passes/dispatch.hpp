@@ -2,13 +2,19 @@
 
 #include "svpf/detail/passes/advance.hpp"
 #include "svpf/detail/passes/look_ahead.hpp"
+#include "svpf/detail/passes/mark.hpp"
 #include "svpf/detail/passes/measure.hpp"
 #include "svpf/detail/passes/start.hpp"
 
 namespace svpf::detail {
 
+template <class M>
+inline constexpr bool kMarkable = ScalarModel<M>&& kParameters<M> > 0;
+
+/// The options are checked against the model, so it is never asked for a pass that it lacks.
 template <class M, class Real, bool learns, class Runner>
 void dispatch_kind(PassKind kind, const Runner& runner) {
+  using Narrow = typename Lanes<Real>::Sum;  // Marks bring independent chains of their own.
   switch (kind) {
     case PassKind::start:
       return runner.template run<Start<M, Real, learns>>();
@@ -21,9 +27,18 @@ void dispatch_kind(PassKind kind, const Runner& runner) {
     case PassKind::move:
       return runner.template run<Advance<M, Real, learns, PassKind::move>>();
     case PassKind::guided:
-      // The options are checked against the model, so one without a guide is never asked.
       if constexpr (Guided<M>) {
         runner.template run<Advance<M, Real, learns, PassKind::guided>>();
+      }
+      return;
+    case PassKind::tangent:
+      if constexpr (kMarkable<M>) {
+        runner.template run<Mark<M, Narrow, PassKind::tangent>>();
+      }
+      return;
+    case PassKind::smooth:
+      if constexpr (kMarkable<M>) {
+        runner.template run<Mark<M, Narrow, PassKind::smooth>>();
       }
   }
 }

@@ -51,6 +51,34 @@ class Pass {
     return particle;
   }
 
+  /// Particle i with the last pass's shift taken off its log-weight.
+  [[nodiscard]] SVPF_HD Particle carry(std::size_t i) const {
+    Particle particle = load(i);
+    particle.log_weight = particle.log_weight - control_.shift;
+    return particle;
+  }
+
+  /// The same or, if the cloud is being resampled, a copy of its ancestor.
+  [[nodiscard]] SVPF_HD Particle inherit(std::size_t i) const {
+    if (sweep_.ancestors == nullptr) {
+      return carry(i);
+    }
+    const auto ancestor = L::load_words(sweep_.ancestors + i);
+    Particle child = read([&](const float* column) { return L::gather(column, ancestor); });
+    child.log_weight = equal_weight(i);
+    return child;
+  }
+
+  /// Into the other buffer.
+  SVPF_HD void store_moved(const Particle& particle, std::size_t i) const {
+    store_state(sweep_.to, i, particle.x);
+    SVPF_UNROLL
+    for (int k = 0; k < carried; ++k) {
+      L::store(sweep_.to[states + k] + i, particle.theta[k]);
+    }
+    L::store(sweep_.log_weights + i, particle.log_weight);
+  }
+
   SVPF_HD void store_state(Columns cloud, std::size_t i, const State<M, Real>& x) const {
     SVPF_UNROLL
     for (int k = 0; k < states; ++k) {
@@ -77,14 +105,18 @@ class Pass {
     if constexpr (learns) {
       return decode<M>(theta, sweep_.intercept);
     } else {
-      Values<Real> p;
-      SVPF_UNROLL
-      for (int k = 0; k < kParameters<M>; ++k) {
-        p.value[k] = sweep_.fixed.value[k];
-        p.complement[k] = sweep_.fixed.complement[k];
-      }
-      return p;
+      return spread(sweep_.fixed);
     }
+  }
+
+  static SVPF_HD Values<Real> spread(const Values<float>& common) {
+    Values<Real> p;
+    SVPF_UNROLL
+    for (int k = 0; k < kParameters<M>; ++k) {
+      p.value[k] = common.value[k];
+      p.complement[k] = common.complement[k];
+    }
+    return p;
   }
 
   [[nodiscard]] SVPF_HD Observed<Real> now() const { return {sweep_.now.y, sweep_.now.seen}; }

@@ -1,0 +1,82 @@
+#include <algorithm>
+#include <cmath>
+
+#include "host/filter/loop.hpp"
+#include "host/fit/scaled_series.hpp"
+#include "host/risk/risk.hpp"
+
+namespace svpf {
+namespace {
+
+using detail::Cumulants;
+
+/// Grids kept at once, of 1 KB each. The count of particles does not come into it.
+constexpr std::size_t kGridsAtOnce = 250'000;
+
+/// Draws of theta from the cloud, or the one fixed value, in the series' units.
+std::vector<detail::Theta<float>> draw_thetas(const detail::Loop& loop, bool learns, double level) {
+  const detail::Binding& model = *loop.model();
+  const std::size_t count = learns ? detail::population_size(loop.options().particles) / 4 : 1;
+  std::vector<detail::Theta<float>> thetas;
+  for (const std::vector<double>& particle : loop.draw(count)) {
+    detail::Theta<float>& theta = thetas.emplace_back();
+    for (int k = 0; k < model.size(); ++k) {
+      theta[k] = static_cast<float>(detail::encode(model.parameters[k], particle[1 + k]) -
+                                    (k == 0 ? level : 0));
+    }
+  }
+  return thetas;
+}
+
+/// Adds the means of x^1 ... x^4, by the binomial theorem.
+void add_powers(std::array<double, 4>& sums, const detail::Shape& shape, double share) {
+  const double c = shape.origin;
+  const auto [m1, m2, m3, m4] = shape.powers;
+  sums[0] += share * (m1 + c);
+  sums[1] += share * (m2 + c * (2 * m1 + c));
+  sums[2] += share * (m3 + c * (3 * m2 + c * (3 * m1 + c)));
+  sums[3] += share * (m4 + c * (4 * m3 + c * (6 * m2 + c * (4 * m1 + c))));
+}
+
+}  // namespace
+
+std::vector<Smoothed> Filter::smooth(std::span<const Observation> data) const {
+  const Model& model = loop_->model();
+  if (!model->gridded) {
+    throw InputError("smoothing runs on a grid, and this model's state has none");
+  }
+  if (data.size() != loop_->state().cursor.index) {
+    throw InputError(
+        "smoothing needs all the observations that the filter has taken, and no others");
+  }
+  const bool learns = options().fixed.size() < model->parameters.size();
+  const detail::ScaledSeries series(*model, data, learns);
+  const std::vector<detail::Theta<float>> thetas = draw_thetas(*loop_, learns, series.level);
+  const auto backend = detail::make_backend(model, {}, loop_->hardware());
+
+  std::vector<std::array<double, 4>> sums(data.size());
+  const std::size_t batch = std::max<std::size_t>(kGridsAtOnce / data.size(), 1);
+  for (std::size_t first = 0; first < thetas.size(); first += batch) {
+    const auto some = std::span(thetas).subspan(first, std::min(batch, thetas.size() - first));
+    const std::vector<detail::Shape> shapes = backend->smooth(some, series.samples);
+    for (std::size_t i = 0; i < shapes.size(); ++i) {
+      add_powers(sums[i % data.size()], shapes[i], 1 / static_cast<double>(thetas.size()));
+    }
+  }
+
+  std::vector<Smoothed> smoothed;
+  for (const std::array<double, 4>& powers : sums) {
+    if (!std::isfinite(powers[3])) {
+      throw FilterError("the data cannot be smoothed at these parameters; check them for outliers");
+    }
+    const Cumulants x = Cumulants::from_powers(series.level, powers);
+    const Risk risk = model->volatility ? detail::assess_volatility(x, options().risk) : Risk{};
+    smoothed.push_back({{x.mean, std::sqrt(x.variance)},
+                        risk.volatility,
+                        risk.volatility_low,
+                        risk.volatility_high});
+  }
+  return smoothed;
+}
+
+}  // namespace svpf
