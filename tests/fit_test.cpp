@@ -153,7 +153,7 @@ constexpr Hardware kCpu{BackendKind::cpu};
 
 TEST(RecursiveFit, ConvergesToTheTruthOnALongSeries) {
   const Fit found =
-      fit(builtin_model("sv"), simulated(50'000), {.recursive = true, .particles = 1000}, kCpu);
+      fit(builtin_model("sv"), simulated(50'000), {.recursive = true, .particles = 5000}, kCpu);
   EXPECT_TRUE(found.converged);
   for (const Fit::Value& value : found.parameters) {
     EXPECT_NEAR(value.estimate, daily().at(value.name), 3 * value.se) << value.name;

@@ -226,7 +226,7 @@ Moments Loop::settle(const std::string& time) {
   cursor.resample_due = false;
   cursor.jitter_due = true;
   cursor.surveyed = true;
-  state_.next_refresh = cursor.index + std::clamp(cursor.index / 8, 10U, 128U);
+  state_.next_refresh = cursor.index + std::clamp(cursor.index / 8, 10U, 40U);
   state_.log_evidence = state_.population.log_evidence();
   if (!state_.population.converged()) {
     state_.diagnostics.unconverged.add(time);

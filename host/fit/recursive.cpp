@@ -1,6 +1,7 @@
 #include "host/fit/recursive.hpp"
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 #include <cmath>
 
 #include "host/fit/marked_filter.hpp"
@@ -29,6 +30,20 @@ struct Ascent {
     average += (position - average) * 2 / (steps + 1);
   }
 };
+
+/// Marks that remember whole paths grow noisier without end, and would drown the score. Starting
+/// them afresh loses only the filter's short memory, and leaves the score's mean zero at the truth.
+constexpr std::size_t kMarkLife = 200;
+
+void clear_marks(Backend& backend, std::uint32_t particles) {
+  const std::vector<double> zeros(particles);
+  for (int column = 1; column + 1 < backend.columns(); ++column) {
+    backend.write(column, zeros);
+  }
+  Control control = backend.control();
+  std::fill(control.centre.begin() + 1, control.centre.end(), 0.0F);
+  backend.restore(control);
+}
 
 }  // namespace
 
@@ -84,6 +99,9 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, double 
     Theta<double> next = theta_at(ascent.position);
     next[0] += level - loop.state().level;
     loop.backend().retune(next);
+    if ((t + 1) % kMarkLife == 0) {
+      clear_marks(loop.backend(), options.particles);
+    }
     path.push_back(values_at(*model, theta_at(ascent.average), level));
     halfway = 2 * t <= data.size() ? ascent.average : halfway;
   }
