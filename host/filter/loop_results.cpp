@@ -142,7 +142,7 @@ Forecast Loop::forecast(int periods) const {
       }
     }
   }
-  const Forecast forecast = empirical_forecast(sums, options_.risk.levels);
+  Forecast forecast = empirical_forecast(sums, options_.risk.levels);
   if (!std::isfinite(forecast.variance)) {
     throw FilterError("the simulated volatility overflowed; shorten --horizon");
   }

@@ -111,9 +111,9 @@ void carry_forward(const Refresh& refresh, Population& population) {
 
 bool worn(const Population& population, std::size_t length) {
   const double least = kConverged * static_cast<double>(population.thetas.size());
-  // Draws a quarter of the history apart cost five passes over it in all. Only weights that have
-  // become unusable are replaced sooner, and only if the last draw did better.
-  if (4 * length < 5 * std::size_t{population.drawn_at}) {
+  // Draws at each growth of a third cost four passes over the history in all. Only weights that
+  // have become unusable are replaced sooner, and only if the last draw did better.
+  if (3 * length < 4 * std::size_t{population.drawn_at}) {
     return population.ess() <
                std::max(std::min(1.5 * least, kWorn * population.drawn_ess), least) &&
            population.drawn_ess >= least;
@@ -130,7 +130,8 @@ void deepen(std::span<Sample> history) {
 }
 
 std::size_t population_size(std::uint32_t particles) {
-  return std::clamp<std::size_t>(32 * std::lround(std::ceil(std::sqrt(particles) / 32)), 128, 2048);
+  return std::clamp<std::size_t>(32 * std::lround(std::ceil(0.75 * std::sqrt(particles) / 32)), 128,
+                                 2048);
 }
 
 double Population::ess() const {

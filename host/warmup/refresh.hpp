@@ -55,7 +55,7 @@ struct Refresh {
   }
 };
 
-/// The number of quadrature filters: about the root of the number of particles.
+/// The number of quadrature filters: three quarters of the root of the number of particles.
 std::size_t population_size(std::uint32_t particles);
 
 }  // namespace svpf::detail
