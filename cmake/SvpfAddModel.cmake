@@ -26,12 +26,15 @@ function(svpf_add_model target)
     set(avx2_flags -mavx2 -mfma -mf16c -mbmi -mbmi2)
     set(avx512_flags ${avx2_flags} -mavx512f -mavx512vl -mavx512dq -mavx512bw)
   endif()
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+    set(plain -fno-sanitize=all)  # instrumented, the flattened kernels take far too long to compile
+  endif()
   foreach(isa IN LISTS instruction_sets)
     svpf_instantiate("${stem}_${isa}.cpp" host/cpu/kernels.hpp
       "const svpf::detail::CpuKernels* svpf::detail::cpu_kernels<${model_TYPE}, svpf::detail::Isa::${isa}>()")
     # Always optimised: see host/cpu/kernels.hpp.
     set_source_files_properties("${stem}_${isa}.cpp" PROPERTIES
-      COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fno-math-errno;-Wno-psabi;${${isa}_flags}"
+      COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fno-math-errno;-Wno-psabi;${${isa}_flags};${plain}"
       COMPILE_DEFINITIONS "SVPF_ISA=${isa};HWY_COMPILE_ONLY_STATIC;HWY_DISABLE_PCLMUL_AES")
   endforeach()
 

@@ -14,7 +14,7 @@ HERE = Path(__file__).resolve().parent
 BUILD = HERE.parents[1] / "build"
 SVPF = BUILD / "release/bin/svpf"
 PEERS = {"particles": "particles==0.4", "smcx": "smcx==2.1.0"}
-ROUNDS = 7
+ROUNDS = 5
 
 PRIOR = ",".join(f"{name}={a}:{b}" for name, (a, b) in job.PRIORS.items())
 FIXED = f"--fixed mu={job.MU},phi={job.PHI},sigma={job.SIGMA}"
