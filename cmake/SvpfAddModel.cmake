@@ -27,7 +27,8 @@ function(svpf_add_model target)
     set(avx512_flags ${avx2_flags} -mavx512f -mavx512vl -mavx512dq -mavx512bw)
   endif()
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-    set(plain -fno-sanitize=all)  # instrumented, the flattened kernels take far too long to compile
+    # Instrumented, the flattened kernels take far too long to compile.
+    set(plain -fno-sanitize=all -U_GLIBCXX_ASSERTIONS -g0)
   endif()
   foreach(isa IN LISTS instruction_sets)
     svpf_instantiate("${stem}_${isa}.cpp" host/cpu/kernels.hpp
