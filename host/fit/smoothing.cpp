@@ -13,10 +13,11 @@ using detail::Cumulants;
 /// Grids kept at once, of 1 KB each. The count of particles does not come into it.
 constexpr std::size_t kGridsAtOnce = 250'000;
 
-/// Draws of theta from the cloud, or the one fixed value, in the series' units.
+/// Draws of theta from the cloud, or the one fixed value, in the series' units. There are as many
+/// as the refresh has: fewer would pick a regular, and so biased, part of its Hammersley set.
 std::vector<detail::Theta<float>> draw_thetas(const detail::Loop& loop, bool learns, double level) {
   const detail::Binding& model = *loop.model();
-  const std::size_t count = learns ? detail::population_size(loop.options().particles) / 4 : 1;
+  const std::size_t count = learns ? detail::population_size(loop.options().particles) : 1;
   std::vector<detail::Theta<float>> thetas;
   for (const std::vector<double>& particle : loop.draw(count)) {
     detail::Theta<float>& theta = thetas.emplace_back();
