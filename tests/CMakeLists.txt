@@ -25,10 +25,3 @@ add_dependencies(svpf_tests svpf_command)
 foreach(example linear_gaussian terrain)
   add_test(NAME Example.${example} COMMAND ${example})
 endforeach()
-
-# The property tests' entry points, for libFuzzer. See docs/testing.md.
-if(CMAKE_CXX_FLAGS MATCHES fuzzer-no-link)
-  add_executable(svpf_fuzz fuzz/main.cpp)
-  target_link_libraries(svpf_fuzz PRIVATE test_support)
-  target_link_options(svpf_fuzz PRIVATE -fsanitize=fuzzer)
-endif()

@@ -1,4 +1,4 @@
-// What must hold for any bytes. The property tests and libFuzzer both call these.
+// What must hold for any bytes.
 #pragma once
 
 #include <string>
