@@ -22,7 +22,8 @@ endif()
 # A GPU runs the code of an earlier minor version, so these cover every GPU from Turing to
 # Blackwell. The PTX of the last serves later ones.
 if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 90 100-real 120)
+  # In the cache, so that a parent project builds its own models for the same GPUs.
+  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 90 100-real 120 CACHE STRING "GPUs to build for")
 endif()
 enable_language(CUDA)
 
