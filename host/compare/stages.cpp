@@ -105,10 +105,10 @@ class Trial {
       }
       starts.push_back(static_cast<std::uint32_t>((k + 1) * setup_.particles / filters));
     }
-    std::vector<Sample> samples;
+    std::vector<Sample> samples(30);
     for (int t = 0; t < 30; ++t) {
-      samples.push_back(
-          {{static_cast<float>(y_ * std::sin(1 + t * t)), t != 7}, t < 15 ? 30.0F : 100.0F});
+      samples[t] = {{static_cast<float>(y_ * std::sin(1 + t * t)), t != 7},
+                    t < 15 ? 30.0F : 100.0F};
     }
     double error = 0;
     for (const auto after :
