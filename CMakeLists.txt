@@ -4,11 +4,13 @@ project(svpf VERSION 0.1.0 LANGUAGES CXX
 
 option(SVPF_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(SVPF_DEVELOPER "Also build the tests, the examples and the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(SVPF_PYTHON "Build the Python package; pip turns this on" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # for the Python module, and for users' shared libraries
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 include(cmake/Cuda.cmake)
@@ -26,18 +28,20 @@ function(svpf_sources variable)
 endfunction()
 
 # The library. It prints nothing.
-svpf_sources(sources backend checkpoint cpu filter fit input reference risk warmup)
+svpf_sources(sources backend checkpoint cpu filter fit input reference risk tail warmup)
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_model(svpf HEADER include/svpf/models/sv.hpp TYPE svpf::Sv)
 svpf_add_model(svpf HEADER include/svpf/models/sv_t.hpp TYPE svpf::SvT)
 svpf_add_model(svpf HEADER include/svpf/models/sv_leverage.hpp TYPE svpf::SvLeverage)
 svpf_add_model(svpf HEADER include/svpf/models/arch.hpp TYPE svpf::Arch)
-target_include_directories(svpf PUBLIC include .)
+svpf_add_model(svpf HEADER host/tail/loss_path.hpp TYPE svpf::detail::LossPath)
+target_include_directories(svpf PUBLIC
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}>")
+target_include_directories(svpf SYSTEM PUBLIC "$<BUILD_INTERFACE:${SVPF_HIGHWAY_INCLUDE_DIR}>")
 target_compile_features(svpf PUBLIC cxx_std_20)
 target_link_libraries(svpf
-  PUBLIC svpf_highway
-  PRIVATE Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB)
+  PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB)
 
 if(SVPF_WITH_CUDA)
   target_sources(svpf PRIVATE kernels/cuda_backend.cu kernels/devices.cu kernels/resampler.cu)
@@ -46,8 +50,8 @@ else()
   target_sources(svpf PRIVATE kernels/without_cuda.cpp)
 endif()
 
-# What the command needs besides, and shares with the tests.
-svpf_sources(sources compare output study)
+# What the command needs besides, and shares with Python and the tests.
+svpf_sources(sources compare output settings study)
 add_library(svpf_tools STATIC ${sources})
 target_link_libraries(svpf_tools PUBLIC svpf fmt::fmt nlohmann_json::nlohmann_json)
 
@@ -56,6 +60,12 @@ add_executable(svpf_command ${sources})
 set_target_properties(svpf_command PROPERTIES OUTPUT_NAME svpf)
 target_compile_definitions(svpf_command PRIVATE SVPF_VERSION="${PROJECT_VERSION}")
 target_link_libraries(svpf_command PRIVATE svpf_tools CLI11::CLI11)
+
+if(SVPF_PYTHON)
+  add_subdirectory(python)
+elseif(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()
 
 if(SVPF_DEVELOPER)
   enable_testing()

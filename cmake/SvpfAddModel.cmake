@@ -6,9 +6,15 @@ function(svpf_add_model target)
   if(NOT model_HEADER OR NOT model_TYPE)
     message(FATAL_ERROR "svpf_add_model needs HEADER <file> and TYPE <name>")
   endif()
-  cmake_path(ABSOLUTE_PATH model_HEADER)
+  set(folder "${CMAKE_CURRENT_BINARY_DIR}/${target}_models")
   string(MAKE_C_IDENTIFIER "${model_TYPE}" stem)
-  set(stem "${CMAKE_CURRENT_BINARY_DIR}/${target}_models/${stem}")
+  set(stem "${folder}/${stem}")
+
+  # A relative path keeps the sources the same in every checkout, which a compiler cache needs.
+  file(MAKE_DIRECTORY "${folder}")
+  file(REAL_PATH "${folder}" folder)
+  file(REAL_PATH "${model_HEADER}" model_HEADER)
+  cmake_path(RELATIVE_PATH model_HEADER BASE_DIRECTORY "${folder}")
 
   macro(svpf_instantiate source engine_header declaration)
     file(CONFIGURE OUTPUT "${source}" CONTENT

@@ -14,6 +14,7 @@ struct Gpu {
   int minor;
   int multiprocessors;
   std::size_t memory;
+  std::string address;  ///< on the PCI bus: the same in every process, unlike its number
 };
 
 struct GpuSurvey {
@@ -24,6 +25,9 @@ struct GpuSurvey {
 };
 
 GpuSurvey find_gpus();
+
+/// Makes GPU `index` of the survey the calling thread's current device.
+void use_gpu(int index);
 
 /// Runs on the calling thread's current device.
 std::unique_ptr<Backend> make_cuda_backend(const Model& model, const Setup& setup);

@@ -37,7 +37,10 @@ GpuSurvey find_gpus() {
   for (int device = 0; device < count && status == cudaSuccess; ++device) {
     cudaDeviceProp p{};
     status = cudaGetDeviceProperties(&p, device);
-    survey.gpus.push_back({p.name, p.major, p.minor, p.multiProcessorCount, p.totalGlobalMem});
+    const std::string address = std::to_string(p.pciDomainID) + "-" + std::to_string(p.pciBusID) +
+                                "-" + std::to_string(p.pciDeviceID);
+    survey.gpus.push_back(
+        {p.name, p.major, p.minor, p.multiProcessorCount, p.totalGlobalMem, address});
   }
   if (status == cudaSuccess) {
     cudaFuncAttributes attributes{};
@@ -46,6 +49,10 @@ GpuSurvey find_gpus() {
   cudaGetLastError();
   survey.obstacle = explain(status);
   return survey;
+}
+
+void use_gpu(int index) {
+  SVPF_CUDA(cudaSetDevice(index));
 }
 
 }  // namespace svpf::detail

@@ -16,12 +16,12 @@ svpf_add_tests(svpf_input_tests ${input_tests})
 
 file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS *_test.cpp)
 list(REMOVE_ITEM sources ${input_tests})
-svpf_add_tests(svpf_tests ${sources} process.cpp)
+svpf_add_tests(svpf_tests ${sources} process.cpp rare_oracles.cpp)
 target_link_libraries(svpf_tests PRIVATE svpf_tools example_models)
 target_compile_definitions(svpf_tests PRIVATE
   SVPF_COMMAND="$<TARGET_FILE:svpf_command>" SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_dependencies(svpf_tests svpf_command)
 
-foreach(example linear_gaussian terrain)
+foreach(example bounded_noise linear_gaussian terrain)
   add_test(NAME Example.${example} COMMAND ${example})
 endforeach()

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "examples/linear_gaussian.hpp"
-#include "host/checkpoint/encoding.hpp"
+#include "host/checkpoint/files.hpp"
 #include "tests/backends.hpp"
 #include "tests/messages.hpp"
 #include "tests/scratch.hpp"
@@ -26,7 +26,7 @@ class Checkpoints : public OnBackend {
       done += filter.update(data.subspan(done, stop - done),
                             [&](const Estimate& e) { steps.push_back(e); });
       save_checkpoint(filter, scratch.path("state"));
-      filter = load_checkpoint(scratch.path("state"), later).filter;
+      filter = load_checkpoint(scratch.path("state"), later);
     }
     return steps;
   }
@@ -66,8 +66,8 @@ TEST_P(Checkpoints, LoadOnTheOtherBackEnds) {
 
 TEST_P(Checkpoints, OfFormatVersionOneStillLoad) {
   // Saved by: svpf filter examples/eurusd.csv --to 2015-07-31 --particles 500 --checkpoint FILE
-  auto [filter, attachment] =
-      load_checkpoint(SVPF_SOURCE_DIR "/tests/fixtures/version_1.checkpoint", hardware());
+  auto [filter, attachment] = detail::read_checkpoint(
+      SVPF_SOURCE_DIR "/tests/fixtures/version_1.checkpoint", hardware(), {});
   const Series series = read_series(SVPF_SOURCE_DIR "/examples/eurusd.csv", {.to = "2015-09-30"});
   const std::size_t saved = filter.summary().observations;
   EXPECT_EQ(filter.summary().last.time, "2015-07-31");
@@ -115,9 +115,9 @@ TEST(CheckpointFiles, NeverReplaceAnotherKindOfFile) {
 TEST(CheckpointFiles, OfAUsersModelNeedThatModel) {
   const Scratch scratch;
   const Model model = make_model(example::LinearGaussian{});
-  save_checkpoint(Filter(model, {.particles = 10}, {BackendKind::cpu}), scratch.path("state"),
-                  "mine");
-  EXPECT_EQ(load_checkpoint(scratch.path("state"), {BackendKind::cpu}, model).attachment, "mine");
+  save_checkpoint(Filter(model, {.particles = 10}, {BackendKind::cpu}), scratch.path("state"));
+  EXPECT_EQ(load_checkpoint(scratch.path("state"), {BackendKind::cpu}, model).options().particles,
+            10);
   EXPECT_TRUE(
       mentions(error_of([&] { load_checkpoint(scratch.path("state"), {}, builtin_model("sv")); }),
                {"linear-gaussian"}));

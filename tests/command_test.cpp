@@ -216,6 +216,30 @@ TEST_F(Command, RefusesChangedHistoryAndChangedOptions) {
       mentions(svpf("filter day.csv --backend cpu --resume state --seed 9").err, {"--seed"}));
 }
 
+TEST_F(Command, EstimatesATailFromAFileAndWritesItsPaths) {
+  const Exit exit = svpf("tail " + kExample +
+                         " --to 2015-06-30 --horizon 5 --loss 6 --json --paths paths.csv" + kSmall);
+  ASSERT_EQ(exit.status, 0) << exit.err;
+  const auto json = nlohmann::json::parse(exit.out);
+  EXPECT_LT(json["confidence_interval"][0], json["probability"]);
+  EXPECT_GT(json["confidence_interval"][1], json["probability"]);
+  EXPECT_TRUE(mentions(scratch_.read("paths.csv"), {"path,step,y,x,cumulative\n1,1,", "\n100,1,"}));
+}
+
+TEST_F(Command, RefusesATailThatMakesNoSenseAndReportsExtinction) {
+  for (const auto& [arguments, cause] : {std::pair{"--loss 5", "--horizon"},
+                                         {"--horizon 5", "--loss"},
+                                         {"--horizon 5 --loss 5 --demean", "needs a FILE"}}) {
+    const Exit exit = svpf(std::string("tail ") + arguments + kFixed);
+    EXPECT_EQ(exit.status, 2);
+    EXPECT_TRUE(mentions(exit.err, {cause}));
+  }
+  const Exit exit = svpf("tail --horizon 5 --loss 50 --method plain --particles 1000" + kFixed);
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_EQ(exit.out, "");
+  EXPECT_TRUE(mentions(exit.err, {"extinction"}));
+}
+
 TEST_F(Command, AnswersEachLineOfALivePipe) {
   Process process(scratch_, "filter - --returns --particles 1000" + kFixed);
   process.send("0.5\n");

@@ -179,7 +179,7 @@ TEST(Options, ThatMakeNoSenseAreRefusedWithTheReason) {
 }
 
 TEST(Options, BeyondTheHostsMemoryAreRefusedAtOnce) {
-  EXPECT_TRUE(mentions(error_of([] { detail::require_host_memory(kMaxParticles, 1'000'000); }),
+  EXPECT_TRUE(mentions(error_of([] { detail::require_host_memory(1'000'000'000, 1'000'000); }),
                        {"lower --particles"}));
 }
 

@@ -39,6 +39,11 @@ double Backend::time(const std::function<void()>& work) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
 }
 
+void level_weights(Backend& backend, std::uint32_t particles) {
+  backend.write(backend.columns() - 1, std::vector<double>(particles));
+  backend.restore({.total = static_cast<double>(particles)});
+}
+
 void require_host_memory(std::uint32_t particles, std::size_t bytes_each) {
   const double needed = static_cast<double>(particles) * static_cast<double>(bytes_each);
   const double present = host_memory();
@@ -50,6 +55,9 @@ void require_host_memory(std::uint32_t particles, std::size_t bytes_each) {
 }
 
 std::unique_ptr<Backend> make_backend(const Model& model, const Setup& setup, Hardware hardware) {
+  if (hardware.threads < 0 || hardware.threads > 1024) {
+    throw InputError("--threads must be between 1 and 1024, or 0 for every core");
+  }
   if (hardware.backend == BackendKind::reference) {
     return make_reference_backend(model, setup);
   }

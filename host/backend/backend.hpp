@@ -133,6 +133,9 @@ class Backend {
 /// Never falls back: a back end that is asked for by name and cannot run is an error.
 std::unique_ptr<Backend> make_backend(const Model& model, const Setup& setup, Hardware hardware);
 
+/// Gives equal weights to a cloud that was set from outside, for steps that need no moments of it.
+void level_weights(Backend& backend, std::uint32_t particles);
+
 /// Throws InputError unless the host's memory can hold the cloud.
 void require_host_memory(std::uint32_t particles, std::size_t bytes_each);
 

@@ -1,4 +1,4 @@
-// Checkpoints as bytes. docs/checkpoints.md has the format.
+// Checkpoints as bytes. docs/online.md has the format.
 #pragma once
 
 #include "host/input/ledger.hpp"
@@ -7,6 +7,12 @@
 namespace svpf::detail {
 
 inline constexpr std::string_view kMagic = "SVPFCKPT";
+
+/// A filter, and the bytes that were saved with it.
+struct Restored {
+  Filter filter;
+  std::string attachment;
+};
 
 std::string encode_checkpoint(const Filter& filter, std::string_view attachment);
 Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model model);

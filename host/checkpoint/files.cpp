@@ -10,8 +10,6 @@
 #include <fstream>
 #include <random>
 
-#include "host/checkpoint/encoding.hpp"
-
 namespace svpf {
 namespace detail {
 namespace {
@@ -93,19 +91,26 @@ void require_checkpoint_target(const std::string& path) {
   }
 }
 
-}  // namespace detail
-
-void save_checkpoint(const Filter& filter, const std::string& path, std::string_view attachment) {
-  detail::require_checkpoint_target(path);
-  detail::replace_file(path, detail::encode_checkpoint(filter, attachment));
+void write_checkpoint(const Filter& filter, const std::string& path, std::string_view attachment) {
+  require_checkpoint_target(path);
+  replace_file(path, encode_checkpoint(filter, attachment));
 }
 
-Restored load_checkpoint(const std::string& path, Hardware hardware, Model model) {
-  using detail::kMagic;
+Restored read_checkpoint(const std::string& path, Hardware hardware, Model model) {
   // A large file of another kind is refused by its first bytes, without being read.
-  const std::string start = detail::first_bytes(path, kMagic.size());
-  return detail::decode_checkpoint(start == kMagic ? detail::first_bytes(path, SIZE_MAX) : start,
-                                   hardware, std::move(model));
+  const std::string start = first_bytes(path, kMagic.size());
+  return decode_checkpoint(start == kMagic ? first_bytes(path, SIZE_MAX) : start, hardware,
+                           std::move(model));
+}
+
+}  // namespace detail
+
+void save_checkpoint(const Filter& filter, const std::string& path) {
+  detail::write_checkpoint(filter, path, {});
+}
+
+Filter load_checkpoint(const std::string& path, Hardware hardware, Model model) {
+  return detail::read_checkpoint(path, hardware, std::move(model)).filter;
 }
 
 }  // namespace svpf

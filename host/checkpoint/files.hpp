@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "host/checkpoint/encoding.hpp"
+
 namespace svpf::detail {
 
 /// Throws InputError unless `replace_file` could write here.
@@ -13,5 +15,8 @@ void replace_file(const std::string& path, std::string_view bytes);
 
 /// Throws InputError if `path` cannot be written, or holds something that is not a checkpoint.
 void require_checkpoint_target(const std::string& path);
+
+void write_checkpoint(const Filter& filter, const std::string& path, std::string_view attachment);
+Restored read_checkpoint(const std::string& path, Hardware hardware, Model model);
 
 }  // namespace svpf::detail

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/cli/commands.hpp"
-#include "host/cli/settings.hpp"
+#include "host/cli/shared_flags.hpp"
 #include "host/compare/runs.hpp"
 #include "host/output/run_summary.hpp"
 #include "host/output/text_file.hpp"
@@ -97,8 +97,8 @@ void add_compare(const Command& root) {
   const auto file = std::make_shared<std::string>();
   command.option("FILE", "", "Prices or returns; default: simulated ones",
                  [file](const std::string& text) { *file = text; });
-  SharedFlags flags(command);
-  flags.input().model().hardware().algorithm();
+  const SharedFlags flags(
+      command, {input_settings(), model_settings(), hardware_settings(), algorithm_settings()});
   command.run([file, flags] {
     return run_compare(*file, flags.apply({.options = {.particles = kDefaultParticles}}));
   });

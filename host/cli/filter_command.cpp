@@ -11,8 +11,8 @@ void add_filter(const Command& root) {
   };
   command.option("FILE", "", "Prices or returns; - reads standard input",
                  into(&FilterRequest::file), true);
-  SharedFlags flags(command);
-  flags.input().model().hardware().algorithm().risk();
+  const SharedFlags flags(command, {input_settings(), model_settings(), hardware_settings(),
+                                    algorithm_settings(), risk_settings()});
   command.option("--horizon", "PERIODS", "Also forecast the sum of this many returns",
                  [request](const std::string& text) {
                    request->horizon = static_cast<int>(parse_count(text, 1, 1000));

@@ -6,7 +6,6 @@
 #include <csignal>
 #include <iostream>
 
-#include "host/checkpoint/encoding.hpp"
 #include "host/checkpoint/files.hpp"
 #include "host/cli/commands.hpp"
 #include "host/filter/loop.hpp"
@@ -94,13 +93,12 @@ class FilterRun {
   }
 
   Filter resume(const SharedFlags& flags) {
-    auto [filter, attachment] = load_checkpoint(request_.resume, flags.apply().hardware);
-    // A checkpoint that a program saved has no ledger, and then every row counts as new.
-    if (std::optional<Ledger> ledger = decode_ledger(attachment)) {
-      ledger_ = std::move(*ledger);
+    auto [filter, attachment] = read_checkpoint(request_.resume, flags.apply().hardware, {});
+    ledger_ = decode_ledger(attachment).value_or(Ledger());
+    resumed_ = ledger_.format.width > 0;  // A program's checkpoint knows of no file.
+    if (resumed_) {
       ledger_.options.kind = ledger_.format.kind;
       ledger_.options.to.clear();
-      resumed_ = true;
     }
     const Settings stored{ledger_.options, filter.model_name(), filter.options(), {}};
     ledger_.options = flags.apply(stored).input;
@@ -118,6 +116,7 @@ class FilterRun {
   void begin(const RowReader& reader, const std::vector<Row>& rows) {
     if (!resumed_) {
       ledger_.open(reader.format(), rows);
+      ledger_.adopt(rows, Access::loop(filter_).last_time());
     } else if (reader.format().dated != ledger_.format.dated) {
       throw InputError(
           fmt::format("the checkpoint's rows had {}, and these do not match; give rows like them",
@@ -165,7 +164,7 @@ class FilterRun {
 
   void save() const {
     if (!request_.checkpoint.empty()) {
-      save_checkpoint(filter_, request_.checkpoint, encode_ledger(ledger_));
+      write_checkpoint(filter_, request_.checkpoint, encode_ledger(ledger_));
     }
   }
 
@@ -186,18 +185,12 @@ class FilterRun {
   RunSummary summarise() {
     const Timed timed(seconds_, 1);
     const auto& rows = ledger_.rows;
-    return {.source = {request_.file, ledger_.format.column, ledger_.format.kind,
-                       rows.empty() ? "" : rows.front().stamp.iso(),
-                       rows.empty() ? "" : rows.back().stamp.iso()},
-            .model = filter_.model_name(),
-            .parameter_names = filter_.parameter_names(),
-            .options = filter_.options(),
-            .summary = filter_.summary(),
-            .horizon = request_.horizon,
-            .horizon_forecast = request_.horizon > 1
-                                    ? std::optional(filter_.forecast(request_.horizon))
-                                    : std::nullopt,
-            .steps = steps_taken_};
+    RunSummary run = RunSummary::of(filter_, request_.horizon);
+    run.source = {request_.file, ledger_.format.column, ledger_.format.kind,
+                  rows.empty() ? "" : rows.front().stamp.iso(),
+                  rows.empty() ? "" : rows.back().stamp.iso()};
+    run.steps = steps_taken_;
+    return run;
   }
 
   /// The ledger has every row, so a resumed run smooths the whole history too.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/cli/settings.hpp"
+#include "host/cli/shared_flags.hpp"
 
 namespace svpf::detail {
 

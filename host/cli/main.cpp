@@ -40,6 +40,7 @@ int main(int argc, char** argv) {
     return run_command_line(argc, argv, [](Command& root) {
       add_filter(root);
       add_fit(root);
+      add_tail(root);
       add_simulate(root);
       add_compare(root);
       add_study(root);

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "host/cli/commands.hpp"
-#include "host/cli/settings.hpp"
+#include "host/cli/shared_flags.hpp"
 #include "host/output/text_file.hpp"
 #include "svpf/simulate.hpp"
 
@@ -39,8 +39,7 @@ void add_simulate(const Command& root) {
       [request](const std::string& text) { request->length = parse_count(text, 1, 100'000'000); });
   command.option("--output", "FILE.csv", "Default: standard output",
                  [request](const std::string& text) { request->output = text; });
-  SharedFlags flags(command);
-  flags.model();
+  const SharedFlags flags(command, {model_settings()});
   command.run([request, flags] { return run_simulate(*request, flags.apply()); });
 }
 

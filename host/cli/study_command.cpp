@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "host/cli/commands.hpp"
-#include "host/cli/settings.hpp"
+#include "host/cli/shared_flags.hpp"
 #include "host/output/progress.hpp"
 #include "host/output/text_file.hpp"
 #include "host/study/adapted.hpp"
@@ -57,8 +57,7 @@ void add_casarin_marin(const Command& study) {
                  [plan](Text v) { plan->length = parse_count(v, kStudyWarmup + 10, 1'000'000); });
   command.option("--datasets", "K", "Data sets of each frequency; default: 10",
                  [plan](Text v) { plan->datasets = parse_count(v, 1, 100'000); });
-  SharedFlags flags(command);
-  flags.hardware();
+  const SharedFlags flags(command, {hardware_settings()});
   command.run([plan, folder, flags] {
     const auto results = conduct(*plan, *folder, flags,
                                  2 * kStudyAlgorithms.size() * plan->datasets, run_casarin_marin);
@@ -76,8 +75,7 @@ void add_adapted(const Command& study) {
                  [plan](Text v) { plan->length = parse_count(v, 1, 200); });
   command.option("--repeats", "K", "Default: 400",
                  [plan](Text v) { plan->repeats = parse_count(v, 1, 1'000'000); });
-  SharedFlags flags(command);
-  flags.hardware();
+  const SharedFlags flags(command, {hardware_settings()});
   command.run([plan, folder, flags] {
     const auto results = conduct(*plan, *folder, flags, 2 * plan->repeats, run_adapted);
     write_adapted(results, *folder);

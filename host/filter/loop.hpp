@@ -32,6 +32,11 @@ class Loop {
   /// The observation's time or, if it has none, its count from 1.
   static std::string label(const Observation& observation, std::size_t index);
 
+  /// The label of the latest observation taken; empty if there is none.
+  [[nodiscard]] const std::string& last_time() const {
+    return state_.pending.empty() ? state_.last.time : state_.pending.back().time;
+  }
+
   /// Throws if an earlier error left the cloud half way through a step.
   void require_intact() const;
 

@@ -30,12 +30,9 @@ LoopState with_units(LoopState state, const Binding& model, const Options& optio
   return state;
 }
 
-const Binding& checked(const Model& model, Hardware hardware) {
+const Binding& checked(const Model& model) {
   if (!model) {
     throw InputError("a filter needs a model");
-  }
-  if (hardware.threads < 0 || hardware.threads > 1024) {
-    throw InputError("--threads must be between 1 and 1024, or 0 for every core");
   }
   return *model;
 }
@@ -46,7 +43,7 @@ Loop::Loop(Model model, Options options, Hardware hardware, LoopState state, Mar
     : model_(std::move(model)),
       options_(std::move(options)),
       hardware_(hardware),
-      policy_(Policy::of(options_, checked(model_, hardware))),
+      policy_(Policy::of(options_, checked(model_))),
       state_(with_units(std::move(state), *model_, options_)),
       space_(*model_, options_, state_.level),
       marking_(std::move(marking)),

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "svpf/series.hpp"
+#include "svpf/tail.hpp"
 
 namespace svpf::detail {
 
@@ -41,6 +42,14 @@ inline Names<Resampling> names(Resampling /*any*/) {
 
 inline Names<StartMethod> names(StartMethod /*any*/) {
   return {{"refresh", StartMethod::refresh}, {"mcmc", StartMethod::mcmc}};
+}
+
+inline Names<TailMethod> names(TailMethod /*any*/) {
+  using enum TailMethod;
+  return {{"fixed-effort", fixed_effort},
+          {"fixed-performance", fixed_performance},
+          {"fixed-splitting", fixed_splitting},
+          {"plain", plain}};
 }
 
 inline Names<SeriesKind> names(SeriesKind /*any*/) {

@@ -5,6 +5,9 @@
 
 namespace svpf::detail {
 
+/// The fixed-point weights need fewer than 2^30 particles.
+inline constexpr std::uint32_t kMaxParticles = 1'000'000'000;
+
 /// An algorithm, as the choices that it makes in the one filter loop.
 struct Policy {
   bool guided = false;         ///< propose by the model's guide, not by its transition

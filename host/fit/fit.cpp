@@ -21,8 +21,11 @@ constexpr double kEdge = 25;
 constexpr double kLostSd = 2.5;
 
 Objective quadrature(detail::Backend& backend, const detail::Binding& model,
-                     const detail::ScaledSeries& series) {
+                     const detail::ScaledSeries& series, const std::function<void()>& poll) {
   return [&](const std::vector<Theta>& points) {
+    if (poll) {
+      poll();
+    }
     std::vector<detail::Theta<float>> thetas(points.size());
     for (std::size_t i = 0; i < points.size(); ++i) {
       std::copy(points[i].begin(), points[i].end(), thetas[i].begin());
@@ -110,7 +113,7 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
         "a fit needs a parameter that is not fixed, and more observations than free parameters");
   }
   const auto backend = detail::make_backend(model, {}, hardware);
-  const Objective objective = quadrature(*backend, *model, series);
+  const Objective objective = quadrature(*backend, *model, series, options.poll);
 
   Fit result{.backend = detail::name_of(backend->kind()), .observations = series.observations};
   Optimum optimum = options.recursive ? detail::fit_recursively(model, space, series.level, data,

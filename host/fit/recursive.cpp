@@ -88,6 +88,9 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, double 
   Ascent ascent{VectorXd::Zero(size)};
   VectorXd halfway = ascent.average;
   for (std::size_t t = 0; t < data.size(); ++t) {
+    if (options.poll) {
+      options.poll();
+    }
     loop.update(data.subspan(t, 1), {}, {});
     VectorXd score(size);
     for (Eigen::Index j = 0; j < size; ++j) {

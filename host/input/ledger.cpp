@@ -59,6 +59,26 @@ void Ledger::open(const Format& found, std::span<const Row> first_rows) {
   mean = count > 0 ? sum / count : 0;
 }
 
+void Ledger::adopt(std::span<const Row> first_rows, const std::string& time) {
+  const std::optional<DateReadings> date = parse_date(time);
+  if (!format.dated || !date) {
+    return;
+  }
+  const std::int64_t reached = date->in(DateOrder::ymd).universal();
+  const auto old =
+      first_rows.first(std::count_if(first_rows.begin(), first_rows.end(), [&](const Row& row) {
+        return row.stamp.universal() <= reached;
+      }));
+  if (!old.empty() && old.back().stamp.universal() != reached) {
+    throw InputError(fmt::format(
+        "the checkpoint ends at {}, and the input has earlier rows but not that one; give the "
+        "series that it was made from",
+        time));
+  }
+  check(old);
+  append(old);
+}
+
 void Ledger::check(std::span<const Row> fresh) const {
   const auto bad =
       std::find_if(fresh.begin(), fresh.end(), [](const Row& r) { return r.value <= 0; });

@@ -55,9 +55,23 @@ std::string grouped(std::uint64_t count) {
                       : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
 }
 
+Source Source::of(const std::string& file, const Series& series) {
+  return {file, series.column, series.kind, series.returns.front().time,
+          series.returns.back().time};
+}
+
 std::string Source::describe() const {
   return fmt::format("{}, '{}' read as {}{}", file == "-" ? "standard input" : file, column,
                      name_of(kind), first.empty() ? "" : fmt::format(", {} to {}", first, last));
+}
+
+RunSummary RunSummary::of(const Filter& filter, int horizon) {
+  return {.model = filter.model_name(),
+          .parameter_names = filter.parameter_names(),
+          .options = filter.options(),
+          .summary = filter.summary(),
+          .horizon = horizon,
+          .horizon_forecast = horizon > 1 ? std::optional(filter.forecast(horizon)) : std::nullopt};
 }
 
 std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {

@@ -16,6 +16,7 @@ struct Source {
   std::string first;  ///< dates; empty if the file has none
   std::string last;
 
+  static Source of(const std::string& file, const Series& series);
   [[nodiscard]] std::string describe() const;
 };
 
@@ -30,6 +31,9 @@ struct RunSummary {
   std::optional<Forecast> horizon_forecast;
   std::uint64_t steps = 0;  ///< in this run
   double seconds = 0;
+
+  /// All but the source and the speed.
+  static RunSummary of(const Filter& filter, int horizon);
 
   /// Labelled lines for people, without the warnings.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;

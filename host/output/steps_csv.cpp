@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <filesystem>
 #include <fstream>
 
@@ -10,20 +9,6 @@
 
 namespace svpf::detail {
 namespace {
-
-std::string header_of(const Filter& filter) {
-  std::string header = "time,y,x_mean,x_sd,ess,log_pred";
-  for (const std::string& name : filter.parameter_names()) {
-    header += fmt::format(",{0}_mean,{0}_sd", name);
-  }
-  if (Access::loop(filter).forecasts_each_step()) {
-    header += ",volatility,volatility_low,volatility_high,next_variance";
-    for (const double level : filter.options().risk.levels) {
-      header += fmt::format(",var_{0},es_{0}", level_name(level));
-    }
-  }
-  return header + ",event";
-}
 
 /// Cuts off any rows after `time`, which a run that died before its checkpoint may have left.
 bool rewind_to(const std::string& path, const std::string& header, const std::string& time) {
@@ -64,9 +49,40 @@ std::string event_names(const Events& events) {
   return fmt::format("{}", fmt::join(names, " "));
 }
 
+std::vector<std::string> step_columns(const Filter& filter) {
+  std::vector<std::string> columns{"y", "x_mean", "x_sd", "ess", "log_pred"};
+  for (const std::string& name : filter.parameter_names()) {
+    columns.insert(columns.end(), {name + "_mean", name + "_sd"});
+  }
+  if (Access::loop(filter).forecasts_each_step()) {
+    columns.insert(columns.end(),
+                   {"volatility", "volatility_low", "volatility_high", "next_variance"});
+    for (const double level : filter.options().risk.levels) {
+      columns.insert(columns.end(), {"var_" + level_name(level), "es_" + level_name(level)});
+    }
+  }
+  return columns;
+}
+
+std::vector<double> step_numbers(const Estimate& estimate) {
+  const MeanSd& x = estimate.states[0];
+  std::vector<double> numbers{estimate.y, x.mean, x.sd, estimate.ess, estimate.log_pred};
+  for (const MeanSd& parameter : estimate.parameters) {
+    numbers.insert(numbers.end(), {parameter.mean, parameter.sd});
+  }
+  if (const auto& risk = estimate.risk) {
+    numbers.insert(numbers.end(), {risk->volatility, risk->volatility_low, risk->volatility_high,
+                                   risk->next.variance});
+    for (const TailRisk& tail : risk->next.tails) {
+      numbers.insert(numbers.end(), {tail.value_at_risk, tail.expected_shortfall});
+    }
+  }
+  return numbers;
+}
+
 StepsCsv::StepsCsv(const std::string& path, const Filter& filter,
                    const std::optional<std::string>& after)
-    : header_(header_of(filter)),
+    : header_(fmt::format("time,{},event", fmt::join(step_columns(filter), ","))),
       continues_(after && rewind_to(path, header_, *after)),
       file_(path, continues_) {
   if (!continues_) {
@@ -75,28 +91,25 @@ StepsCsv::StepsCsv(const std::string& path, const Filter& filter,
 }
 
 void StepsCsv::write(const Estimate& estimate) {
-  std::string row =
-      estimate.time + "," + (estimate.events.missing ? "" : fmt::to_string(estimate.y));
-  const auto add = [&](auto... values) { ((row += fmt::format(",{:.9g}", values)), ...); };
-  add(estimate.states[0].mean, estimate.states[0].sd, estimate.ess, estimate.log_pred);
-  for (const MeanSd& parameter : estimate.parameters) {
-    add(parameter.mean, parameter.sd);
-  }
-  if (const auto& risk = estimate.risk) {
-    add(risk->volatility, risk->volatility_low, risk->volatility_high, risk->next.variance);
-    for (const TailRisk& tail : risk->next.tails) {
-      add(tail.value_at_risk, tail.expected_shortfall);
-    }
-  }
-  file_.write(row + "," + event_names(estimate.events) + "\n");
+  const std::vector<double> numbers = step_numbers(estimate);
+  file_.write(fmt::format(
+      "{},{},{:.9g},{}\n", estimate.time, estimate.events.missing ? "" : fmt::to_string(estimate.y),
+      fmt::join(numbers.begin() + 1, numbers.end(), ","), event_names(estimate.events)));
+}
+
+std::vector<std::string> smoothed_columns() {
+  return {"x_mean", "x_sd", "volatility", "volatility_low", "volatility_high"};
+}
+
+std::vector<double> smoothed_numbers(const Smoothed& smoothed) {
+  const auto& [x, volatility, low, high] = smoothed;
+  return {x.mean, x.sd, volatility, low, high};
 }
 
 std::string smoothed_csv(std::span<const std::string> times, std::span<const Smoothed> smoothed) {
-  std::string rows = "time,x_mean,x_sd,volatility,volatility_low,volatility_high\n";
+  std::string rows = fmt::format("time,{}\n", fmt::join(smoothed_columns(), ","));
   for (std::size_t t = 0; t < smoothed.size(); ++t) {
-    const auto& [x, volatility, low, high] = smoothed[t];
-    rows += fmt::format("{},{:.9g}\n", times[t],
-                        fmt::join(std::array{x.mean, x.sd, volatility, low, high}, ","));
+    rows += fmt::format("{},{:.9g}\n", times[t], fmt::join(smoothed_numbers(smoothed[t]), ","));
   }
   return rows;
 }

@@ -13,6 +13,12 @@ std::string level_name(double level);
 /// The event's names, between spaces.
 std::string event_names(const Events& events);
 
+/// The columns between `time` and `event`, and an estimate's numbers in them.
+std::vector<std::string> step_columns(const Filter& filter);
+std::vector<double> step_numbers(const Estimate& estimate);
+
+std::vector<std::string> smoothed_columns();
+std::vector<double> smoothed_numbers(const Smoothed& smoothed);
 std::string smoothed_csv(std::span<const std::string> times, std::span<const Smoothed> smoothed);
 
 /// Writes one row for each estimate. No cell holds a user's text: times are written anew in ISO

@@ -2,25 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <utility>
 
 #include "host/reference/plain_move.hpp"
+#include "host/reference/plain_normal.hpp"
 #include "host/reference/plain_quadrature.hpp"
 #include "host/reference/plain_resampling.hpp"
 #include "host/reference/weights.hpp"
 
 namespace svpf::detail {
 namespace {
-
-/// Normal number `draw` of particle i, by Box and Muller from its pair of words.
-double normal(const Stream& stream, std::uint32_t i, int draw) {
-  const Block words = stream.block(i / kTile * kLanes + i % kLanes, draw);
-  const std::size_t k = i % kTile / kLanes;
-  const double radius = std::sqrt(-2 * std::log(((words[k % 2] >> 1) + 0.5) * 0x1p-31));
-  const double angle = std::numbers::pi * std::int32_t(words[k % 2 + 2]) * 0x1p-31;
-  return radius * (k < 2 ? std::sin(angle) : std::cos(angle));
-}
 
 class ReferenceBackend final : public Backend {
  public:
@@ -233,7 +224,7 @@ class ReferenceBackend final : public Backend {
   [[nodiscard]] PlainState state_noise(const Stream& stream, std::uint32_t i) const {
     PlainState z{};
     for (int k = 0; k < states_; ++k) {
-      z[k] = normal(stream, i, k);
+      z[k] = plain_normal(stream, i, k);
     }
     return z;
   }
@@ -259,7 +250,7 @@ class ReferenceBackend final : public Backend {
     const double a = std::sqrt(1 - h * h);
     Theta<double> z{};
     for (int j = 0; j < carried_; ++j) {
-      z[j] = normal(stream, i, states_ + j);
+      z[j] = plain_normal(stream, i, states_ + j);
       double& coordinate = cloud_[states_ + j][i];
       coordinate = a * coordinate + (1 - a) * mean_[j];
       for (int k = 0; k <= j; ++k) {

@@ -17,14 +17,13 @@ std::vector<Observation> Simulation::observations() const {
   return observed;
 }
 
-Simulation simulate(const Model& model, std::map<std::string, double> parameters,
-                    std::size_t length, std::uint64_t seed) {
+Simulation simulate(const Model& model, ParameterValues parameters, std::size_t length,
+                    std::uint64_t seed) {
   if (!model || !(model->volatility || model->name == std::string_view(Arch::name))) {
     throw InputError("only the built-in models can be simulated");
   }
-  const std::map<std::string, double> usual{{"mu", 0},   {"phi", 0.97}, {"sigma", 0.15},
-                                            {"nu", 8},   {"rho", -0.5}, {"b0", 1},
-                                            {"b1", 0.5}, {"r", 1}};
+  const ParameterValues usual{{"mu", 0},     {"phi", 0.97}, {"sigma", 0.15}, {"nu", 8},
+                              {"rho", -0.5}, {"b0", 1},     {"b1", 0.5},     {"r", 1}};
   for (const Parameter& parameter : model->parameters) {
     parameters.emplace(parameter.name, usual.at(parameter.name));
   }

@@ -1,7 +1,7 @@
 // The likelihood of a model with a scalar state: its gradient, its surface and its maximum.
 #pragma once
 
-#include <map>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -9,8 +9,6 @@
 #include "svpf/filter.hpp"
 
 namespace svpf {
-
-using ParameterValues = std::map<std::string, double>;
 
 struct Score {
   double log_likelihood = 0;
@@ -36,6 +34,7 @@ struct FitOptions {
   bool recursive = false;
   std::uint32_t particles = 20'000;
   std::uint64_t seed = 1;
+  std::function<void()> poll;  ///< called often; it may throw to stop the work
 };
 
 struct Fit {

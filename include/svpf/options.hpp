@@ -47,11 +47,10 @@ struct RiskOptions {
   bool operator==(const RiskOptions&) const = default;
 };
 
-/// The fixed-point weights need fewer than 2^30 particles.
-inline constexpr std::uint32_t kMaxParticles = 1'000'000'000;
+using ParameterValues = std::map<std::string, double>;
 
 struct Options {
-  std::uint32_t particles = 1'000'000;
+  std::uint32_t particles = 1'000'000;  ///< at most a billion
   std::uint64_t seed = 1;
   Algorithm algorithm = Algorithm::automatic;
   Resampling resampling = Resampling::systematic;
@@ -61,7 +60,7 @@ struct Options {
   std::optional<double> bandwidth;
   bool jitter_intercept = false;  ///< jitter alpha = mu (1 - phi), as the paper does, and not mu
 
-  std::map<std::string, double> fixed;  ///< parameters that are not learned
+  ParameterValues fixed;                ///< parameters that are not learned
   std::map<std::string, Prior> priors;  ///< in place of the model's own
   bool casarin_marin_prior = false;
 

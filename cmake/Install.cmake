@@ -1,0 +1,27 @@
+# What `cmake --install` and CPack lay out: the command, the library and its CMake package.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+# A user's model is compiled into the engine's templates, so those are installed too.
+set(engine "${CMAKE_INSTALL_INCLUDEDIR}/svpf/detail/engine")
+install(DIRECTORY include/svpf TYPE INCLUDE)
+install(DIRECTORY host/backend host/cpu host/reference DESTINATION "${engine}/host"
+  FILES_MATCHING PATTERN *.hpp)
+install(DIRECTORY kernels DESTINATION "${engine}" FILES_MATCHING PATTERN *.cuh)
+
+install(TARGETS svpf_command)
+install(TARGETS svpf EXPORT svpfTargets
+  INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}" "${engine}")
+install(FILES LICENSE README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+set(package "${CMAKE_INSTALL_LIBDIR}/cmake/svpf")
+install(EXPORT svpfTargets NAMESPACE svpf:: DESTINATION "${package}")
+configure_file(cmake/svpfConfig.cmake.in svpfConfig.cmake @ONLY)
+write_basic_package_version_file(svpfConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/SvpfAddModel.cmake "${PROJECT_BINARY_DIR}/svpfConfig.cmake"
+  "${PROJECT_BINARY_DIR}/svpfConfigVersion.cmake" DESTINATION "${package}")
+
+set(CPACK_GENERATOR TGZ)
+set(CPACK_SYSTEM_NAME "${CMAKE_SYSTEM_NAME}-${CMAKE_SYSTEM_PROCESSOR}")
+include(CPack)

@@ -1,0 +1,54 @@
+#include "host/cli/shared_flags.hpp"
+
+#include <fmt/core.h>
+
+namespace svpf::detail {
+
+SharedFlags::SharedFlags(Command& command, const std::vector<SettingGroup>& groups) {
+  for (const auto& [heading, settings] : groups) {
+    command.group(heading);
+    for (const Setting& setting : settings) {
+      const auto record = [given = given_, setting](const std::string& text) {
+        given->emplace_back(setting, text);
+      };
+      if (setting.value.empty()) {
+        command.flag(setting.name, setting.help, [record] { record(""); });
+      } else {
+        command.option(setting.name, setting.value, setting.help, record);
+      }
+    }
+  }
+}
+
+Settings SharedFlags::apply(Settings base) const {
+  for (const auto& [setting, text] : *given_) {
+    setting.apply(base, text);
+  }
+  return base;
+}
+
+void SharedFlags::require_compatible(const Settings& stored) const {
+  for (const auto& [setting, text] : *given_) {
+    Settings edited = stored;
+    setting.apply(edited, text);
+    if (edited.model != stored.model || edited.options != stored.options ||
+        edited.input.demean != stored.input.demean) {
+      throw InputError(fmt::format(
+          "{} differs from the checkpoint, which holds its own options; drop it, or run again "
+          "without --resume",
+          setting.name));
+    }
+  }
+}
+
+void SharedFlags::forbid(const SettingGroup& group, const std::string& reason) const {
+  for (const auto& given : *given_) {
+    for (const Setting& setting : group.settings) {
+      if (setting.name == given.first.name) {
+        throw InputError(fmt::format("{} {}", setting.name, reason));
+      }
+    }
+  }
+}
+
+}  // namespace svpf::detail

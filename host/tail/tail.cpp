@@ -1,0 +1,212 @@
+#include "svpf/tail.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "host/filter/loop.hpp"
+#include "host/filter/names.hpp"
+#include "host/reference/weights.hpp"
+#include "host/risk/paths.hpp"
+#include "host/tail/check.hpp"
+#include "host/tail/splitting.hpp"
+#include "svpf/models/sv_t.hpp"
+
+namespace svpf {
+namespace detail {
+namespace {
+
+/// The 97.5% point of Student's t with kReplicates - 1 degrees of freedom.
+constexpr double kQuantile = 2.0395;
+static_assert(kReplicates == 32);
+/// Beyond this relative error the replicates are too skewed for the interval to hold.
+constexpr double kRough = 0.2;
+
+/// Where paths begin. `draw` gives the parameters and the first period's x, in the user's units.
+struct Start {
+  const Binding& model;
+  double level;   ///< a typical x. Paths run in units where it is 0.
+  double phi;     ///< a typical one
+  double spread;  ///< the sd of the normal noise that x still lacks
+  std::function<std::pair<Values<double>, double>(std::mt19937_64&)> draw;
+};
+
+/// A path needs some 16 ticks to be split finely. A Student-t loss comes in one period, which so
+/// needs many of its own.
+int ticks_a_period(const TailOptions& options, bool student) {
+  if (options.method == TailMethod::plain) {
+    return 1;
+  }
+  return std::max((15 + options.horizon) / options.horizon, student ? 8 : 1);
+}
+
+Trials::Plan plan(const Start& start, const TailOptions& options) {
+  const bool student = start.model.name == std::string_view(SvT::name);
+  const int ticks = ticks_a_period(options, student);
+  const double loss = options.loss * std::exp(-start.level / 2);
+  if (!(loss > 1e-15 && loss < 1e15)) {
+    throw InputError(fmt::format("--loss is {:.3g} times a typical return; check its units", loss));
+  }
+  // A prelude pays only where the start is a good part of the risk.
+  const bool plain = options.method == TailMethod::plain;
+  const bool prelude = !plain && start.spread > 0.1;
+  const LossPath path{.loss = static_cast<float>(loss),
+                      .ticks = static_cast<float>(ticks),
+                      .length = static_cast<float>(ticks * options.horizon),
+                      .spread = static_cast<float>(start.spread),
+                      .student = student,
+                      .leverage = start.model.name == std::string_view(SvLeverage::name),
+                      .scored = !plain,
+                      .bursts = options.horizon * (1 - start.phi) > 2};
+  const auto origin = [&start, path, prelude,
+                       normal = std::normal_distribution<>()](std::mt19937_64& random) mutable {
+    auto [p, x] = start.draw(random);
+    x += prelude || start.spread == 0 ? 0 : start.spread * normal(random);
+    if (!(std::abs(x - start.level) + 6 * start.spread < LossPath::kWidestX)) {
+      throw InputError("the volatility ranges too widely to be simulated; lower phi or sigma");
+    }
+    p.value[LossPath::mu] -= start.level;
+    Trial trial{};
+    std::copy(p.value.begin(), p.value.end(), trial.values.begin());
+    trial.state[LossPath::x] = static_cast<float>(x - start.level);
+    trial.state[LossPath::ticks_left] = path.length + (prelude ? LossPath::kPreludeTicks : 0);
+    return trial;
+  };
+  // Tracing takes memory at every level, so a large run traces only some replicates.
+  const int traced = static_cast<int>((kReplicates << (plain ? 20 : 17)) / options.particles);
+  return {path,
+          origin,
+          options.particles,
+          options.seed,
+          options.paths > 0 ? std::clamp(traced, 1, kReplicates) : 0,
+          options.poll};
+}
+
+void summarise(const Outcome& outcome, Tail& tail) {
+  const auto& estimates = outcome.estimates;
+  const auto extinct = std::count(estimates.begin(), estimates.end(), 0.0);
+  if (extinct == kReplicates) {
+    throw FilterError(fmt::format(
+        "extinction: {}, so there is no estimate; the probability is not zero. Check --loss and "
+        "its units, raise --particles or try another --method",
+        tail.levels == 0 ? "no path reached the loss"
+                         : fmt::format("every path died out, after {} of {} levels",
+                                       outcome.levels_passed, tail.levels)));
+  }
+  tail.probability = std::reduce(estimates.begin(), estimates.end()) / kReplicates;
+  double squares = 0;
+  for (const double estimate : estimates) {
+    squares += square(estimate / tail.probability - 1);
+  }
+  const double relative = std::sqrt(squares / (kReplicates * (kReplicates - 1)));
+  tail.standard_error = relative * tail.probability;
+  tail.low = tail.probability * std::exp(-kQuantile * relative);
+  tail.high = std::min(tail.probability * std::exp(kQuantile * relative), 1.0);
+  if (extinct > 0) {
+    tail.warnings.push_back(
+        fmt::format("Extinction in {} of {} replicates: none of their paths reached the loss. The "
+                    "estimate allows for that; raise --particles to sharpen it.",
+                    extinct, kReplicates));
+  }
+  if (relative > kRough) {
+    tail.warnings.push_back(
+        fmt::format("The estimate is rough (standard error {:.0f}%), and its interval may be too "
+                    "low; raise --particles.",
+                    100 * relative));
+  }
+}
+
+void sample_paths(Trials& trials, const Outcome& outcome, std::size_t count, double level,
+                  Tail& tail) {
+  if (outcome.arrivals.empty()) {
+    tail.warnings.emplace_back("No traced path reached the loss; raise --particles.");
+    return;
+  }
+  for (const std::uint32_t k : systematic(normalised(outcome.log_weights), count, 0.5)) {
+    Simulation& path = tail.paths.emplace_back(trials.replay(outcome.arrivals[k]));
+    for (std::size_t t = 0; t < path.y.size(); ++t) {
+      path.x[t] += level;
+      path.y[t] *= std::exp(level / 2);
+    }
+  }
+}
+
+Tail estimate(const Start& start, const TailOptions& options, Hardware hardware) {
+  Trials trials(plan(start, options), hardware);
+  const std::vector<Level> levels = options.method == TailMethod::plain
+                                        ? std::vector<Level>{{LossPath::kReached, 1}}
+                                        : choose_levels(trials, options.particles);
+  const auto method = options.method == TailMethod::fixed_performance ? fixed_performance
+                      : options.method == TailMethod::fixed_splitting ? fixed_splitting
+                                                                      : fixed_effort;
+  const Outcome outcome = method(trials, levels, options.particles / kReplicates);
+
+  Tail tail{.backend = name_of(trials.backend()), .levels = static_cast<int>(levels.size()) - 1};
+  summarise(outcome, tail);
+  if (options.paths > 0) {
+    sample_paths(trials, outcome, options.paths, start.level, tail);
+  }
+  return tail;
+}
+
+}  // namespace
+
+void check_tail(const Model& model, const TailOptions& options) {
+  const std::string_view name = model ? model->name : "";
+  if (name != Sv::name && name != SvT::name && name != SvLeverage::name) {
+    throw InputError("a tail probability needs one of the models sv, sv-t and sv-leverage");
+  }
+  if (options.horizon < 1 || options.horizon > 10'000) {
+    throw InputError("--horizon must be from 1 to 10000 periods");
+  }
+  if (!(options.loss > 0 && std::isfinite(options.loss))) {
+    throw InputError("--loss must be a positive number, in the units of the returns");
+  }
+  if (options.particles < 2 * kReplicates || options.particles > kMaxParticles) {
+    throw InputError(
+        fmt::format("splitting needs --particles from {} to {}", 2 * kReplicates, kMaxParticles));
+  }
+  if (options.paths > 100'000) {
+    throw InputError("at most 100000 paths can be returned");
+  }
+  require_host_memory(options.particles, 6 * sizeof(Trial));
+}
+
+}  // namespace detail
+
+Tail tail(const Filter& filter, const TailOptions& options) {
+  const detail::Loop& loop = detail::Access::loop(filter);
+  detail::check_tail(loop.model(), options);
+  const auto cloud = filter.draw(std::min(filter.options().particles, 1'000'000U));
+  const Estimate& last = loop.state().last;
+  std::normal_distribution<> normal;
+  const auto draw = [&](std::mt19937_64& random) {
+    const std::vector<double>& particle = cloud[random() % cloud.size()];
+    const Values<double> p = detail::values_of(std::span(particle).subspan(1));
+    const auto next =
+        loop.model()->plain->transition(particle[0], p, {last.y, !last.events.missing});
+    return std::pair{p, next.mean + next.sd * normal(random)};
+  };
+  return detail::estimate(
+      {*loop.model(), last.states[0].mean, last.parameters[Sv::phi].mean, 0, draw}, options,
+      loop.hardware());
+}
+
+Tail tail(const Model& model, const ParameterValues& parameters, const TailOptions& options,
+          Hardware hardware) {
+  detail::check_tail(model, options);
+  const detail::ParameterSpace space(*model, {.fixed = parameters}, 0);
+  if (!space.free().empty()) {
+    throw InputError(
+        fmt::format("without data, --fixed must give every parameter, and {} is missing",
+                    model->parameters[space.free().front()].name));
+  }
+  const Values<double> p = model->plain->decode(space.centre(), false);
+  const auto law = model->plain->initial(p);
+  const auto draw = [&](std::mt19937_64& /*random*/) { return std::pair{p, law.mean}; };
+  return detail::estimate({*model, law.mean, p[Sv::phi], law.sd, draw}, options, hardware);
+}
+
+}  // namespace svpf
