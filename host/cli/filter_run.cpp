@@ -82,7 +82,8 @@ class FilterRun {
     }
     progress_.reset();
     save();
-    return conclude(reader.warnings());
+    warnings_.insert(warnings_.end(), reader.warnings().begin(), reader.warnings().end());
+    return conclude();
   }
 
  private:
@@ -116,7 +117,12 @@ class FilterRun {
   void begin(const RowReader& reader, const std::vector<Row>& rows) {
     if (!resumed_) {
       ledger_.open(reader.format(), rows);
-      ledger_.adopt(rows, Access::loop(filter_).last_time());
+      const std::string& reached = Access::loop(filter_).last_time();
+      if (!reached.empty() && !ledger_.adopt(rows, reached)) {
+        warnings_.emplace_back(
+            "The checkpoint and the input have no dates to compare, so every row was taken as "
+            "new. Give only the rows that the filter has not seen.");
+      }
     } else if (reader.format().dated != ledger_.format.dated) {
       throw InputError(
           fmt::format("the checkpoint's rows had {}, and these do not match; give rows like them",
@@ -206,7 +212,7 @@ class FilterRun {
     report_.add_smoothed(smoothed);
   }
 
-  int conclude(const std::vector<std::string>& input_warnings) {
+  int conclude() {
     const bool stopped = interrupted();
     if (stopped) {
       std::cerr << "svpf: interrupted"
@@ -221,7 +227,7 @@ class FilterRun {
     RunSummary run = summarise();
     run.seconds = seconds_;
     std::vector<std::string>& warnings = run.summary.warnings;
-    warnings.insert(warnings.begin(), input_warnings.begin(), input_warnings.end());
+    warnings.insert(warnings.begin(), warnings_.begin(), warnings_.end());
     warn(warnings);
     if (request_.output == "-") {
       std::cerr << run.text();
@@ -245,6 +251,7 @@ class FilterRun {
   std::optional<std::size_t> known_;
   std::optional<StepsCsv> steps_;
   std::optional<Progress> progress_;
+  std::vector<std::string> warnings_;  ///< about the input
   Report report_;
   std::uint64_t steps_taken_ = 0;
   bool filtering_ = false;

@@ -59,10 +59,10 @@ void Ledger::open(const Format& found, std::span<const Row> first_rows) {
   mean = count > 0 ? sum / count : 0;
 }
 
-void Ledger::adopt(std::span<const Row> first_rows, const std::string& time) {
+bool Ledger::adopt(std::span<const Row> first_rows, const std::string& time) {
   const std::optional<DateReadings> date = parse_date(time);
   if (!format.dated || !date) {
-    return;
+    return false;
   }
   const std::int64_t reached = date->in(DateOrder::ymd).universal();
   const auto old =
@@ -77,6 +77,7 @@ void Ledger::adopt(std::span<const Row> first_rows, const std::string& time) {
   }
   check(old);
   append(old);
+  return true;
 }
 
 void Ledger::check(std::span<const Row> fresh) const {

@@ -15,8 +15,8 @@ struct Ledger {
   void open(const Format& found, std::span<const Row> first_rows);
 
   /// For a filter that a program has taken to `time`: counts the rows up to that date as old.
-  /// Without dates on both sides, every row is new.
-  void adopt(std::span<const Row> first_rows, const std::string& time);
+  /// Returns false, with every row new, unless both sides have dates.
+  bool adopt(std::span<const Row> first_rows, const std::string& time);
 
   /// Throws, naming the row, for a price that is not positive.
   void check(std::span<const Row> fresh) const;

@@ -1,0 +1,54 @@
+"""An outside project, made of the manual's own examples, against the archive that CPack makes."""
+
+import re
+import shutil
+import subprocess
+
+from harness import ROOT, SHARED
+
+
+def run(*command, cwd):
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def blocks(language):
+    manual = "".join(page.read_text() for page in sorted(ROOT.glob("docs/*.md")))
+    return re.findall(rf"^```{language}\n(.*?)^```", manual, re.M | re.S)
+
+
+def test_a_users_model_builds_against_the_package_and_runs_on_cpu_and_cuda(tmp_path):
+    run("cpack", "-B", tmp_path, cwd=ROOT / "build/emulator")
+    (archive,) = tmp_path.glob("svpf-*.tar.gz")
+    shutil.unpack_archive(archive, tmp_path / "unpacked")
+    (prefix,) = (tmp_path / "unpacked").iterdir()
+    assert "cpu" in run(prefix / "bin/svpf", "devices", cwd=tmp_path)
+    for file in prefix.rglob("*.cmake"):
+        assert str(ROOT) not in file.read_text()
+
+    project = tmp_path / "project"
+    project.mkdir()
+    for name in ("linear_gaussian.hpp", "linear_gaussian.cpp"):
+        shutil.copy(ROOT / "examples" / name, project)
+    rows = (ROOT / "examples/eurusd.csv").read_text().splitlines(keepends=True)
+    (project / "prices.csv").write_text("".join(rows[:150]))
+    (lists,) = blocks("cmake")
+    programs = {f"manual_{k}": source for k, source in enumerate(blocks("cpp"))}
+    for name, source in programs.items():
+        (project / f"{name}.cpp").write_text(source)
+        lists += f"add_executable({name} {name}.cpp)\ntarget_link_libraries({name} svpf::svpf)\n"
+    (project / "CMakeLists.txt").write_text(lists)
+    run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=project)
+    run("cmake", "--build", "build", "--parallel", "2", cwd=project)
+
+    for backend, emulator in (("cpu", []), ("cuda", [SHARED / "ptxemu/run"])):
+        printed = run(*emulator, project / "build/mine", cwd=project)
+        print(printed)
+        assert printed.startswith(f"On {backend};")
+        estimates = re.findall(r"(\S+) \+- (\S+)", printed)
+        for (mean, sd), truth in zip(estimates, (0.8, 0.6, 0.5), strict=True):
+            assert abs(float(mean) - truth) < 3 * float(sd) < 0.3
+    assert programs
+    for name in programs:
+        assert run(project / "build" / name, cwd=project)

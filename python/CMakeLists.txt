@@ -1,0 +1,12 @@
+execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS
+  binding/filter.cpp binding/functions.cpp binding/module.cpp)
+target_link_libraries(_core PRIVATE svpf_tools OpenMP::OpenMP_CXX)
+
+if(SKBUILD)
+  install(TARGETS _core DESTINATION svpf)
+  install(TARGETS svpf_command DESTINATION "${SKBUILD_SCRIPTS_DIR}")
+endif()

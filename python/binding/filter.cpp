@@ -1,0 +1,155 @@
+#include "host/checkpoint/encoding.hpp"
+#include "host/checkpoint/files.hpp"
+#include "host/filter/loop.hpp"
+#include "host/output/steps_csv.hpp"
+#include "host/output/tail_summary.hpp"
+#include "python/binding/module.hpp"
+
+namespace svpf::python {
+namespace {
+
+using namespace detail;
+
+/// A filter, with the rows that Python has not yet taken. Python lets one thread in at a time.
+class BoundFilter {
+ public:
+  explicit BoundFilter(Restored restored)
+      : filter_(std::move(restored.filter)),
+        attachment_(std::move(restored.attachment)),
+        mean_(decode_ledger(attachment_).value_or(Ledger()).mean) {}
+
+  /// Stops between two steps, with the filter whole, if a signal handler or `progress` raises.
+  void update(const Numbers& y, const Times& times, const nb::callable& progress) {
+    std::vector<Observation> observations = observations_of(y, times);
+    for (Observation& observation : observations) {
+      observation.y -= mean_;
+    }
+    if (!observations.empty()) {  // The command's rows end here, but its --demean goes on.
+      attachment_ = encode_ledger({.mean = mean_});
+    }
+    const std::size_t before = taken();
+    Unlocked unlocked;
+    filter_.update(observations, sink(), [&] {
+      unlocked.poll([&] { progress(taken() - before); });
+      return false;
+    });
+  }
+
+  void finish() {
+    const Unlocked unlocked;
+    filter_.finish(sink());
+  }
+
+  /// The columns' names, then the rows' times, numbers and events.
+  nb::tuple take_rows() {
+    return nb::make_tuple(step_columns(filter_), std::exchange(times_, {}),
+                          array_of(std::exchange(numbers_, {})), std::exchange(events_, {}));
+  }
+
+  /// The command's JSON, and its lines for people less those about the file and the speed.
+  [[nodiscard]] std::pair<std::string, Flags> summary(int horizon) const {
+    const Unlocked unlocked;
+    const RunSummary run = RunSummary::of(filter_, horizon);
+    const Flags lines = run.lines();
+    return {run.json(), {lines.begin() + 1, lines.end() - 1}};
+  }
+
+  [[nodiscard]] nb::tuple smooth(const Numbers& y) const {
+    const std::vector<Observation> data = observations_of(y, {});
+    std::vector<double> numbers;
+    {
+      const Unlocked unlocked;
+      for (const Smoothed& smoothed : filter_.smooth(data)) {
+        const auto row = smoothed_numbers(smoothed);
+        numbers.insert(numbers.end(), row.begin(), row.end());
+      }
+    }
+    return nb::make_tuple(smoothed_columns(), array_of(std::move(numbers)));
+  }
+
+  /// The command's JSON and its rows of paths.
+  [[nodiscard]] std::pair<std::string, std::string> tail(const Flags& flags,
+                                                         std::uint32_t paths) const {
+    const Options& own = filter_.options();
+    TailSummary summary{.model = filter_.model_name()};
+    summary.options = settings_of(flags, {.options = own}).tail_options();
+    summary.options.paths = paths;
+    Unlocked unlocked;
+    summary.options.poll = [&] { unlocked.poll(); };
+    summary.tail = svpf::tail(filter_, summary.options);
+    return {summary.json(), summary.path_rows()};
+  }
+
+  [[nodiscard]] nb::bytes encode() const {
+    const std::string bytes = encode_checkpoint(filter_, attachment_);
+    return nb::bytes(bytes.data(), bytes.size());
+  }
+
+  [[nodiscard]] bool has_settings(const Flags& flags) const {
+    const Settings settings = settings_of(flags);
+    return settings.model == filter_.model_name() && settings.options == filter_.options();
+  }
+
+  [[nodiscard]] std::size_t taken() const {
+    const LoopState& state = Access::loop(filter_).state();
+    return state.cursor.index + state.pending.size();
+  }
+  [[nodiscard]] std::string last_time() const { return Access::loop(filter_).last_time(); }
+  [[nodiscard]] bool started() const { return filter_.started(); }
+
+ private:
+  Filter::Sink sink() {
+    return [this](const Estimate& estimate) {
+      const std::vector<double> row = step_numbers(estimate);
+      numbers_.insert(numbers_.end(), row.begin(), row.end());
+      times_.push_back(estimate.time);
+      events_.push_back(event_names(estimate.events));
+    };
+  }
+
+  Filter filter_;
+  std::string attachment_;
+  double mean_;
+  std::vector<double> numbers_;
+  std::vector<std::string> times_;
+  std::vector<std::string> events_;
+};
+
+BoundFilter create(const Flags& flags) {
+  const Settings settings = settings_of(flags);
+  const Unlocked unlocked;
+  return BoundFilter({Filter(builtin_model(settings.model), settings.options, settings.hardware)});
+}
+
+BoundFilter decode(const nb::bytes& bytes, const Flags& flags) {
+  const std::string_view view(bytes.c_str(), bytes.size());
+  const Unlocked unlocked;
+  return BoundFilter(decode_checkpoint(view, settings_of(flags).hardware, {}));
+}
+
+BoundFilter read(const std::string& path, const Flags& flags) {
+  const Unlocked unlocked;
+  return BoundFilter(read_checkpoint(path, settings_of(flags).hardware, {}));
+}
+
+}  // namespace
+
+void bind_filter(nb::module_& module) {
+  nb::class_<BoundFilter>(module, "Filter")
+      .def_static("create", create)
+      .def_static("decode", decode)
+      .def_static("read", read)
+      .def("encode", &BoundFilter::encode)
+      .def("update", &BoundFilter::update)
+      .def("finish", &BoundFilter::finish)
+      .def("take_rows", &BoundFilter::take_rows)
+      .def("summary", &BoundFilter::summary)
+      .def("smooth", &BoundFilter::smooth)
+      .def("tail", &BoundFilter::tail)
+      .def("has_settings", &BoundFilter::has_settings)
+      .def_prop_ro("taken", &BoundFilter::taken)
+      .def_prop_ro("last_time", &BoundFilter::last_time)
+      .def_prop_ro("started", &BoundFilter::started);
+}
+
+}  // namespace svpf::python

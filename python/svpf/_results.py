@@ -1,0 +1,88 @@
+"""What a filter has to say. The fields are those of the command's JSON."""
+
+import html
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, TypedDict
+
+import pandas as pd
+
+from svpf._messages import reword
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class MeanSd(TypedDict):
+    mean: float
+    sd: float
+
+
+class Displayed:
+    """Shows itself as labelled lines: as text at a prompt, and as a table in a notebook."""
+
+    warnings: list[str]
+
+    def _lines(self) -> Iterable[tuple[str, str]]:
+        raise NotImplementedError
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [*self._lines(), *(("Warning", warning) for warning in self.warnings)]
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<16} {value}" for label, value in self._rows())
+
+    def _repr_html_(self) -> str:
+        row = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
+        rows = (row.format(*map(html.escape, line)) for line in self._rows())
+        return f"<table>{''.join(rows)}</table>"
+
+
+def fields_from(text: str, kind: type, earlier_warnings: Sequence[str] = ()) -> dict[str, Any]:
+    """The values in the library's JSON that the dataclass `kind` has fields for."""
+    values = json.loads(text)
+    values["warnings"] = [*earlier_warnings, *map(reword, values["warnings"])]
+    return {each.name: values.get(each.name) for each in fields(kind)}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary(Displayed):
+    """A filter's state after its latest return."""
+
+    backend: str
+    observations: int
+    log_likelihood: float
+    """When learning, the sum of the one-step predictions after the warm-up."""
+    parameters: dict[str, MeanSd]
+    x: MeanSd
+    """The log-variance now."""
+    volatility: dict[str, float] | None
+    """Annualised: `mean`, `low` and `high`. None for a model that is not of volatility."""
+    forecast: dict[str, float] | None
+    """The next return's `variance`, and `var_99` and `es_99` as positive losses."""
+    horizon_forecast: dict[str, float] | None
+    """The same for the sum of the next `horizon` returns, if that was over 1."""
+    backtests: list[dict[str, float]]
+    warnings: list[str]
+    _text: list[tuple[str, str]] = field(repr=False)
+
+    def _lines(self) -> Iterable[tuple[str, str]]:
+        return self._text
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Summary):
+    """A whole series, filtered."""
+
+    steps: pd.DataFrame
+    """One row for each return, on the input's index, with the columns of the command's output."""
+    smoothed: pd.DataFrame | None
+    """The volatility at each time given all the data, if `smooth` was set."""
+
+    def plot(self) -> "Figure":
+        """Draw the returns with their value at risk, the volatility and the learned parameters."""
+        from svpf._plot import plot_steps  # Matplotlib is slow to import.
+
+        learned = [name for name, value in self.parameters.items() if value["sd"] > 0]
+        return plot_steps(self.steps, self.smoothed, learned)

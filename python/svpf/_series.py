@@ -1,0 +1,123 @@
+"""Where returns come from: a user's array, a file or a model."""
+
+import io
+import os
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from svpf import _core
+from svpf._messages import reword, reworded_errors, warn
+from svpf._options import ModelOptions, ReadOptions, to_flags
+
+Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Returns:
+    y: NDArray[np.float64]
+    index: "pd.Index[Any]"
+    times: list[str]  # as the command writes them; none unless the index holds dates
+    warnings: list[str]
+
+
+def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> Returns:
+    series = _to_series(data)
+    values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+    index = series.index
+    times = _iso_times(index)
+    if (bad := np.flatnonzero(np.isinf(values) | (prices & (values <= 0)))).size:
+        where = times[bad[0]] if times else f"index {index[bad[0]]}"
+        need = "a price must be positive and finite" if prices else "a return must be finite"
+        raise ValueError(f"the value at {where} is {values[bad[0]]}, and {need}; NaN skips it")
+    y, like_prices = _core.to_returns(values, bool(prices), bool(demean))
+    if prices:  # A missing price is skipped, and the first has no return.
+        kept = np.flatnonzero(~np.isnan(values))[1:]
+        index = index[kept]
+        times = [times[t] for t in kept] if times else []
+    doubt = "The values are read as returns, but look like prices. If they are, give `prices=True`."
+    return Returns(y, index, times, [doubt] if like_prices else [])
+
+
+def _to_series(data: Any) -> "pd.Series[Any]":
+    if isinstance(data, str | os.PathLike):
+        raise TypeError("give numbers, not a file name; svpf.read(path) reads a file")
+    if np.ndim(data) > 1:
+        raise ValueError(
+            f"give one series, not shape {np.shape(data)}; svpf.filter_many takes several"
+        )
+    series: pd.Series[Any] = pd.Series(data if np.ndim(data) == 1 else [data])
+    kind = pd.api.types.infer_dtype(series)
+    if kind not in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
+        raise TypeError(f"the series must hold numbers, and its values are '{kind}'")
+    return series
+
+
+def _iso_times(index: "pd.Index[Any]") -> list[str]:
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif index.inferred_type == "string" and index.str.match(r"\d{4}-\d\d-\d\d").all():
+        index = time_index(list(index))  # as read_csv leaves dates that it was not told to parse
+    if index.inferred_type not in ("datetime64", "datetime", "date"):
+        return []
+    dates = pd.DatetimeIndex(index)
+    if dates.hasnans:
+        raise ValueError("the index has a missing date; drop that row")
+    if (bad := np.flatnonzero(dates[1:] <= dates[:-1])).size:
+        raise ValueError(
+            f"the dates must rise, and {dates[bad[0] + 1]} follows {dates[bad[0]]}; "
+            "use sort_index(), and keep one row for each date"
+        )
+    if dates.tz is None and dates.is_normalized:
+        return list(dates.strftime("%Y-%m-%d"))
+    return [date.isoformat(sep=" ") for date in dates]
+
+
+def time_index(times: list[str]) -> "pd.Index[Any]":
+    """Counts, dates, or else the text as it is. Dates of several offsets become UTC."""
+    if all(time.isdigit() for time in times):
+        return pd.Index(times, dtype=np.int64, name="time")
+    if not all(time[4:5] == "-" for time in times):
+        return pd.Index(times, name="time")
+    offsets = {time[-6:] if time[10:][-6:-5] in ("+", "-") else "" for time in times}
+    return pd.to_datetime(times, format="ISO8601", utc=len(offsets) > 1).rename("time")
+
+
+def parse_rows(text: str) -> pd.DataFrame:
+    """A CSV table of svpf's own. Python's float reads it, since pandas 2 can miss the last bit."""
+    cells = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
+    for name in cells.columns.difference(["time", "event", "parameter"]):
+        kind = int if name in ("path", "step") else float
+        cells[name] = np.array([kind(cell or "nan") for cell in cells[name]], dtype=kind)
+    return cells
+
+
+def read(path: Path, **options: Unpack[ReadOptions]) -> "pd.Series[float]":
+    """Read a file of prices or returns as the command does, and give its returns, oldest first.
+
+    Prices become 100 log returns. Where the file is ambiguous, ValueError names the option that
+    settles it; `prices=False` says that the values are returns.
+    """
+    flags = to_flags(options, ReadOptions)
+    os.stat(path)  # for Python's own FileNotFoundError
+    with reworded_errors():
+        column, times, y, warnings = _core.read(os.path.abspath(path), flags)
+    warn(map(reword, warnings))
+    index = time_index(times) if times[0] else pd.RangeIndex(1, len(y) + 1, name="time")
+    return pd.Series(y, index=index, name=column)
+
+
+def simulate(length: int = 1000, **options: Unpack[ModelOptions]) -> pd.DataFrame:
+    """Draw returns `y` and their log-variance `x` from a model.
+
+    Parameters that `fixed` leaves out are mu 0, phi 0.97, sigma 0.15, nu 8 and rho -0.5.
+    """
+    flags = to_flags(options, ModelOptions)
+    if not 1 <= length <= 100_000_000:
+        raise ValueError(f"length must be from 1 to 100000000, not {length}")
+    with reworded_errors():
+        y, x = _core.simulate(length, flags)
+    return pd.DataFrame({"y": y, "x": x}, index=pd.RangeIndex(1, length + 1, name="time"))

@@ -1,0 +1,47 @@
+"""What `filter_many` keeps of a series: the command's checkpoint, and its rows so far as CSV."""
+
+import hashlib
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from svpf import _core
+from svpf._options import Flags
+from svpf._series import Returns, parse_rows
+
+
+class Store:
+    def __init__(self, folder: Path, name: str) -> None:
+        # The hash keeps apart names that differ only in case, or in what a file name cannot hold.
+        readable = re.sub(r"[^A-Za-z0-9]+", "_", name)[:60]
+        stem = f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:12]}"
+        self.checkpoint = folder / f"{stem}.svpf"
+        self.rows = folder / f"{stem}.csv"
+
+    def save(self, core: _core.Filter, steps: pd.DataFrame) -> None:
+        """The rows go first, so that a kill can leave too many but never too few."""
+        _core.write_file(str(self.rows), steps.to_csv().encode(), False)
+        _core.write_file(str(self.checkpoint), core.encode(), True)
+
+    def load(self, flags: Flags, data: Returns) -> tuple[_core.Filter, pd.DataFrame]:
+        """Raises ValueError unless the options are the same, and `data` begins with the rows."""
+        core = _core.Filter.read(str(self.checkpoint), flags)
+        if not core.has_settings(flags):
+            raise self._refusal("the options differ from the checkpoint's")
+        steps = parse_rows(self.rows.read_text()).set_index("time").iloc[: core.taken]
+        if len(steps) < core.taken:
+            raise self._refusal(f"'{self.rows}' has lost rows")
+        if len(data.y) < core.taken:
+            raise self._refusal(f"the checkpoint has {core.taken} returns, and the series fewer")
+        old, new = steps["y"].to_numpy(), data.y[: core.taken]
+        changed = (old != new) & ~(np.isnan(old) & np.isnan(new))
+        if data.times:
+            changed |= steps.index != data.times[: core.taken]
+        if changed.any():
+            raise self._refusal(f"history has changed at {steps.index[changed.argmax()]}")
+        return core, steps
+
+    def _refusal(self, reason: str) -> ValueError:
+        return ValueError(f"{reason}; to start this series afresh, delete '{self.checkpoint}'")

@@ -1,0 +1,143 @@
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import svpf
+from svpf._gpus import claim
+
+SMALL = {"particles": 20_000, "warmup": 30}
+
+
+def market(series, length=80):
+    columns = {f"S/{k}": svpf.simulate(length, seed=k)["y"] for k in range(series)}
+    return pd.DataFrame(columns).set_axis(pd.bdate_range("2020-01-01", periods=length))
+
+
+def as_bytes(results):
+    return {
+        name: (
+            result.steps.drop(columns="event").to_numpy().tobytes(),
+            list(result.steps["event"]),
+            list(result.steps.index),
+            repr([result.log_likelihood, result.parameters, result.forecast, result.backtests]),
+        )
+        for name, result in results.items()
+    }
+
+
+def one_by_one(frame, **options):
+    return as_bytes({name: svpf.filter(frame[name], **SMALL, **options) for name in frame})
+
+
+@pytest.mark.parametrize("pool", [ThreadPoolExecutor, ProcessPoolExecutor])
+def test_an_executor_changes_nothing(pool):
+    frame = market(4)
+    expected = one_by_one(frame, threads=2)  # Starts OpenMP's threads before the fork.
+    with pool(2) as executor:
+        batch = svpf.filter_many(frame, executor, threads=2, **SMALL)
+    assert as_bytes(batch.results) == expected
+    assert list(batch.results) == list(frame)
+
+
+def test_a_bad_series_is_reported_and_the_rest_finish():
+    frame = market(2).assign(flat=0.0, empty=np.nan, text="a")
+    with pytest.warns(RuntimeWarning, match="3 series failed"), ProcessPoolExecutor(2) as executor:
+        batch = svpf.filter_many(frame, executor, **SMALL)
+    assert list(batch.results) == ["S/0", "S/1"]
+    assert "no variation" in batch.table["error"]["flat"]
+    assert [type(error) for error in batch.errors.values()] == [ValueError, ValueError, TypeError]
+
+
+def test_bad_options_are_refused_once():
+    with pytest.raises(ValueError, match="no parameter 'nu'"):
+        svpf.filter_many(market(2), fixed={"nu": 5})
+    with pytest.raises(ValueError, match="two columns"):
+        svpf.filter_many(market(2).set_axis([1, "1"], axis=1))
+
+
+def test_a_rerun_filters_only_what_is_new(monkeypatch):
+    frame = market(3)
+    frame.iloc[:40, 1] = np.nan  # Listed later: its warm-up is not over at row 60.
+    frame.iloc[45, 2] = np.nan
+    expected = one_by_one(frame)
+    with pytest.warns(RuntimeWarning, match="warm-up"):
+        svpf.filter_many(frame[:60], checkpoints="store", **SMALL)
+
+    firsts = []
+    feed = svpf._many.feed
+    monkeypatch.setattr(
+        svpf._many, "feed", lambda *args, **kw: (firsts.append(kw["first"]), feed(*args, **kw))
+    )
+    for _ in range(2):
+        assert as_bytes(svpf.filter_many(frame, checkpoints="store", **SMALL).results) == expected
+    assert firsts == [60, 0, 60]
+
+
+def test_a_kill_between_the_two_files_loses_nothing():
+    frame = market(1)
+    svpf.filter_many(frame[:50], checkpoints="store", **SMALL)
+    (checkpoint,) = Path("store").glob("*.svpf")
+    earlier = checkpoint.read_bytes()
+    svpf.filter_many(frame[:70], checkpoints="store", **SMALL)
+    checkpoint.write_bytes(earlier)
+    batch = svpf.filter_many(frame, checkpoints="store", **SMALL)
+    assert as_bytes(batch.results) == one_by_one(frame)
+
+
+def test_a_rerun_refuses_changed_history_and_changed_options():
+    frame = market(2)
+    svpf.filter_many(frame, checkpoints="store", **SMALL)
+    with pytest.warns(RuntimeWarning, match="2 series failed.*options differ"):
+        svpf.filter_many(frame, checkpoints="store", seed=2, **SMALL)
+    frame.loc["2020-01-10", "S/1"] = 1.0
+    with pytest.warns(RuntimeWarning, match="1 series failed.*changed at 2020-01-10"):
+        svpf.filter_many(frame, checkpoints="store", **SMALL)
+
+
+def test_workers_share_gpus_evenly_and_free_them(tmp_path):
+    claims = [claim(["a", "b", "c"], tmp_path) for _ in range(4)]
+    assert [index for index, _ in claims] == [0, 1, 2, 0]
+    claims[1][1].close()
+    claims.append(claim(["c", "a", "b"], tmp_path))  # The same GPUs, numbered otherwise.
+    assert claims[-1][0] == 2
+    for _, file in claims:
+        file.close()
+
+
+@pytest.mark.filterwarnings("ignore:.* series have `warnings`", "ignore::ResourceWarning")
+def test_dask_gives_the_serial_bytes_even_when_a_worker_is_killed():
+    frame = market(40, length=150)
+    expected = as_bytes(svpf.filter_many(frame, **SMALL).results)
+    assert len(expected) == 40
+    done_at_kill = []
+
+    def kill_half_way(pid):
+        deadline = time.monotonic() + 120
+        while len(list(Path("store").glob("*.svpf"))) < 20 and time.monotonic() < deadline:
+            time.sleep(0.01)
+        os.kill(pid, signal.SIGKILL)
+        done_at_kill.append(len(list(Path("store").glob("*.svpf"))))
+
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
+        Client(cluster) as client,
+    ):
+        assert as_bytes(svpf.filter_many(frame, client, **SMALL).results) == expected
+
+        pids = set(client.run(os.getpid).values())
+        assert len(pids - {os.getpid()}) == 2
+        killer = threading.Thread(target=kill_half_way, args=[pids.pop()])
+        killer.start()
+        batch = svpf.filter_many(frame, client, checkpoints="store", **SMALL)
+        killer.join()
+    assert 20 <= done_at_kill[0] < 40
+    assert as_bytes(batch.results) == expected
