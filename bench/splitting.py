@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 EVENT = ["--fixed", "mu=-0.87,phi=0.975,sigma=0.16", "--horizon", "10"]
-LOSSES = (13.5, 23, 38.5)
+LOSSES = (13.5, 22.3, 38.5)
 METHODS = ("fixed-effort", "fixed-performance", "fixed-splitting")
 PARTICLES = 200_000
 PLAIN_PARTICLES = 20_000_000

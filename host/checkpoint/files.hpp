@@ -1,3 +1,4 @@
+// Checkpoints on disk.
 #pragma once
 
 #include <string>
@@ -6,12 +7,6 @@
 #include "host/checkpoint/encoding.hpp"
 
 namespace svpf::detail {
-
-/// Throws InputError unless `replace_file` could write here.
-void require_replaceable(const std::string& path);
-
-/// Writes beside `path`, syncs and renames, so that `path` is always whole.
-void replace_file(const std::string& path, std::string_view bytes);
 
 /// Throws InputError if `path` cannot be written, or holds something that is not a checkpoint.
 void require_checkpoint_target(const std::string& path);

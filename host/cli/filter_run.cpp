@@ -6,6 +6,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "host/checkpoint/atomic_file.hpp"
 #include "host/checkpoint/files.hpp"
 #include "host/cli/commands.hpp"
 #include "host/filter/loop.hpp"

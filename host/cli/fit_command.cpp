@@ -1,6 +1,6 @@
 #include <chrono>
 
-#include "host/checkpoint/files.hpp"
+#include "host/checkpoint/atomic_file.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/output/fit_summary.hpp"

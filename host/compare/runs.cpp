@@ -5,9 +5,9 @@
 #include <numbers>
 #include <utility>
 
+#include "host/backend/weights.hpp"
 #include "host/filter/parameter_space.hpp"
 #include "host/reference/plain_quadrature.hpp"
-#include "host/reference/weights.hpp"
 
 namespace svpf::detail {
 namespace {

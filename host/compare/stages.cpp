@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "host/backend/backend.hpp"
+#include "host/backend/weights.hpp"
 #include "host/filter/names.hpp"
 #include "host/filter/parameter_space.hpp"
-#include "host/reference/weights.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -30,9 +30,9 @@ double difference(double value, double expected) {
 }
 
 /// Two back ends that are made to hold the same cloud before each stage.
-class Trial {
+class Twins {
  public:
-  Trial(const Model& model, Hardware subject, const Setup& setup, double y,
+  Twins(const Model& model, Hardware subject, const Setup& setup, double y,
         std::vector<Check>& checks)
       : model_(model),
         setup_(setup),
@@ -292,18 +292,18 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
               .fixed = ParameterSpace(*model, {}, 0).centre()};
   for (const bool learns : {true, false}) {
     setup.learns = learns;
-    Trial trial(model, subject, setup, y, checks);
-    trial.start();
-    trial.reduce();
-    trial.advance("propagate and weight", {});
-    trial.advance("missing observation", {}, false);
-    trial.advance("gather and jitter", {.resample = true, .jitter = learns});
-    trial.advance("look ahead", {.resample = true, .jitter = learns, .auxiliary = true});
+    Twins twins(model, subject, setup, y, checks);
+    twins.start();
+    twins.reduce();
+    twins.advance("propagate and weight", {});
+    twins.advance("missing observation", {}, false);
+    twins.advance("gather and jitter", {.resample = true, .jitter = learns});
+    twins.advance("look ahead", {.resample = true, .jitter = learns, .auxiliary = true});
     if (model->guided) {
-      trial.advance("guided proposal", {.jitter = learns, .guided = true});
+      twins.advance("guided proposal", {.jitter = learns, .guided = true});
     }
     if (learns && model->gridded && model->size() > 0) {
-      trial.refresh();
+      twins.refresh();
     }
   }
   if (model->scalar && model->size() > 0) {
@@ -314,12 +314,12 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
     }
     for (const Marks marks : {Marks::tangent, Marks::smooth}) {
       marked.marks = marks;
-      Trial(model, subject, marked, y, checks).mark(marks == Marks::tangent ? "tangent" : "smooth");
+      Twins(model, subject, marked, y, checks).mark(marks == Marks::tangent ? "tangent" : "smooth");
     }
   }
   for (const auto& entry : names(Resampling{})) {
     setup.resampling = entry.second;
-    Trial(model, subject, setup, y, checks).select();
+    Twins(model, subject, setup, y, checks).select();
   }
   return checks;
 }

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/backend/weights.hpp"
 #include "host/filter/loop.hpp"
-#include "host/reference/weights.hpp"
 
 namespace svpf {
 namespace detail {

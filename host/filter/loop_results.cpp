@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/backend/weights.hpp"
 #include "host/filter/loop.hpp"
 #include "host/filter/names.hpp"
-#include "host/reference/weights.hpp"
 #include "host/risk/paths.hpp"
 #include "host/risk/risk.hpp"
 #include "kernels/cuda_backend.hpp"

@@ -5,10 +5,10 @@
 #include <cmath>
 #include <utility>
 
+#include "host/backend/weights.hpp"
 #include "host/cpu/cpu_backend.hpp"
 #include "host/filter/loop.hpp"
 #include "host/reference/plain_quadrature.hpp"
-#include "host/reference/weights.hpp"
 #include "host/warmup/mcmc.hpp"
 
 namespace svpf::detail {

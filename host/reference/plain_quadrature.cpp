@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/reference/weights.hpp"
+#include "host/backend/weights.hpp"
 
 namespace svpf::detail {
 

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <utility>
 
+#include "host/backend/weights.hpp"
 #include "host/reference/plain_move.hpp"
 #include "host/reference/plain_normal.hpp"
 #include "host/reference/plain_quadrature.hpp"
 #include "host/reference/plain_resampling.hpp"
-#include "host/reference/weights.hpp"
 
 namespace svpf::detail {
 namespace {

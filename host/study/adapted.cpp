@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "host/backend/weights.hpp"
 #include "host/filter/parameter_space.hpp"
-#include "host/reference/weights.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::detail {
@@ -42,7 +42,7 @@ Mixture mixture_of(const std::vector<double>& cloud, double y,
 }
 
 /// One step of each filter from the back end's equally weighted cloud. FA's cloud is kept.
-Trials trial(Backend& backend, std::uint32_t t, double y, const std::array<double, 3>& parameters) {
+Errors trial(Backend& backend, std::uint32_t t, double y, const std::array<double, 3>& parameters) {
   const std::vector<double> cloud = backend.read(0);
   const auto reset = [&] {
     backend.write(0, cloud);
@@ -72,7 +72,7 @@ Trials trial(Backend& backend, std::uint32_t t, double y, const std::array<doubl
   const std::array estimates{mean_after(adapted), is, sir};
 
   const Mixture exact = mixture_of(cloud, y, parameters);
-  Trials one{.count = 1, .ess = exact.ess, .formula = exact.variances};
+  Errors one{.count = 1, .ess = exact.ess, .formula = exact.variances};
   for (std::size_t k = 0; k < estimates.size(); ++k) {
     one.squared_error[k] = square(estimates[k] - exact.mean);
     one.standardised[k] = one.squared_error[k] / one.formula[k];
@@ -82,7 +82,7 @@ Trials trial(Backend& backend, std::uint32_t t, double y, const std::array<doubl
 
 }  // namespace
 
-void Trials::add(const Trials& more) {
+void Errors::add(const Errors& more) {
   count += more.count;
   ess += more.ess;
   for (std::size_t k = 0; k < kEstimators.size(); ++k) {
@@ -110,7 +110,7 @@ std::vector<AdaptedCase> run_adapted(const AdaptedPlan& plan, const std::functio
                                         plan.hardware);
       backend->start();
       for (std::uint32_t t = 0; t < plan.length && std::abs(y[t]) < kLargest; ++t) {
-        const Trials one = trial(*backend, t, y[t], parameters);
+        const Errors one = trial(*backend, t, y[t], parameters);
         steps[t].add(one);
         all.add(one);
       }

@@ -23,20 +23,20 @@ struct AdaptedPlan {
 inline constexpr std::array kEstimators{"FA", "IS", "SIR"};
 
 /// Sums over trials. An error is measured from the exact mean, given the common cloud.
-struct Trials {
+struct Errors {
   double count = 0;
   double ess = 0;
   std::array<double, 3> squared_error{};
   std::array<double, 3> formula{};       ///< the variance that the paper derives
   std::array<double, 3> standardised{};  ///< squared error over formula
 
-  void add(const Trials& more);
+  void add(const Errors& more);
 };
 
 struct AdaptedCase {
   std::array<double, 3> parameters;  ///< b0, b1, r
-  std::vector<Trials> steps;
-  Trials all;
+  std::vector<Errors> steps;
+  Errors all;
 };
 
 /// `tick` is called after each repeat of each of the two cases.

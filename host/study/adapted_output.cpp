@@ -18,7 +18,7 @@ std::string title_of(const AdaptedCase& result) {
 }
 
 /// A squared normal has variance 2, which gives the ratio's standard error.
-TableRows table_of(const Trials& all) {
+TableRows table_of(const Errors& all) {
   TableRows rows{{"", "measured", "formula", "ratio", "its se"}};
   for (std::size_t k = 0; k < kEstimators.size(); ++k) {
     rows.push_back({fmt::format("var {}", kEstimators[k]),
@@ -33,7 +33,7 @@ TableRows table_of(const Trials& all) {
 std::string charts_of(const AdaptedCase& result) {
   const auto series = [&](const auto& sum) {
     Chart::Values means;
-    for (const Trials& step : result.steps) {
+    for (const Errors& step : result.steps) {
       means.push_back(sum(step) / step.count);
     }
     return means;
@@ -42,12 +42,12 @@ std::string charts_of(const AdaptedCase& result) {
   Chart variances("Variance at each step: measured (dots), and by the formulas", 1, end);
   for (std::size_t k = 0; k < kEstimators.size(); ++k) {
     variances
-        .line(series([k](const Trials& t) { return t.formula[k]; }), kColours[k], kEstimators[k])
-        .dots(series([k](const Trials& t) { return t.squared_error[k]; }), kColours[k]);
+        .line(series([k](const Errors& t) { return t.formula[k]; }), kColours[k], kEstimators[k])
+        .dots(series([k](const Errors& t) { return t.squared_error[k]; }), kColours[k]);
   }
   return variances.include(0).html() +
          Chart("Mean effective sample size", 1, end, 960, 150)
-             .line(series([](const Trials& t) { return t.ess; }), kGrey)
+             .line(series([](const Errors& t) { return t.ess; }), kGrey)
              .html();
 }
 
@@ -67,7 +67,7 @@ void write_adapted(const std::vector<AdaptedCase>& study, const std::string& fol
   for (const AdaptedCase& result : study) {
     const auto [b0, b1, r] = result.parameters;
     for (std::size_t t = 0; t < result.steps.size() && result.steps[t].count > 0; ++t) {
-      const Trials& step = result.steps[t];
+      const Errors& step = result.steps[t];
       for (std::size_t k = 0; k < kEstimators.size(); ++k) {
         rows += fmt::format("{},{},{},{},{},{:.6g},{},{:.6g},{:.6g}\n", b0, b1, r, t + 1,
                             step.count, step.ess / step.count, kEstimators[k],

@@ -19,17 +19,18 @@ std::vector<Trial> fresh_paths(Trials& trials, std::size_t size) {
   return paths;
 }
 
-void note_arrival(Outcome& outcome, const Trial& path, double weight) {
+void note_arrival(Replicates& replicates, const Trial& path, double weight) {
   if (path.segment != Trial::kUntraced) {
-    outcome.arrivals.push_back(path);
-    outcome.log_weights.push_back(std::log(weight));
+    replicates.arrivals.push_back(path);
+    replicates.log_weights.push_back(std::log(weight));
   }
 }
 
-void note_arrivals(Outcome& outcome, const Survivors& survivors) {
+void note_arrivals(Replicates& replicates, const Survivors& survivors) {
   for (int r = 0; r < kReplicates; ++r) {
     for (const Trial& path : survivors[r]) {
-      note_arrival(outcome, path, outcome.estimates[r] / static_cast<double>(survivors[r].size()));
+      note_arrival(replicates, path,
+                   replicates.estimates[r] / static_cast<double>(survivors[r].size()));
     }
   }
 }
@@ -37,7 +38,7 @@ void note_arrivals(Outcome& outcome, const Survivors& survivors) {
 /// One level of fixed performance. The estimate (H - 1) / (N_H - 1) leaves out the last path, and
 /// so must the next level.
 Survivors reach_quota(Trials& trials, const Survivors& parents, const Level& level,
-                      std::size_t size, Outcome& outcome) {
+                      std::size_t size, Replicates& replicates) {
   constexpr std::size_t kPatience = 100;
   const std::size_t quota = std::max<std::size_t>(size / 4, 2);
   Survivors survivors;
@@ -49,7 +50,7 @@ Survivors reach_quota(Trials& trials, const Survivors& parents, const Level& lev
         throw FilterError(fmt::format(
             "near extinction: {} of {} paths reached level {}, which is no estimate of the "
             "probability; check --loss and its units, or try --method fixed-effort",
-            survivors[r].size(), tried[r], outcome.levels_passed + 1));
+            survivors[r].size(), tried[r], replicates.levels_passed + 1));
       }
       const double enough = (lacking + std::sqrt(lacking)) / level.share;
       for (std::size_t i = 0; static_cast<double>(i) < enough && i < 2 * size; ++i) {
@@ -72,7 +73,7 @@ Survivors reach_quota(Trials& trials, const Survivors& parents, const Level& lev
   }
   for (int r = 0; r < kReplicates; ++r) {
     survivors[r].pop_back();
-    outcome.estimates[r] *= static_cast<double>(quota - 1) / static_cast<double>(tried[r] - 1);
+    replicates.estimates[r] *= static_cast<double>(quota - 1) / static_cast<double>(tried[r] - 1);
   }
   return survivors;
 }
@@ -80,8 +81,8 @@ Survivors reach_quota(Trials& trials, const Survivors& parents, const Level& lev
 /// RESTART's bookkeeping. A path at level k stands for 1 / (R_1 ... R_k) of a fresh one.
 class Restart {
  public:
-  Restart(std::span<const Level> levels, std::size_t size, Outcome& outcome)
-      : levels_(levels), outcome_(outcome), weights_{1 / static_cast<double>(size)} {
+  Restart(std::span<const Level> levels, std::size_t size, Replicates& replicates)
+      : levels_(levels), replicates_(replicates), weights_{1 / static_cast<double>(size)} {
     double expected = 1;  // of the paths at a level, for each fresh one
     for (const Level& level : levels.first(levels.size() - 1)) {
       expected *= level.share;
@@ -98,11 +99,11 @@ class Restart {
     path.set_band(path.level >= 2 ? levels_[path.level - 2].score : LossPath::kFresh,
                   levels_[path.level].score);
     if (path.score() == LossPath::kReached) {
-      outcome_.estimates[path.replicate] += weights_[path.level];
-      note_arrival(outcome_, path, weights_[path.level]);
+      replicates_.estimates[path.replicate] += weights_[path.level];
+      note_arrival(replicates_, path, weights_[path.level]);
     } else if (path.rose()) {
       const int copies = splits_[path.level++];
-      outcome_.levels_passed = std::max<int>(outcome_.levels_passed, path.level);
+      replicates_.levels_passed = std::max<int>(replicates_.levels_passed, path.level);
       for (int copy = 0; copy < copies; ++copy) {
         settle(path, running);
         path.born = path.level;
@@ -123,16 +124,16 @@ class Restart {
   static constexpr double kMostGrowth = 20;
 
   std::span<const Level> levels_;
-  Outcome& outcome_;
+  Replicates& replicates_;
   std::vector<int> splits_;
   std::vector<double> weights_;
 };
 
 }  // namespace
 
-Outcome fixed_effort(Trials& trials, std::span<const Level> levels, std::size_t size) {
-  Outcome outcome;
-  outcome.estimates.fill(1);
+Replicates fixed_effort(Trials& trials, std::span<const Level> levels, std::size_t size) {
+  Replicates replicates;
+  replicates.estimates.fill(1);
   Survivors survivors;
   std::vector<Trial> paths = fresh_paths(trials, size);
   for (const Level& level : levels) {
@@ -144,34 +145,35 @@ Outcome fixed_effort(Trials& trials, std::span<const Level> levels, std::size_t 
     }
     climb(trials, paths, level.score);
     std::erase_if(paths, [](const Trial& path) { return !path.rose(); });
-    outcome.levels_passed += paths.empty() ? 0 : 1;
+    replicates.levels_passed += paths.empty() ? 0 : 1;
     for (const Trial& path : paths) {
       survivors[path.replicate].push_back(path);
     }
     paths.clear();
     for (int r = 0; r < kReplicates; ++r) {
-      outcome.estimates[r] *= static_cast<double>(survivors[r].size()) / static_cast<double>(size);
+      replicates.estimates[r] *=
+          static_cast<double>(survivors[r].size()) / static_cast<double>(size);
     }
   }
-  note_arrivals(outcome, survivors);
-  return outcome;
+  note_arrivals(replicates, survivors);
+  return replicates;
 }
 
-Outcome fixed_performance(Trials& trials, std::span<const Level> levels, std::size_t size) {
-  Outcome outcome;
-  outcome.estimates.fill(1);
+Replicates fixed_performance(Trials& trials, std::span<const Level> levels, std::size_t size) {
+  Replicates replicates;
+  replicates.estimates.fill(1);
   Survivors survivors;
   for (const Level& level : levels) {
-    survivors = reach_quota(trials, survivors, level, size, outcome);
-    ++outcome.levels_passed;
+    survivors = reach_quota(trials, survivors, level, size, replicates);
+    ++replicates.levels_passed;
   }
-  note_arrivals(outcome, survivors);
-  return outcome;
+  note_arrivals(replicates, survivors);
+  return replicates;
 }
 
-Outcome fixed_splitting(Trials& trials, std::span<const Level> levels, std::size_t size) {
-  Outcome outcome;
-  Restart restart(levels, size, outcome);
+Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::size_t size) {
+  Replicates replicates;
+  Restart restart(levels, size, replicates);
   std::vector<Trial> running;
   for (const Trial& path : fresh_paths(trials, size)) {
     restart.settle(path, running);
@@ -184,7 +186,7 @@ Outcome fixed_splitting(Trials& trials, std::span<const Level> levels, std::size
       restart.settle(path, running);
     }
   }
-  return outcome;
+  return replicates;
 }
 
 }  // namespace svpf::detail

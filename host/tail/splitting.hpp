@@ -5,7 +5,7 @@
 
 namespace svpf::detail {
 
-struct Outcome {
+struct Replicates {
   std::array<double, kReplicates> estimates{};  ///< 0 for a replicate that died out
   std::vector<Trial> arrivals;                  ///< the traced paths that reached the loss
   std::vector<double> log_weights;              ///< of what each adds to its replicate's estimate
@@ -13,13 +13,13 @@ struct Outcome {
 };
 
 /// `size` paths start from each level, shared among those that reached it.
-Outcome fixed_effort(Trials& trials, std::span<const Level> levels, std::size_t size);
+Replicates fixed_effort(Trials& trials, std::span<const Level> levels, std::size_t size);
 
 /// Paths start from each level until H reach the next, as in the alive filter.
-Outcome fixed_performance(Trials& trials, std::span<const Level> levels, std::size_t size);
+Replicates fixed_performance(Trials& trials, std::span<const Level> levels, std::size_t size);
 
 /// A path that rises through a level gets a fixed number of retrials, which RESTART prunes when
 /// they fall back.
-Outcome fixed_splitting(Trials& trials, std::span<const Level> levels, std::size_t size);
+Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::size_t size);
 
 }  // namespace svpf::detail

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/backend/weights.hpp"
 #include "host/filter/loop.hpp"
 #include "host/filter/names.hpp"
-#include "host/reference/weights.hpp"
 #include "host/risk/paths.hpp"
 #include "host/tail/check.hpp"
 #include "host/tail/splitting.hpp"
@@ -64,7 +64,7 @@ Trials::Plan plan(const Start& start, const TailOptions& options) {
                        normal = std::normal_distribution<>()](std::mt19937_64& random) mutable {
     auto [p, x] = start.draw(random);
     x += prelude || start.spread == 0 ? 0 : start.spread * normal(random);
-    if (!(std::abs(x - start.level) + 6 * start.spread < LossPath::kWidestX)) {
+    if (!(std::abs(x - start.level) + 6 * start.spread < kWidestX)) {
       throw InputError("the volatility ranges too widely to be simulated; lower phi or sigma");
     }
     p.value[LossPath::mu] -= start.level;
@@ -84,8 +84,8 @@ Trials::Plan plan(const Start& start, const TailOptions& options) {
           options.poll};
 }
 
-void summarise(const Outcome& outcome, Tail& tail) {
-  const auto& estimates = outcome.estimates;
+void summarise(const Replicates& replicates, Tail& tail) {
+  const auto& estimates = replicates.estimates;
   const auto extinct = std::count(estimates.begin(), estimates.end(), 0.0);
   if (extinct == kReplicates) {
     throw FilterError(fmt::format(
@@ -93,7 +93,7 @@ void summarise(const Outcome& outcome, Tail& tail) {
         "its units, raise --particles or try another --method",
         tail.levels == 0 ? "no path reached the loss"
                          : fmt::format("every path died out, after {} of {} levels",
-                                       outcome.levels_passed, tail.levels)));
+                                       replicates.levels_passed, tail.levels)));
   }
   tail.probability = std::reduce(estimates.begin(), estimates.end()) / kReplicates;
   double squares = 0;
@@ -118,14 +118,14 @@ void summarise(const Outcome& outcome, Tail& tail) {
   }
 }
 
-void sample_paths(Trials& trials, const Outcome& outcome, std::size_t count, double level,
+void sample_paths(Trials& trials, const Replicates& replicates, std::size_t count, double level,
                   Tail& tail) {
-  if (outcome.arrivals.empty()) {
+  if (replicates.arrivals.empty()) {
     tail.warnings.emplace_back("No traced path reached the loss; raise --particles.");
     return;
   }
-  for (const std::uint32_t k : systematic(normalised(outcome.log_weights), count, 0.5)) {
-    Simulation& path = tail.paths.emplace_back(trials.replay(outcome.arrivals[k]));
+  for (const std::uint32_t k : systematic(normalised(replicates.log_weights), count, 0.5)) {
+    Simulation& path = tail.paths.emplace_back(trials.replay(replicates.arrivals[k]));
     for (std::size_t t = 0; t < path.y.size(); ++t) {
       path.x[t] += level;
       path.y[t] *= std::exp(level / 2);
@@ -141,12 +141,12 @@ Tail estimate(const Start& start, const TailOptions& options, Hardware hardware)
   const auto method = options.method == TailMethod::fixed_performance ? fixed_performance
                       : options.method == TailMethod::fixed_splitting ? fixed_splitting
                                                                       : fixed_effort;
-  const Outcome outcome = method(trials, levels, options.particles / kReplicates);
+  const Replicates replicates = method(trials, levels, options.particles / kReplicates);
 
   Tail tail{.backend = name_of(trials.backend()), .levels = static_cast<int>(levels.size()) - 1};
-  summarise(outcome, tail);
+  summarise(replicates, tail);
   if (options.paths > 0) {
-    sample_paths(trials, outcome, options.paths, start.level, tail);
+    sample_paths(trials, replicates, options.paths, start.level, tail);
   }
   return tail;
 }

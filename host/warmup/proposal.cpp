@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/reference/weights.hpp"
+#include "host/backend/weights.hpp"
 
 namespace svpf::detail {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "host/checkpoint/atomic_file.hpp"
 #include "host/checkpoint/files.hpp"
 #include "host/filter/parameter_space.hpp"
 #include "host/filter/policy.hpp"

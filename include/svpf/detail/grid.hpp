@@ -71,7 +71,7 @@ struct Scatter {
   int parameters;
   Stream stream;
 
-  /// The stratified uniform by which child `j` of grid `k` picks its node.
+  /// The uniform that shifts the evenly spaced children of grid `k` over its nodes.
   [[nodiscard]] SVPF_HD float offset(int k) const {
     return static_cast<float>(stream.word(k) >> 8) * 0x1p-24F;
   }

@@ -1,4 +1,4 @@
-#include "host/reference/weights.hpp"
+#include "host/backend/weights.hpp"
 
 #include <algorithm>
 #include <cmath>
