@@ -12,6 +12,14 @@ from matplotlib.figure import Figure
 BLUE, RED, GREY = "#0072b2", "#d55e00", "#8a929c"
 
 
+class _ShownOnce(Figure):
+    """A notebook shows a cell's last value, and then every figure that is still open."""
+
+    def _repr_mimebundle_(self, **_: object) -> None:
+        if "inline" in plt.get_backend():
+            plt.close(self)
+
+
 def plot_steps(steps: pd.DataFrame, smoothed: pd.DataFrame | None, learned: list[str]) -> Figure:
     heights = [2, 2, *[1] * len(learned)]
     figure, axes = plt.subplots(
@@ -20,6 +28,7 @@ def plot_steps(steps: pd.DataFrame, smoothed: pd.DataFrame | None, learned: list
         height_ratios=heights,
         figsize=(10, 1.2 * sum(heights)),
         layout="constrained",
+        FigureClass=_ShownOnce,
     )
     time = _time_axis(steps.index)
     _draw_returns(axes[0], time, steps)
@@ -37,8 +46,6 @@ def plot_steps(steps: pd.DataFrame, smoothed: pd.DataFrame | None, learned: list
         chart.spines[["top", "right"]].set_visible(False)
         chart.margins(x=0)
     figure.align_ylabels()
-    if "inline" in plt.get_backend():  # A notebook shows what is returned, and would show it twice.
-        plt.close(figure)
     return figure
 
 

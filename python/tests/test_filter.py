@@ -176,6 +176,7 @@ def test_checkpoint_files_are_guarded(prices):
 
 def ctrl_c_soon():
     """From another thread, which can only run if the filter has released the GIL."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 
 

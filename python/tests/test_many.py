@@ -84,7 +84,7 @@ def test_a_rerun_filters_only_what_is_new(monkeypatch):
 def test_a_kill_between_the_two_files_loses_nothing():
     frame = market(1)
     svpf.filter_many(frame[:50], checkpoints="store", **SMALL)
-    (checkpoint,) = Path("store").glob("*.svpf")
+    checkpoint = Path("store/S_0-61d8d369f9a9.svpf")  # Users' folders rely on this name.
     earlier = checkpoint.read_bytes()
     svpf.filter_many(frame[:70], checkpoints="store", **SMALL)
     checkpoint.write_bytes(earlier)

@@ -1,0 +1,23 @@
+import nbclient
+from nbformat import v4
+
+
+def test_a_notebook_shows_the_table_and_each_plot_once(prices, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    sources = [
+        "import svpf\n"
+        "result = svpf.filter(svpf.read('prices.csv'), particles=2000, progress=False)\n"
+        "result",
+        "result.plot()",
+        "figure = result.plot()",
+        "for _ in range(2): result.plot()",
+    ]
+    notebook = v4.new_notebook(cells=[v4.new_code_cell(source) for source in sources])
+    nbclient.execute(notebook)
+
+    def shown(cell, kind):
+        return [each.data[kind] for each in cell.outputs if kind in each.get("data", {})]
+
+    (table,) = shown(notebook.cells[0], "text/html")
+    assert "Log-likelihood" in table
+    assert [len(shown(cell, "image/png")) for cell in notebook.cells] == [0, 1, 1, 2]
