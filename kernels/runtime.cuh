@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "svpf/errors.hpp"
 
@@ -21,13 +22,14 @@ namespace svpf::detail {
                     "); check it with nvidia-smi and run again, or use --backend cpu");
 }
 
-inline void check(cudaError_t status, const char* file, int line) {
+inline void check(cudaError_t status, std::string_view call, const char* file, int line) {
   if (status != cudaSuccess) {
-    throw_device_error(status, std::string(file) + ":" + std::to_string(line));
+    const std::string function(call.substr(0, call.find('(')));
+    throw_device_error(status, "from " + function + " at " + file + ":" + std::to_string(line));
   }
 }
 
-#define SVPF_CUDA(call) ::svpf::detail::check((call), __FILE_NAME__, __LINE__)
+#define SVPF_CUDA(call) ::svpf::detail::check((call), #call, __FILE_NAME__, __LINE__)
 
 template <auto release>
 struct Releaser {

@@ -1,6 +1,7 @@
 """What only the emulator shows: races, device failures, and the work of a step."""
 
 import json
+import re
 
 import pytest
 from harness import EXACT, case, fixed, pound_rows, summary, svpf
@@ -74,7 +75,7 @@ def test_the_order_of_warps_changes_no_byte(options, tmp_path):
     [
         (["--no-device"], "--backend cpu"),
         (["--memory", 1000000], "lower --particles"),
-        (["--fail-launch", 40], "nvidia-smi"),
+        (["--fail-launch", 40], r"from cuda\w+ at \w+\.cuh?:\d+.*nvidia-smi"),
     ],
 )
 def test_a_device_failure_says_what_to_do_and_keeps_the_rows(fault, advice, tmp_path):
@@ -84,7 +85,7 @@ def test_a_device_failure_says_what_to_do_and_keeps_the_rows(fault, advice, tmp_
     whole = steps.read_text()
     done = svpf("filter", *arguments, emulator=fault)
     assert done.returncode == 1
-    assert advice in done.stderr.splitlines()[-1]
+    assert re.search(advice, done.stderr.splitlines()[-1])
     assert whole.startswith(steps.read_text())
     assert steps.read_text().count("\n") > 5
 
