@@ -1,4 +1,5 @@
 import os
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,14 @@ def test_the_defaults_give_what_the_command_gives(command, returns):
     emulated = "SVPF_REQUIRE_CUDA" in os.environ
     options, flags = ({"particles": 2000}, ["--particles", 2000]) if emulated else ({}, [])
     expected = command("filter", "prices.csv", "--json", "--output", "steps.csv", *flags)
-    result = svpf.filter(returns, **options)
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", RuntimeWarning)
+        result = svpf.filter(returns, **options)
 
+    # The advice after a warning's first sentence names options in each one's own way.
+    assert [str(each.message).split(". ")[0] for each in raised] == [
+        message.split(". ")[0] for message in expected["warnings"]
+    ]
     assert result.backend == ("cuda" if emulated else expected["backend"])
     for field in ("observations", "log_likelihood", "parameters", "x", "volatility", "forecast"):
         assert getattr(result, field) == expected[field]
