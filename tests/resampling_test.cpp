@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <random>
 
+#include "host/cpu/guide.hpp"
 #include "tests/backends.hpp"
 
 namespace svpf::test {
@@ -79,6 +81,29 @@ TEST(ParentSearch, StaysInsideTheWeightsAtBothEnds) {
   EXPECT_EQ(parent(spacing.stratum(0, 0)), 1U);
   EXPECT_EQ(parent(spacing.stratum(3, 0xFFFFFFFF)), 2U);
   EXPECT_EQ(parent(detail::multiply_high(cumulative.back(), UINT64_MAX)), 2U);
+}
+
+TEST(Guide, FindsWhatTheStandardSearchFinds) {
+  std::mt19937_64 random(1);
+  for (const std::size_t n : {1, 2, 5, 1000}) {
+    for (const int bits : {0, 1, 8, 52}) {  // From no weight at all to a total near 2^62.
+      std::vector<std::uint64_t> sums(n);
+      for (std::uint64_t& weight : sums) {
+        const std::uint64_t spread = random() % (bits + 1);
+        weight = random() % (std::uint64_t{1} << (bits - spread));
+      }
+      std::partial_sum(sums.begin(), sums.end(), sums.begin());
+      detail::Guide<std::uint64_t> guide;
+      guide.build(sums);
+      for (const std::uint64_t sum : sums) {
+        for (const std::uint64_t position : {sum / 2, sum - 1, sum, sum + 1}) {
+          const auto above = std::upper_bound(sums.begin(), sums.end() - 1, position);
+          ASSERT_EQ(guide(position), above - sums.begin())
+              << n << " weights of " << bits << " bits";
+        }
+      }
+    }
+  }
 }
 
 TEST_P(Cloud, GivesEachParticleItsShareOfChildrenOnAverage) {

@@ -24,7 +24,9 @@ CpuResampler::CpuResampler(const Setup& setup, const CpuKernels& kernels, int th
       copies_(setup.resampling == Resampling::residual ? setup.particles : 0) {}
 
 std::size_t CpuResampler::bytes_each(Resampling scheme) {
-  return scheme == Resampling::systematic ? 0 : sizeof(std::uint64_t) + sizeof(std::uint32_t);
+  constexpr std::size_t kGuides = 2;
+  return scheme == Resampling::systematic ? 0
+                                          : sizeof(std::uint64_t) + sizeof(std::uint32_t) + kGuides;
 }
 
 /// Calls `visit(i, weights)` with the fixed-point weights of each group of the chunk, in order.
@@ -109,20 +111,46 @@ void CpuResampler::search(const Step& step, std::uint32_t* ancestors) {
     copies_[i] = spacing.copies(cumulative_[i]);
     cumulative_[i] = spacing.remainder(cumulative_[i]);
   }
-  std::partial_sum(copies_.begin(), copies_.end(), copies_.begin());
   std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());
+  drawn_parent_.build(cumulative_);
+  if (!copies_.empty()) {
+    std::partial_sum(copies_.begin(), copies_.end(), copies_.begin());
+    sure_parent_.build(copies_);
+  }
 
-  const ParentSearch parent{cumulative_.data(),
+  const ParentSearch scheme{cumulative_.data(),
                             copies_.empty() ? nullptr : copies_.data(),
                             setup_.resampling == Resampling::stratified ? &spacing : nullptr,
                             n,
                             {setup_.seed, step.index, Purpose::resample}};
   parallel_for(threads_, chunks_, [&](std::size_t chunk) {
     const auto begin = static_cast<std::uint32_t>(chunk * kChunk);
-    for (std::uint32_t child = begin; child < std::min(begin + kChunk, n); ++child) {
-      ancestors[child] = parent(child);
+    const std::uint32_t end = std::min(begin + kChunk, n);
+    const std::uint32_t drawn = std::clamp(scheme.first_drawn(), begin, end);
+    for (std::uint32_t child = begin; child < drawn; ++child) {
+      ancestors[child] = sure_parent_(child);
+    }
+    for (std::uint32_t first = drawn; first < end; first += kTile) {
+      draw_tile(scheme, first, std::min(first + kTile, end), ancestors);
     }
   });
+}
+
+/// All the positions come first, so that the searches find their weights in the cache.
+void CpuResampler::draw_tile(const ParentSearch& scheme, std::uint32_t begin, std::uint32_t end,
+                             std::uint32_t* ancestors) const {
+  std::array<std::uint64_t, kTile> positions{};
+  Block words{};
+  for (std::uint32_t child = begin; child < end; ++child) {
+    if (child == begin || scheme.block_of(child) != scheme.block_of(child - 1)) {
+      words = scheme.stream.block(scheme.block_of(child));
+    }
+    positions[child - begin] = scheme.position(child, words);
+    drawn_parent_.prefetch(positions[child - begin]);
+  }
+  for (std::uint32_t child = begin; child < end; ++child) {
+    ancestors[child] = drawn_parent_(positions[child - begin]);
+  }
 }
 
 }  // namespace svpf::detail

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "host/backend/backend.hpp"
-#include "svpf/detail/resampling.hpp"
+#include "host/cpu/guide.hpp"
 
 namespace svpf::detail {
 
@@ -26,6 +26,8 @@ class CpuResampler {
   void for_each_group(std::size_t chunk, Visitor visit) const;
   void systematic(std::uint32_t word, std::uint32_t* ancestors);
   void search(const Step& step, std::uint32_t* ancestors);
+  void draw_tile(const ParentSearch& scheme, std::uint32_t begin, std::uint32_t end,
+                 std::uint32_t* ancestors) const;
 
   const Setup& setup_;
   const CpuKernels& kernels_;
@@ -36,6 +38,8 @@ class CpuResampler {
   std::vector<std::uint64_t> before_;  ///< the weight before each chunk, then the total
   std::vector<std::uint64_t> cumulative_;
   std::vector<std::uint32_t> copies_;
+  Guide<std::uint64_t> drawn_parent_;
+  Guide<std::uint32_t> sure_parent_;
 };
 
 }  // namespace svpf::detail

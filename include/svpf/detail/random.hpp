@@ -55,6 +55,16 @@ inline PhiloxKeys philox_keys(std::uint64_t seed) {
   return keys;
 }
 
+SVPF_HD std::uint32_t word_in(const Block& words, std::uint32_t index) {
+  const bool odd = index % 2 == 1;
+  return index % 4 < 2 ? (odd ? words[1] : words[0]) : (odd ? words[3] : words[2]);
+}
+
+SVPF_HD std::uint64_t long_word_in(const Block& words, std::uint32_t index) {
+  return index % 2 == 0 ? std::uint64_t{words[0]} << 32 | words[1]
+                        : std::uint64_t{words[2]} << 32 | words[3];
+}
+
 /// The random numbers of one purpose at one step.
 struct Stream {
   std::uint64_t seed;
@@ -76,15 +86,11 @@ struct Stream {
   }
 
   [[nodiscard]] SVPF_HD std::uint32_t word(std::uint32_t index) const {
-    const Block words = block(index / 4);
-    const bool odd = index % 2 == 1;
-    return index % 4 < 2 ? (odd ? words[1] : words[0]) : (odd ? words[3] : words[2]);
+    return word_in(block(index / 4), index);
   }
 
   [[nodiscard]] SVPF_HD std::uint64_t long_word(std::uint32_t index) const {
-    const Block words = block(index / 2);
-    return index % 2 == 0 ? std::uint64_t{words[0]} << 32 | words[1]
-                          : std::uint64_t{words[2]} << 32 | words[3];
+    return long_word_in(block(index / 2), index);
   }
 };
 

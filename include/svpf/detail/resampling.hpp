@@ -85,14 +85,26 @@ struct ParentSearch {
   std::uint32_t particles;
   Stream stream;
 
+  /// The children before this one are sure copies, and draw nothing.
+  [[nodiscard]] SVPF_HD std::uint32_t first_drawn() const {
+    return copies != nullptr ? copies[particles - 1] : 0;
+  }
+
+  /// The block of `stream` that `child` draws from. Neighbours share it.
+  [[nodiscard]] SVPF_HD std::uint32_t block_of(std::uint32_t child) const {
+    return strata != nullptr ? child / 4 : child / 2;
+  }
+
+  [[nodiscard]] SVPF_HD std::uint64_t position(std::uint32_t child, const Block& words) const {
+    return strata != nullptr ? strata->stratum(child, word_in(words, child))
+                             : multiply_high(cumulative[particles - 1], long_word_in(words, child));
+  }
+
   SVPF_HD std::uint32_t operator()(std::uint32_t child) const {
-    if (copies != nullptr && child < copies[particles - 1]) {
+    if (child < first_drawn()) {
       return first_above(copies, particles, child);
     }
-    const std::uint64_t position =
-        strata != nullptr ? strata->stratum(child, stream.word(child))
-                          : multiply_high(cumulative[particles - 1], stream.long_word(child));
-    return first_above(cumulative, particles, position);
+    return first_above(cumulative, particles, position(child, stream.block(block_of(child))));
   }
 };
 
