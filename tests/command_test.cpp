@@ -271,6 +271,17 @@ TEST_F(Command, SavesOnCtrlCWhileWaitingOrWorking) {
   }
 }
 
+TEST_F(Command, StopsSmoothingOnCtrlC) {
+  Process process(
+      scratch_,
+      "filter " + kExample + " --backend cpu --particles 100000 --no-refresh --smooth smooth.csv");
+  EXPECT_FALSE(process.read_line().empty());  // The summary comes before the smoothing.
+  process.interrupt();
+  const Exit exit = process.finish();
+  EXPECT_EQ(exit.status, 130);
+  EXPECT_TRUE(mentions(exit.err, {"smooth.csv was not written"}));
+}
+
 TEST_F(Command, KeepsTheOldCheckpointWhenTheDiskIsFull) {
   succeed("filter " + kExample + " --to 2015-03-31 --checkpoint state" + kSmall);
   const std::string before = scratch_.read("state");

@@ -27,6 +27,14 @@ bool interrupted() {
   return interrupt_flag != 0;
 }
 
+struct Interruption : std::exception {};
+
+void throw_if_interrupted() {
+  if (interrupted()) {
+    throw Interruption();
+  }
+}
+
 void catch_interrupts() {
   for (const int signal : {SIGINT, SIGTERM}) {
     std::signal(signal, [](int /*signal*/) { interrupt_flag = 1; });
@@ -204,7 +212,7 @@ class FilterRun {
   void smooth() {
     const std::vector<Observation> data =
         Ledger{.format = ledger_.format, .mean = ledger_.mean}.append(ledger_.rows);
-    const std::vector<Smoothed> smoothed = filter_.smooth(data);
+    const std::vector<Smoothed> smoothed = filter_.smooth(data, throw_if_interrupted);
     std::vector<std::string> times;
     for (std::size_t t = 0; t < data.size(); ++t) {
       times.push_back(Loop::label(data[t], t));
@@ -214,7 +222,7 @@ class FilterRun {
   }
 
   int conclude() {
-    const bool stopped = interrupted();
+    bool stopped = interrupted();
     if (stopped) {
       std::cerr << "svpf: interrupted"
                 << (request_.checkpoint.empty() ? ""
@@ -236,7 +244,12 @@ class FilterRun {
       print(request_.json ? run.json() : run.text());
     }
     if (!request_.smooth.empty() && !stopped) {
-      smooth();
+      try {
+        smooth();
+      } catch (const Interruption&) {
+        std::cerr << "svpf: interrupted; " << request_.smooth << " was not written\n";
+        stopped = true;
+      }
     }
     if (!request_.report.empty()) {
       replace_file(request_.report, report_.html(run, filter_.draw(20'000)));

@@ -41,7 +41,8 @@ void add_powers(std::array<double, 4>& sums, const detail::Shape& shape, double 
 
 }  // namespace
 
-std::vector<Smoothed> Filter::smooth(std::span<const Observation> data) const {
+std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
+                                     const std::function<void()>& poll) const {
   const Model& model = loop_->model();
   if (!model->gridded) {
     throw InputError("smoothing runs on a grid, and this model's state has none");
@@ -58,6 +59,9 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data) const {
   std::vector<std::array<double, 4>> sums(data.size());
   const std::size_t batch = std::max<std::size_t>(kGridsAtOnce / data.size(), 1);
   for (std::size_t first = 0; first < thetas.size(); first += batch) {
+    if (poll) {
+      poll();
+    }
     const auto some = std::span(thetas).subspan(first, std::min(batch, thetas.size() - first));
     const std::vector<detail::Shape> shapes = backend->smooth(some, series.samples);
     for (std::size_t i = 0; i < shapes.size(); ++i) {

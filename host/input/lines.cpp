@@ -92,10 +92,12 @@ void refuse_binary(std::string_view start) {
 
 }  // namespace
 
-Lines::Lines(const std::string& path, std::string encoding, std::function<bool()> stop)
+Lines::Lines(const std::string& path, std::string encoding, std::function<bool()> stop,
+             std::function<void()> poll)
     : file_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)),
       encoding_(std::move(encoding)),
-      stop_(std::move(stop)) {
+      stop_(std::move(stop)),
+      poll_(std::move(poll)) {
   struct stat status {};
   if (file_ < 0 || fstat(file_, &status) != 0) {
     throw InputError(fmt::format("cannot open '{}': {}", path, std::strerror(errno)));
@@ -167,6 +169,9 @@ std::optional<std::string_view> Lines::next() {
 }
 
 bool Lines::read_more(int milliseconds) {
+  if (poll_) {
+    poll_();
+  }
   pollfd request{file_, POLLIN, 0};
   if (pipe_ && poll(&request, 1, milliseconds) <= 0) {
     return false;

@@ -19,7 +19,9 @@ class Lines {
  public:
   /// `path` may be "-". Without an `encoding`, UTF-8 and UTF-16 are detected, and a line that is
   /// neither is read as Windows-1252. `stop` is asked while waiting, and ends the input.
-  Lines(const std::string& path, std::string encoding, std::function<bool()> stop);
+  /// `poll` is called before each read, and may throw.
+  Lines(const std::string& path, std::string encoding, std::function<bool()> stop,
+        std::function<void()> poll);
   Lines(const Lines&) = delete;
   Lines& operator=(const Lines&) = delete;
   ~Lines();
@@ -48,6 +50,7 @@ class Lines {
   bool after_return_ = false;  ///< a line feed that comes next belongs to the last line
   std::string encoding_;
   std::function<bool()> stop_;
+  std::function<void()> poll_;
   std::optional<iconv_t> converter_;
   std::string raw_;
   std::string text_;

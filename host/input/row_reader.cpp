@@ -58,7 +58,7 @@ RowReader::RowReader(const std::string& path, InputOptions options, Hooks hooks,
       earlier_(std::move(earlier)),
       from_(bound(options_.from, "--from", false)),
       to_(bound(options_.to, "--to", true)),
-      lines_(path, options_.encoding, hooks_.stop) {
+      lines_(path, options_.encoding, hooks_.stop, hooks_.poll) {
   if (from_ > to_) {
     throw InputError(fmt::format("--from {} is after --to {}", options_.from, options_.to));
   }

@@ -34,6 +34,7 @@ class RowReader {
     /// If set, a pipe that pauses is answered as it goes. It is told why rows are being held.
     std::function<void(const std::string&)> live;
     std::function<bool()> stop;
+    std::function<void()> poll;
   };
 
   /// `earlier` is the format of the file that this one continues.

@@ -4,8 +4,9 @@
 
 namespace svpf {
 
-Series read_series(const std::string& path, const InputOptions& options) {
-  detail::RowReader reader(path, options);
+Series read_series(const std::string& path, const InputOptions& options,
+                   const std::function<void()>& poll) {
+  detail::RowReader reader(path, options, {.poll = poll});
   const std::vector<detail::Row> rows = reader.next().value_or(std::vector<detail::Row>());
   detail::Ledger ledger{.options = options};
   ledger.open(reader.format(), rows);

@@ -66,8 +66,9 @@ class Filter {
   [[nodiscard]] Forecast forecast(int periods) const;
 
   /// A scalar state at each time given all of `data`, which are the observations taken so far.
-  /// The parameters' uncertainty is included.
-  [[nodiscard]] std::vector<Smoothed> smooth(std::span<const Observation> data) const;
+  /// The parameters' uncertainty is included. `poll` is called often; it may throw to stop.
+  [[nodiscard]] std::vector<Smoothed> smooth(std::span<const Observation> data,
+                                             const std::function<void()>& poll = {}) const;
 
   /// Equally weighted draws from the cloud. Each holds the states, then the parameters.
   [[nodiscard]] std::vector<std::vector<double>> draw(std::size_t count) const;

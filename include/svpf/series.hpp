@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -38,6 +39,8 @@ struct Series {
 };
 
 /// Throws InputError, naming the line and the option that settles it, rather than guess.
-Series read_series(const std::string& path, const InputOptions& options = {});
+/// `poll` is called often; it may throw to stop the work.
+Series read_series(const std::string& path, const InputOptions& options = {},
+                   const std::function<void()>& poll = {});
 
 }  // namespace svpf

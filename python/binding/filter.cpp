@@ -58,8 +58,8 @@ class BoundFilter {
     const std::vector<Observation> data = observations_of(y, {});
     std::vector<double> numbers;
     {
-      const Unlocked unlocked;
-      for (const Smoothed& smoothed : filter_.smooth(data)) {
+      Unlocked unlocked;
+      for (const Smoothed& smoothed : filter_.smooth(data, [&] { unlocked.poll(); })) {
         const auto row = smoothed_numbers(smoothed);
         numbers.insert(numbers.end(), row.begin(), row.end());
       }

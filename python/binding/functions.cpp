@@ -45,8 +45,8 @@ nb::tuple to_returns(const Numbers& values, bool prices, bool demean) {
 /// The column's name, the times, the returns and the warnings.
 nb::tuple read(const std::string& path, const Flags& flags) {
   const Series series = [&] {
-    const Unlocked unlocked;
-    return read_series(path, settings_of(flags).input);
+    Unlocked unlocked;
+    return read_series(path, settings_of(flags).input, [&] { unlocked.poll(); });
   }();
   Times times(series.returns.size());
   std::transform(series.returns.begin(), series.returns.end(), times.begin(),

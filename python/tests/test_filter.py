@@ -1,4 +1,5 @@
 import math
+import os
 import pickle
 import signal
 import threading
@@ -204,6 +205,18 @@ def test_ctrl_c_stops_the_other_long_jobs(work):
     with pytest.raises(KeyboardInterrupt):
         ctrl_c_soon()
         work()
+
+
+def test_ctrl_c_stops_a_read_before_the_input_ends():
+    source, sink = os.pipe()
+    with open(source, "rb"), open(sink, "wb") as writer:
+        give_up = threading.Timer(60, writer.close)
+        give_up.start()
+        with pytest.raises(KeyboardInterrupt):
+            ctrl_c_soon()
+            svpf.read(f"/dev/fd/{source}")
+        give_up.cancel()
+        assert not writer.closed
 
 
 def test_progress_shows_only_when_asked_or_watched(returns, capsys):
