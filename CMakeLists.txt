@@ -3,6 +3,7 @@ project(svpf VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "A CUDA particle filter for stochastic volatility")
 
 option(SVPF_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(SVPF_NATIVE "Build for this machine alone: its GPU and its vector width" OFF)
 option(SVPF_DEVELOPER "Also build the tests, the examples and the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SVPF_PYTHON "Build the Python package; pip turns this on" OFF)
 
@@ -10,11 +11,13 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # for the Python module, and for users' shared libraries
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Simd.cmake)
 include(cmake/SvpfAddModel.cmake)
 
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers>"
@@ -48,6 +51,7 @@ if(SVPF_WITH_CUDA)
   target_compile_options(svpf PUBLIC "$<$<COMPILE_LANGUAGE:CUDA>:${SVPF_NVCC_OPTIONS}>")
 else()
   target_sources(svpf PRIVATE kernels/without_cuda.cpp)
+  target_link_libraries(svpf PRIVATE ${CMAKE_DL_LIBS})
 endif()
 
 # What the command needs besides, and shares with Python and the tests.

@@ -2,6 +2,7 @@
 #include <iostream>
 
 #include "bench/benchmarks.hpp"
+#include "host/backend/placement.hpp"
 #include "host/cpu/processor.hpp"
 #include "kernels/cuda_backend.hpp"
 #include "svpf/simulate.hpp"
@@ -49,17 +50,18 @@ int main(int argc, char** argv) {
     return 2;
   }
   std::vector<BackendKind> backends{BackendKind::cpu, BackendKind::reference};
-  const detail::GpuSurvey survey = detail::find_gpus();
-  if (survey.usable()) {
+  const std::string obstacle = detail::place({}).obstacle;
+  if (obstacle.empty()) {
     backends.insert(backends.begin(), BackendKind::cuda);
-    benchmark::AddCustomContext("gpu", survey.gpus.front().name);
+    benchmark::AddCustomContext("gpu", detail::find_gpus().gpus.front().name);
 #if defined(SVPF_WITH_CUDA)
     bench::add_gpu_baselines();
 #endif
   } else {
-    std::cerr << "No GPU benchmarks: " << survey.obstacle << '\n';
+    std::cerr << "No GPU benchmarks: " << obstacle << '\n';
   }
-  benchmark::AddCustomContext("cpu", detail::describe_cpu(detail::thread_count(0)));
+  benchmark::AddCustomContext("cpu",
+                              detail::describe_cpu(*builtin_model("sv"), detail::thread_count(0)));
   for (const BackendKind backend : backends) {
     bench::add_steps(backend);
     bench::add_stages(backend);

@@ -42,4 +42,4 @@ def main(svpf: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1] if len(sys.argv) > 1 else "build/release/bin/svpf")
+    main(sys.argv[1] if len(sys.argv) > 1 else "build/native/bin/svpf")

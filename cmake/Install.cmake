@@ -12,6 +12,17 @@ install(DIRECTORY kernels DESTINATION "${engine}" FILES_MATCHING PATTERN *.cuh)
 install(TARGETS svpf_command)
 install(TARGETS svpf EXPORT svpfTargets
   INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}" "${engine}")
+
+# What was fetched goes with the library, since the user's system lacks it too.
+install(TARGETS ${SVPF_FETCHED_TARGETS} EXPORT svpfTargets)
+set(SVPF_HIGHWAY_FOLDER "")
+if(NOT hwy_FOUND)
+  set(SVPF_HIGHWAY_FOLDER "${CMAKE_INSTALL_INCLUDEDIR}/svpf/detail/highway")
+  install(DIRECTORY "${SVPF_HIGHWAY_INCLUDE_DIR}/hwy" DESTINATION "${SVPF_HIGHWAY_FOLDER}"
+    FILES_MATCHING PATTERN *.h PATTERN contrib EXCLUDE PATTERN tests EXCLUDE)
+  target_include_directories(svpf SYSTEM INTERFACE "$<INSTALL_INTERFACE:${SVPF_HIGHWAY_FOLDER}>")
+endif()
+
 install(FILES LICENSE README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 

@@ -25,9 +25,7 @@ function(svpf_add_model target)
   svpf_instantiate("${stem}.cpp" host/backend/make_model.hpp
     "svpf::Model svpf::make_model(const ${model_TYPE}&)")
 
-  set(instruction_sets baseline)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    list(APPEND instruction_sets avx2 avx512)
     set(baseline_flags -mssse3)
     set(avx2_flags -mavx2 -mfma -mf16c -mbmi -mbmi2)
     set(avx512_flags ${avx2_flags} -mavx512f -mavx512vl -mavx512dq -mavx512bw)
@@ -36,7 +34,9 @@ function(svpf_add_model target)
     # Instrumented, the flattened kernels take far too long to compile.
     set(plain -fno-sanitize=all -U_GLIBCXX_ASSERTIONS -g0)
   endif()
-  foreach(isa IN LISTS instruction_sets)
+  foreach(isa IN LISTS SVPF_INSTRUCTION_SETS)
+    string(TOUPPER "SVPF_WITH_${isa}" built)
+    set_property(SOURCE "${stem}.cpp" APPEND PROPERTY COMPILE_DEFINITIONS ${built})
     svpf_instantiate("${stem}_${isa}.cpp" host/cpu/kernels.hpp
       "const svpf::detail::CpuKernels* svpf::detail::cpu_kernels<${model_TYPE}, svpf::detail::Isa::${isa}>()")
     # Always optimised: see host/cpu/kernels.hpp.
@@ -48,6 +48,6 @@ function(svpf_add_model target)
   if(SVPF_WITH_CUDA)
     svpf_instantiate("${stem}_cuda.cu" kernels/model_kernels.cuh
       "const svpf::detail::CudaKernels* svpf::detail::cuda_kernels<${model_TYPE}>()")
-    set_source_files_properties("${stem}.cpp" PROPERTIES COMPILE_DEFINITIONS SVPF_WITH_CUDA)
+    set_property(SOURCE "${stem}.cpp" APPEND PROPERTY COMPILE_DEFINITIONS SVPF_WITH_CUDA)
   endif()
 endfunction()

@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <cstddef>
+#include <optional>
 
 #include "host/backend/sweep_backend.hpp"
 #include "kernels/cuda_backend.hpp"
@@ -9,12 +11,26 @@
 namespace svpf::detail {
 namespace {
 
+/// A display GPU's watchdog ends a kernel after a few seconds, so a long history takes several.
+constexpr int kStepsALaunch = 512;
+
+/// Calls `launch` with each window of a stretch that has `moves` in all.
+void in_windows(Stretch stretch, int moves, const auto& launch) {
+  do {
+    stretch.end = stretch.begin + std::min(kStepsALaunch, moves - stretch.begin);
+    launch(stretch);
+    stretch.begin = stretch.end;
+  } while (stretch.begin < moves);
+}
+
+/// Every function that calls CUDA first makes the back end's own device current.
 class CudaBackend final : public SweepBackend {
  public:
-  CudaBackend(const Model& model, const Setup& setup)
-      : SweepBackend(model, setup), cloud_(cloud_words()), resampler_(setup_, stream_.get()) {
-    int device = 0;
-    SVPF_CUDA(cudaGetDevice(&device));
+  CudaBackend(const Model& model, const Setup& setup, int device)
+      : SweepBackend(model, setup),
+        device_(device),
+        cloud_(cloud_words()),
+        resampler_(setup_, stream_.get()) {
     SVPF_CUDA(cudaGetDeviceProperties(&properties_, device));
     clear(cloud_.get(), cloud_words());
     clear(control_.get(), 1);
@@ -23,7 +39,10 @@ class CudaBackend final : public SweepBackend {
     attach(cloud_.get());
   }
 
-  ~CudaBackend() override { cudaStreamSynchronize(stream_.get()); }
+  ~CudaBackend() override {
+    while_freeing_.emplace(device_);
+    cudaStreamSynchronize(stream_.get());
+  }
 
   [[nodiscard]] BackendKind kind() const override { return BackendKind::cuda; }
   [[nodiscard]] std::string device() const override { return properties_.name; }
@@ -31,27 +50,36 @@ class CudaBackend final : public SweepBackend {
 
   /// Behind a halt this still runs, but changes only scratch.
   void select(const Step& step) override {
+    const OnDevice on(device_);
     resampler_.select(log_weights(), control_.get(), step, ancestor_column());
   }
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
                                 std::optional<Observed<float>> after) override {
+    const OnDevice on(device_);
     filters_ = thetas.size();
-    model_->cuda->integrate(launch(), upload(thetas, samples, after, filters_));
+    const Stretch stretch = upload(thetas, samples, after, filters_);
+    in_windows(stretch, stretch.steps,
+               [&](const Stretch& window) { model_->cuda->integrate(launch(), window); });
     return download(log_likelihoods_.get(), filters_);
   }
 
   std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
                             std::span<const Sample> samples) override {
+    const OnDevice on(device_);
     const std::size_t count = thetas.size() * samples.size();
     const DeviceArray<Shape> shapes(count);
-    model_->cuda->smooth(launch(), upload(thetas, samples, {}, count), shapes.get());
+    const Stretch stretch = upload(thetas, samples, {}, count);
+    in_windows(stretch, 2 * stretch.steps, [&](const Stretch& window) {
+      model_->cuda->smooth(launch(), window, shapes.get());
+    });
     return download(shapes.get(), count);
   }
 
   void scatter(std::span<const Theta<float>> thetas, std::span<const std::uint32_t> starts,
                std::uint32_t step) override {
+    const OnDevice on(device_);
     const Scatter request{thetas_.upload(thetas.data(), thetas.size(), stream_.get()), grids_.get(),
                           starts_.upload(starts.data(), starts.size(), stream_.get()),
                           model_->size(), stream(step, Purpose::scatter)};
@@ -64,13 +92,17 @@ class CudaBackend final : public SweepBackend {
     return download(grids_.get(), filters_);
   }
   void set_grids(std::span<const Grid> grids) override {
+    const OnDevice on(device_);
     filters_ = grids.size();
     copy(grids_.reserve(filters_), grids.data(), grids.size_bytes());
   }
   [[nodiscard]] Control control() const override { return download(control_.get(), 1).front(); }
   void restore(const Control& control) override { copy(control_.get(), &control, sizeof control); }
 
-  double time(const std::function<void()>& work) override { return time_on(stream_.get(), work); }
+  double time(const std::function<void()>& work) override {
+    const OnDevice on(device_);
+    return time_on(stream_.get(), work);
+  }
 
  private:
   [[nodiscard]] Launch launch() const {
@@ -89,9 +121,13 @@ class CudaBackend final : public SweepBackend {
                        log_likelihoods_.reserve(thetas.size()));
   }
 
-  void run(const Sweep& sweep) override { model_->cuda->sweep(launch(), sweep); }
+  void run(const Sweep& sweep) override {
+    const OnDevice on(device_);
+    model_->cuda->sweep(launch(), sweep);
+  }
 
   std::vector<Reduction> wait(std::size_t queued) override {
+    const OnDevice on(device_);
     const std::size_t bytes = offsetof(Journal, reductions) + queued * sizeof(Reduction);
     copy(seen_.get(), journal_.get(), bytes);
     clear(&journal_.get()->status, 1);
@@ -99,6 +135,7 @@ class CudaBackend final : public SweepBackend {
   }
 
   void copy(void* to, const void* from, std::size_t bytes) const override {
+    const OnDevice on(device_);
     if (bytes > 0) {
       SVPF_CUDA(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream_.get()));
       SVPF_CUDA(cudaStreamSynchronize(stream_.get()));
@@ -117,6 +154,8 @@ class CudaBackend final : public SweepBackend {
     return values;
   }
 
+  int device_;
+  std::optional<OnDevice> while_freeing_;  ///< outlives the members below
   cudaDeviceProp properties_{};
   OwnedStream stream_ = make_stream();
   DeviceArray<float> cloud_;
@@ -137,11 +176,13 @@ class CudaBackend final : public SweepBackend {
 
 }  // namespace
 
-std::unique_ptr<Backend> make_cuda_backend(const Model& model, const Setup& setup) {
+std::unique_ptr<Backend> make_cuda_backend(const Model& model, const Setup& setup, int device) {
   if (model->cuda == nullptr) {
     throw DeviceError("the model was compiled without CUDA; use the cpu back end");
   }
-  return std::make_unique<CudaBackend>(model, setup);
+  const OnDevice on(device);
+  SVPF_CUDA(on.status());
+  return std::make_unique<CudaBackend>(model, setup, device);
 }
 
 }  // namespace svpf::detail

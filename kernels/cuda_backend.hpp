@@ -14,22 +14,28 @@ struct Gpu {
   int minor;
   int multiprocessors;
   std::size_t memory;
-  std::string address;  ///< on the PCI bus: the same in every process, unlike its number
+  std::string address;   ///< on the PCI bus: the same in every process, unlike its number
+  std::string obstacle;  ///< why this build cannot run on it, and what to do; empty if it can
 };
 
 struct GpuSurvey {
   std::vector<Gpu> gpus;
-  std::string obstacle;  ///< why `cuda` cannot run and what to do; empty if it can
-
-  [[nodiscard]] bool usable() const { return obstacle.empty(); }
+  int current = 0;       ///< the calling thread's device
+  bool driver = false;   ///< whether the machine has an NVIDIA driver, of any age
+  std::string obstacle;  ///< why no GPU can be listed, and what to do; empty if some are
 };
 
+/// Makes no context, so it takes no memory on any GPU.
 GpuSurvey find_gpus();
 
-/// Makes GPU `index` of the survey the calling thread's current device.
+/// Loads a kernel on a GPU of the survey, which makes a context there. Returns why that failed and
+/// what to do, or nothing.
+std::string try_gpu(int index);
+
+/// Makes a GPU the calling thread's own. Going back to a device makes a context on it, so a thread
+/// that serves one GPU should call this first.
 void use_gpu(int index);
 
-/// Runs on the calling thread's current device.
-std::unique_ptr<Backend> make_cuda_backend(const Model& model, const Setup& setup);
+std::unique_ptr<Backend> make_cuda_backend(const Model& model, const Setup& setup, int device);
 
 }  // namespace svpf::detail

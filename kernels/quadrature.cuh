@@ -43,7 +43,9 @@ template <class M>
 __global__ void __launch_bounds__(kLanes) quadrature_kernel(const M model, const Stretch stretch) {
   __shared__ Nodes nodes;
   Quadrature<M, WarpTeam> quadrature(model, stretch.thetas[blockIdx.x], nodes);
-  const double log_likelihood = quadrature.run(stretch, stretch.grids[blockIdx.x]);
+  const double before = stretch.begin > 0 ? stretch.log_likelihoods[blockIdx.x] : 0;
+  const double log_likelihood = quadrature.run(stretch, stretch.grids[blockIdx.x], before);
+  WarpTeam::sync();
   if (WarpTeam::leads()) {
     stretch.log_likelihoods[blockIdx.x] = log_likelihood;
   }

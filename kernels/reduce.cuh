@@ -4,7 +4,6 @@
 
 #include <cub/block/block_reduce.cuh>
 #include <cub/warp/warp_reduce.cuh>
-#include <cuda/functional>
 
 #include "kernels/launch.cuh"
 
@@ -15,7 +14,7 @@ __device__ inline float block_max(float value) {
   using Reduce = cub::BlockReduce<float, kBlockSize>;
   __shared__ Reduce::TempStorage storage;
   __shared__ float result;
-  const float maximum = Reduce(storage).Reduce(value, cuda::maximum<>{});
+  const float maximum = Reduce(storage).Reduce(value, Maximum{});
   if (threadIdx.x == 0) {
     result = maximum;
   }

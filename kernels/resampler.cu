@@ -1,13 +1,11 @@
 #include <thrust/execution_policy.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
-#include <thrust/iterator/tabulate_output_iterator.h>
+#include <thrust/iterator/iterator_adaptor.h>
 #include <thrust/iterator/transform_iterator.h>
 #include <thrust/scan.h>
 #include <thrust/system_error.h>
 #include <thrust/tabulate.h>
-
-#include <cuda/functional>
 
 #include "kernels/resampler.cuh"
 
@@ -23,17 +21,31 @@ struct FixedWeight {
   }
 };
 
-/// Stores the scan. The thread that holds the total also works out the spacing, saving a launch.
-struct StoreCumulative {
-  std::uint64_t* cumulative;
-  Spacing* spacing;
+/// Where the scan puts one sum. The thread that holds the total also works out the spacing, which
+/// saves a launch.
+struct CumulativeSlot {
+  std::uint64_t* place;
+  Spacing* spacing;  ///< null in all slots but the last
   std::uint32_t particles;
 
-  __device__ void operator()(std::ptrdiff_t i, std::uint64_t sum) const {
-    cumulative[i] = sum;
-    if (i == particles - 1) {
+  __host__ __device__ void operator=(std::uint64_t sum) const {
+    *place = sum;
+    if (spacing != nullptr) {
       *spacing = Spacing::of(sum, particles);
     }
+  }
+};
+
+struct StoreCumulative
+    : thrust::iterator_adaptor<StoreCumulative, std::uint64_t*, std::uint64_t,
+                               thrust::device_system_tag, thrust::use_default, CumulativeSlot> {
+  CumulativeSlot last;
+
+  StoreCumulative(std::uint64_t* first, Spacing* spacing, std::uint32_t particles)
+      : iterator_adaptor(first), last{first + particles - 1, spacing, particles} {}
+
+  __host__ __device__ CumulativeSlot dereference() const {
+    return {base(), base() == last.place ? last.spacing : nullptr, last.particles};
   }
 };
 
@@ -93,9 +105,8 @@ void CudaResampler::queue(const float* log_weights, const Control* control, cons
   const auto policy = thrust::cuda::par_nosync(scratch_).on(stream_);
   const std::uint32_t n = setup_.particles;
   const auto weights = thrust::make_transform_iterator(log_weights, FixedWeight{control});
-  thrust::inclusive_scan(
-      policy, weights, weights + n,
-      thrust::make_tabulate_output_iterator(StoreCumulative{cumulative_.get(), spacing_.get(), n}));
+  thrust::inclusive_scan(policy, weights, weights + n,
+                         StoreCumulative(cumulative_.get(), spacing_.get(), n));
 
   if (setup_.resampling == Resampling::systematic) {
     // Each parent marks its first child, and a running maximum carries the marks forward.
@@ -103,7 +114,7 @@ void CudaResampler::queue(const float* log_weights, const Control* control, cons
     thrust::for_each_n(
         policy, thrust::counting_iterator<std::uint32_t>(0), n,
         MarkFirstChild{cumulative_.get(), spacing_.get(), ancestors, n, step.offset});
-    thrust::inclusive_scan(policy, ancestors, ancestors + n, ancestors, cuda::maximum<>{});
+    thrust::inclusive_scan(policy, ancestors, ancestors + n, ancestors, Maximum{});
     return;
   }
   if (setup_.resampling == Resampling::residual) {

@@ -22,14 +22,50 @@ namespace svpf::detail {
                     "); check it with nvidia-smi and run again, or use --backend cpu");
 }
 
-inline void check(cudaError_t status, std::string_view call, const char* file, int line) {
+inline void check(cudaError_t status, std::string_view call, std::string_view path, int line) {
   if (status != cudaSuccess) {
+    const std::string file(path.substr(path.rfind('/') + 1));
     const std::string function(call.substr(0, call.find('(')));
     throw_device_error(status, "from " + function + " at " + file + ":" + std::to_string(line));
   }
 }
 
-#define SVPF_CUDA(call) ::svpf::detail::check((call), #call, __FILE_NAME__, __LINE__)
+#define SVPF_CUDA(call) ::svpf::detail::check((call), #call, __FILE__, __LINE__)
+
+/// Makes a device the calling thread's current one while it lives, and then restores the old one.
+/// It cannot throw, so that destructors may use it; a failure shows in the calls that follow.
+class OnDevice {
+ public:
+  explicit OnDevice(int device) noexcept {
+    status_ = cudaGetDevice(&before_);
+    if (status_ == cudaSuccess && before_ != device) {
+      status_ = cudaSetDevice(device);
+      switched_ = status_ == cudaSuccess;
+    }
+  }
+  OnDevice(const OnDevice&) = delete;
+  OnDevice& operator=(const OnDevice&) = delete;
+  ~OnDevice() {
+    if (switched_) {
+      cudaSetDevice(before_);
+    }
+  }
+
+  [[nodiscard]] cudaError_t status() const { return status_; }
+
+ private:
+  int before_ = 0;
+  bool switched_ = false;
+  cudaError_t status_;
+};
+
+/// For CUB and Thrust, whose own names for it differ between toolkits.
+struct Maximum {
+  template <class T>
+  __host__ __device__ T operator()(T a, T b) const {
+    return a < b ? b : a;
+  }
+};
 
 template <auto release>
 struct Releaser {

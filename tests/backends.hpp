@@ -4,8 +4,9 @@
 
 #include <cstdlib>
 
+#include "host/backend/backend.hpp"
+#include "host/backend/placement.hpp"
 #include "host/filter/names.hpp"
-#include "kernels/cuda_backend.hpp"
 #include "svpf/filter.hpp"
 #include "svpf/simulate.hpp"
 
@@ -32,8 +33,7 @@ inline Filtered run_on(Hardware hardware, const Model& model, const Options& opt
 class OnBackend : public testing::TestWithParam<BackendKind> {
  protected:
   void SetUp() override {
-    const std::string obstacle =
-        GetParam() == BackendKind::cuda ? detail::find_gpus().obstacle : "";
+    const std::string obstacle = GetParam() == BackendKind::cuda ? detail::place({}).obstacle : "";
     if (!obstacle.empty()) {
       ASSERT_EQ(std::getenv("SVPF_REQUIRE_CUDA"), nullptr) << obstacle;
       GTEST_SKIP() << obstacle;

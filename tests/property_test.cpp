@@ -1,5 +1,5 @@
 // Seeded mutations of good inputs. SVPF_MUTATIONS asks for more of them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

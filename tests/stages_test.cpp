@@ -53,6 +53,10 @@ TEST_P(Stages, OfTheTerrainExampleMatchTheReference) {
 SVPF_ON_BACKENDS(Stages, BackendKind::cpu, BackendKind::cuda);
 
 TEST(NarrowerVectors, MatchTheReference) {
+  const auto built = builtin_model("sv")->cpu;
+  if (std::count(built.begin(), built.end(), nullptr) > 1) {
+    GTEST_SKIP() << "this build has one vector width";
+  }
   for (const char* isa : {"baseline", "avx2"}) {
     setenv("SVPF_SIMD", isa, 1);
     for (const char* model : {"sv", "sv-t", "sv-leverage"}) {

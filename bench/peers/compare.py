@@ -12,7 +12,7 @@ import job
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parents[1] / "build"
-SVPF = BUILD / "release/bin/svpf"
+SVPF = BUILD / "native/bin/svpf"
 PEERS = {"particles": "particles==0.4", "smcx": "smcx==2.1.0"}
 ROUNDS = 5
 

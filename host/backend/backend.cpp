@@ -1,12 +1,13 @@
 #include "host/backend/backend.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
 #include <fstream>
 
+#include "host/backend/placement.hpp"
 #include "host/cpu/cpu_backend.hpp"
 #include "host/reference/reference_backend.hpp"
 #include "kernels/cuda_backend.hpp"
@@ -55,23 +56,12 @@ void require_host_memory(std::uint32_t particles, std::size_t bytes_each) {
 }
 
 std::unique_ptr<Backend> make_backend(const Model& model, const Setup& setup, Hardware hardware) {
-  if (hardware.threads < 0 || hardware.threads > 1024) {
-    throw InputError("--threads must be between 1 and 1024, or 0 for every core");
+  const auto [kind, threads, device] = place(hardware).hardware;
+  if (device) {
+    return make_cuda_backend(model, setup, *device);
   }
-  if (hardware.backend == BackendKind::reference) {
-    return make_reference_backend(model, setup);
-  }
-  if (hardware.backend == BackendKind::cpu) {
-    return make_cpu_backend(model, setup, hardware.threads);
-  }
-  const GpuSurvey gpus = find_gpus();
-  if (gpus.usable()) {
-    return make_cuda_backend(model, setup);
-  }
-  if (hardware.backend == BackendKind::cuda) {
-    throw DeviceError(gpus.obstacle + ", or use --backend cpu");
-  }
-  return make_cpu_backend(model, setup, hardware.threads);
+  return kind == BackendKind::cpu ? make_cpu_backend(model, setup, threads)
+                                  : make_reference_backend(model, setup);
 }
 
 }  // namespace svpf::detail

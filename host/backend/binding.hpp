@@ -42,7 +42,7 @@ struct Binding {
   Table table;
 
   std::unique_ptr<const PlainModel> plain;
-  std::array<const CpuKernels*, 3> cpu;  ///< by `Isa`; null where the processor family has none
+  std::array<const CpuKernels*, 3> cpu;  ///< by `Isa`; null where the build has none
   const CudaKernels* cuda;               ///< null in a build without nvcc
 
   [[nodiscard]] int size() const { return static_cast<int>(parameters.size()); }

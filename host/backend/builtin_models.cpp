@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "svpf/filter.hpp"
 #include "svpf/models/arch.hpp"

@@ -27,9 +27,13 @@ Model make_model(const M& model) {
     binding->table = model.table;
   }
   binding->plain = std::make_unique<detail::PlainAdapter<M>>(model);
+#if defined(SVPF_WITH_BASELINE)
   binding->cpu[0] = detail::cpu_kernels<M, Isa::baseline>();
-#if defined(__x86_64__)
+#endif
+#if defined(SVPF_WITH_AVX2)
   binding->cpu[1] = detail::cpu_kernels<M, Isa::avx2>();
+#endif
+#if defined(SVPF_WITH_AVX512)
   binding->cpu[2] = detail::cpu_kernels<M, Isa::avx512>();
 #endif
 #if defined(SVPF_WITH_CUDA)

@@ -1,6 +1,6 @@
 #include "host/checkpoint/files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstring>

@@ -1,13 +1,14 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "host/backend/binding.hpp"
+#include "host/backend/placement.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/compare/runs.hpp"
 #include "host/output/run_summary.hpp"
 #include "host/output/text_file.hpp"
-#include "kernels/cuda_backend.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::detail {
@@ -49,14 +50,11 @@ Hardware choose_subject(Hardware hardware) {
   if (hardware.backend == BackendKind::reference) {
     throw InputError("compare sets a back end against the reference; give --backend cuda or cpu");
   }
-  if (hardware.backend == BackendKind::automatic) {
-    const GpuSurvey gpus = find_gpus();
-    hardware.backend = gpus.usable() ? BackendKind::cuda : BackendKind::cpu;
-    if (!gpus.usable()) {
-      print(fmt::format("No GPU is used: {}.\n", gpus.obstacle));
-    }
+  const Placement placement = place(hardware);
+  if (!placement.obstacle.empty()) {
+    print(fmt::format("No GPU is used: {}.\n", placement.obstacle));
   }
-  return hardware;
+  return placement.hardware;
 }
 
 int run_compare(const std::string& file, const Settings& settings) {

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "host/cli/commands.hpp"
 #include "host/cpu/processor.hpp"
@@ -17,13 +17,16 @@ void add_devices(const Command& root) {
           "cuda       {}: {}, compute capability {}.{}, {} multiprocessors, {:.1f} GB\n", k,
           gpu.name, gpu.major, gpu.minor, gpu.multiprocessors,
           1e-9 * static_cast<double>(gpu.memory));
+      text += gpu.obstacle.empty() ? "" : fmt::format("           not usable: {}\n", gpu.obstacle);
     }
-    if (!survey.usable()) {
+    if (survey.gpus.empty()) {
       text += fmt::format("cuda       not available: {}\n", survey.obstacle);
     }
-    print(text + fmt::format(
-                     "cpu        {}\nreference  scalar double, 1 thread\n\nThe default is {}.\n",
-                     describe_cpu(thread_count(0)), survey.usable() ? "cuda, on device 0" : "cpu"));
+    const bool on_gpu = !survey.gpus.empty() && survey.gpus.front().obstacle.empty();
+    print(text +
+          fmt::format("cpu        {}\nreference  scalar double, 1 thread\n\nThe default is {}.\n",
+                      describe_cpu(*builtin_model("sv"), thread_count(0)),
+                      on_gpu ? "cuda, on device 0" : "cpu"));
     return 0;
   });
 }

@@ -1,6 +1,6 @@
 #include "host/cli/filter_run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <csignal>
@@ -70,6 +70,7 @@ class FilterRun {
     if (!loop.model()->volatility && (!request_.smooth.empty() || request_.horizon > 1)) {
       throw InputError("--smooth and --horizon need an SV model");
     }
+    warn(loop.placement().warnings);  // now, since the run may be long or endless
   }
 
   int run() {
@@ -237,7 +238,8 @@ class FilterRun {
     run.seconds = seconds_;
     std::vector<std::string>& warnings = run.summary.warnings;
     warnings.insert(warnings.begin(), warnings_.begin(), warnings_.end());
-    warn(warnings);
+    warn({warnings.begin(),
+          warnings.end() - std::ssize(Access::loop(filter_).placement().warnings)});
     if (request_.output == "-") {
       std::cerr << run.text();
     } else {

@@ -1,6 +1,8 @@
 #include "host/cli/shared_flags.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include "host/backend/placement.hpp"
 
 namespace svpf::detail {
 
@@ -24,6 +26,7 @@ Settings SharedFlags::apply(Settings base) const {
   for (const auto& [setting, text] : *given_) {
     setting.apply(base, text);
   }
+  settle_on(base.hardware);
   return base;
 }
 

@@ -13,6 +13,7 @@ class SharedFlags {
  public:
   SharedFlags(Command& command, const std::vector<SettingGroup>& groups);
 
+  /// Also makes any `--device` this thread's own.
   [[nodiscard]] Settings apply(Settings base = {}) const;
 
   /// Throws InputError for a flag that would change the stored model, filter or series.

@@ -1,7 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 
+#include "host/backend/placement.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/output/progress.hpp"
@@ -38,7 +39,9 @@ auto conduct(Plan& plan, Text folder, const SharedFlags& flags, std::size_t tick
              const Study& study) {
   const Settings settings = flags.apply({.options = {.particles = plan.particles}});
   plan.particles = settings.options.particles;
-  plan.hardware = settings.hardware;
+  const Placement placement = place(settings.hardware);
+  warn(placement.warnings);
+  plan.hardware = placement.hardware;
   make_folder(folder);
   Progress progress(ticks);
   return study(plan, [&] { progress.tick(); });

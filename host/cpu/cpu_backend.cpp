@@ -43,7 +43,7 @@ class CpuBackend final : public SweepBackend {
   CpuBackend(const Model& model, const Setup& setup, int threads)
       : SweepBackend(model, setup),
         threads_(thread_count(threads)),
-        kernels_(*model->cpu.at(static_cast<std::size_t>(best_isa()))),
+        kernels_(*model->cpu.at(static_cast<std::size_t>(best_isa(*model)))),
         pages_(checked_bytes()),
         resampler_(setup_, kernels_, threads_),
         partials_((padded() + kChunk - 1) / kChunk) {
@@ -51,7 +51,7 @@ class CpuBackend final : public SweepBackend {
   }
 
   [[nodiscard]] BackendKind kind() const override { return BackendKind::cpu; }
-  [[nodiscard]] std::string device() const override { return describe_cpu(threads_); }
+  [[nodiscard]] std::string device() const override { return describe_cpu(*model_, threads_); }
 
   void select(const Step& step) override {
     if (!halted_) {

@@ -1,6 +1,6 @@
 #include "host/cpu/processor.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <omp.h>
 
 #include <algorithm>
@@ -55,9 +55,7 @@ unsigned change_mode(auto /*change*/) {  // AArch64 handles denormals at full sp
 
 #endif
 
-}  // namespace
-
-Isa best_isa() {
+Isa allowed_isa() {
   const char* limit = std::getenv("SVPF_SIMD");
   const std::string_view name = limit != nullptr ? limit : "";
   if (name.empty() || name == "avx512") {
@@ -69,6 +67,20 @@ Isa best_isa() {
   return std::min(supported_isa(), name == "avx2" ? Isa::avx2 : Isa::baseline);
 }
 
+}  // namespace
+
+Isa best_isa(const Binding& model) {
+  for (int isa = static_cast<int>(allowed_isa()); isa >= 0; --isa) {
+    if (model.cpu.at(isa) != nullptr) {
+      return static_cast<Isa>(isa);
+    }
+  }
+  throw InputError(
+      fmt::format("this svpf was built for one machine, and has no code for {}, which this "
+                  "processor or SVPF_SIMD calls for; build it with the `release` preset",
+                  isa_name(allowed_isa())));
+}
+
 const char* isa_name(Isa isa) {
   return std::array{kBaseline, "AVX2", "AVX-512"}.at(static_cast<std::size_t>(isa));
 }
@@ -77,8 +89,9 @@ int thread_count(int requested) {
   return requested > 0 ? requested : omp_get_max_threads();
 }
 
-std::string describe_cpu(int threads) {
-  return fmt::format("{}, {} thread{}", isa_name(best_isa()), threads, threads == 1 ? "" : "s");
+std::string describe_cpu(const Binding& model, int threads) {
+  return fmt::format("{}, {} thread{}", isa_name(best_isa(model)), threads,
+                     threads == 1 ? "" : "s");
 }
 
 FlushDenormals::FlushDenormals()

@@ -1,6 +1,6 @@
 #include "svpf/alive.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -164,8 +164,9 @@ AliveRun alive_filter(const Model& model, std::span<const Observation> data,
   if (options.survivors < 2 || options.max_draws < options.survivors) {
     throw InputError("the alive filter needs at least 2 survivors, and max_draws no fewer");
   }
-  detail::AliveFilter filter(model, options, hardware);
-  AliveRun run;
+  const detail::Placement placement = detail::place(hardware);
+  detail::AliveFilter filter(model, options, placement.hardware);
+  AliveRun run{.warnings = placement.warnings};
   for (std::size_t t = 0; t < data.size(); ++t) {
     const std::string time = detail::Loop::label(data[t], t);
     if (std::isinf(data[t].y)) {

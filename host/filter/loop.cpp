@@ -1,6 +1,6 @@
 #include "host/filter/loop.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

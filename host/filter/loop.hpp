@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/backend/placement.hpp"
 #include "host/filter/loop_state.hpp"
 #include "host/filter/policy.hpp"
 
@@ -43,7 +44,7 @@ class Loop {
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Policy& policy() const { return policy_; }
-  [[nodiscard]] Hardware hardware() const { return {backend_->kind(), hardware_.threads}; }
+  [[nodiscard]] const Placement& placement() const { return placement_; }
   /// The weighted means of the marks, at the latest estimate.
   [[nodiscard]] const Theta<double>& marks() const { return marks_; }
   [[nodiscard]] const LoopState& state() const { return state_; }
@@ -81,11 +82,11 @@ class Loop {
 
   Model model_;
   Options options_;
-  Hardware hardware_;
   Policy policy_;
   LoopState state_;
   ParameterSpace space_;
   Marking marking_;
+  Placement placement_;
   std::unique_ptr<Backend> backend_;
   Theta<double> marks_{};
   bool intact_ = true;

@@ -7,7 +7,6 @@
 #include "host/filter/names.hpp"
 #include "host/risk/paths.hpp"
 #include "host/risk/risk.hpp"
-#include "kernels/cuda_backend.hpp"
 
 namespace svpf::detail {
 
@@ -90,12 +89,8 @@ Summary Loop::summary() const {
       summary.backtests.push_back(state_.breaches[k].test(options_.risk.levels[k]));
     }
   }
-  if (hardware_.backend == BackendKind::automatic && backend_->kind() != BackendKind::cuda) {
-    const GpuSurvey survey = find_gpus();
-    if (!survey.gpus.empty()) {
-      summary.warnings.push_back("The GPU was not used: " + survey.obstacle + ".");
-    }
-  }
+  summary.warnings.insert(summary.warnings.end(), placement_.warnings.begin(),
+                          placement_.warnings.end());
   return summary;
 }
 

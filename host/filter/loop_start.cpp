@@ -1,5 +1,5 @@
 // How a filter comes by its first cloud.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -42,12 +42,12 @@ const Binding& checked(const Model& model) {
 Loop::Loop(Model model, Options options, Hardware hardware, LoopState state, Marking marking)
     : model_(std::move(model)),
       options_(std::move(options)),
-      hardware_(hardware),
       policy_(Policy::of(options_, checked(model_))),
       state_(with_units(std::move(state), *model_, options_)),
       space_(*model_, options_, state_.level),
       marking_(std::move(marking)),
-      backend_(make_backend(model_, setup(), hardware)) {}
+      placement_(place(hardware)),
+      backend_(make_backend(model_, setup(), placement_.hardware)) {}
 
 Setup Loop::setup() const {
   const auto d = static_cast<double>(space_.free().size());
@@ -170,7 +170,7 @@ void Loop::draw_first_cloud(const std::string& time) {
     return;
   }
   // The chains run on the host's vector units whatever the back end, which then takes their draws.
-  const std::unique_ptr<Backend> host = make_cpu_backend(model_, {}, hardware_.threads);
+  const std::unique_ptr<Backend> host = make_cpu_backend(model_, {}, placement_.hardware.threads);
   posterior(*host).update(population);
   require_population(time);
   const std::vector<Theta<float>> draws = run_chains(posterior(*host), population);

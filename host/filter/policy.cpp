@@ -1,6 +1,6 @@
 #include "host/filter/policy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -112,13 +112,15 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
     throw InputError(
         "a fit needs a parameter that is not fixed, and more observations than free parameters");
   }
-  const auto backend = detail::make_backend(model, {}, hardware);
+  const detail::Placement placement = detail::place(hardware);
+  const auto backend = detail::make_backend(model, {}, placement.hardware);
   const Objective objective = quadrature(*backend, *model, series, options.poll);
 
   Fit result{.backend = detail::name_of(backend->kind()), .observations = series.observations};
-  Optimum optimum = options.recursive ? detail::fit_recursively(model, space, series.level, data,
-                                                                options, hardware, result.path)
-                                      : detail::maximise(objective, space.centre(), space.free());
+  Optimum optimum = options.recursive
+                        ? detail::fit_recursively(model, space, series.level, data, options,
+                                                  placement.hardware, result.path)
+                        : detail::maximise(objective, space.centre(), space.free());
   optimum.value = options.recursive ? objective({optimum.theta}).front() : optimum.value;
   if (!std::isfinite(optimum.value)) {
     throw FilterError(
@@ -148,6 +150,8 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
     }
   }
   add_warnings(result, *model, optimum, data, options.recursive);
+  result.warnings.insert(result.warnings.end(), placement.warnings.begin(),
+                         placement.warnings.end());
   return result;
 }
 

@@ -38,6 +38,7 @@ Score tangent_filter(const Model& model, std::span<const Observation> data, cons
               },
               {});
   loop.finish({});
+  score.warnings = loop.placement().warnings;
   return score;
 }
 

@@ -18,7 +18,7 @@ ScaledSeries::ScaledSeries(const Binding& model, std::span<const Observation> da
       tick = observation.y != 0 ? std::min(tick, std::abs(observation.y)) : tick;
     }
   }
-  if (observations == 0 || !std::isfinite(squares) || data.size() > INT32_MAX) {
+  if (observations == 0 || !std::isfinite(squares) || data.size() > INT32_MAX / 2) {
     throw InputError("the series is empty, too long or out of range; check its column and units");
   }
   if (squares == 0 && rounds_zeros) {

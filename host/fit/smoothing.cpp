@@ -54,7 +54,7 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
   const bool learns = options().fixed.size() < model->parameters.size();
   const detail::ScaledSeries series(*model, data, learns);
   const std::vector<detail::Theta<float>> thetas = draw_thetas(*loop_, learns, series.level);
-  const auto backend = detail::make_backend(model, {}, loop_->hardware());
+  const auto backend = detail::make_backend(model, {}, loop_->placement().hardware);
 
   std::vector<std::array<double, 4>> sums(data.size());
   const std::size_t batch = std::max<std::size_t>(kGridsAtOnce / data.size(), 1);

@@ -1,6 +1,6 @@
 #include "host/input/row_parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

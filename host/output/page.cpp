@@ -1,6 +1,6 @@
 #include "host/output/page.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace svpf::detail {
 namespace {

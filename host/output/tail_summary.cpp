@@ -1,6 +1,6 @@
 #include "host/output/tail_summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

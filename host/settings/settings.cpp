@@ -1,6 +1,6 @@
 #include "host/settings/settings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -146,6 +146,9 @@ SettingGroup hardware_settings() {
                [](Settings& s, Text v) { s.options.particles = parse_count(v, 1, kMaxParticles); });
   group.option("--backend", choices<BackendKind>(), "Default: the best present",
                [](Settings& s, Text v) { s.hardware.backend = parse_name<BackendKind>(v); });
+  group.option(
+      "--device", "N", "The GPU's number in `svpf devices`; default: 0",
+      [](Settings& s, Text v) { s.hardware.device = static_cast<int>(parse_count(v, 0, 1023)); });
   group.option("--threads", "K", "Threads of cpu; default: every core", [](Settings& s, Text v) {
     s.hardware.threads = static_cast<int>(parse_count(v, 0, 1024));
   });

@@ -44,7 +44,7 @@ struct SettingGroup {
 
 SettingGroup input_settings();
 SettingGroup model_settings();      ///< --model, --fixed, --seed
-SettingGroup hardware_settings();   ///< --particles, --backend, --threads
+SettingGroup hardware_settings();   ///< --particles, --backend, --device, --threads
 SettingGroup algorithm_settings();  ///< how to filter and learn
 SettingGroup risk_settings();
 SettingGroup tail_settings();

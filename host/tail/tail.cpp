@@ -134,7 +134,8 @@ void sample_paths(Trials& trials, const Replicates& replicates, std::size_t coun
 }
 
 Tail estimate(const Start& start, const TailOptions& options, Hardware hardware) {
-  Trials trials(plan(start, options), hardware);
+  const Placement placement = place(hardware);
+  Trials trials(plan(start, options), placement.hardware);
   const std::vector<Level> levels = options.method == TailMethod::plain
                                         ? std::vector<Level>{{LossPath::kReached, 1}}
                                         : choose_levels(trials, options.particles);
@@ -143,7 +144,9 @@ Tail estimate(const Start& start, const TailOptions& options, Hardware hardware)
                                                                       : fixed_effort;
   const Replicates replicates = method(trials, levels, options.particles / kReplicates);
 
-  Tail tail{.backend = name_of(trials.backend()), .levels = static_cast<int>(levels.size()) - 1};
+  Tail tail{.backend = name_of(trials.backend()),
+            .levels = static_cast<int>(levels.size()) - 1,
+            .warnings = placement.warnings};
   summarise(replicates, tail);
   if (options.paths > 0) {
     sample_paths(trials, replicates, options.paths, start.level, tail);
@@ -191,7 +194,7 @@ Tail tail(const Filter& filter, const TailOptions& options) {
   };
   return detail::estimate(
       {*loop.model(), last.states[0].mean, last.parameters[Sv::phi].mean, 0, draw}, options,
-      loop.hardware());
+      loop.placement().hardware);
 }
 
 Tail tail(const Model& model, const ParameterValues& parameters, const TailOptions& options,

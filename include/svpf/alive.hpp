@@ -28,6 +28,7 @@ struct AliveStep {
 struct AliveRun {
   double log_likelihood = 0;  ///< the log of an unbiased estimate
   std::vector<AliveStep> steps;
+  std::vector<std::string> warnings;
 };
 
 /// Throws FilterError, naming the observation, if a step needs more than `max_draws`.

@@ -13,6 +13,7 @@ namespace svpf {
 struct Score {
   double log_likelihood = 0;
   ParameterValues gradient;
+  std::vector<std::string> warnings;
 };
 
 /// The tangent filter at `options.fixed`, which must hold every parameter.

@@ -36,6 +36,9 @@ enum class StartMethod { refresh, mcmc };
 struct Hardware {
   BackendKind backend = BackendKind::automatic;
   int threads = 0;  ///< of `cpu`; 0 takes every core
+  /// The GPU's number. The default is the current device of the thread that makes the filter. The
+  /// filter keeps it, whichever thread calls, and leaves each caller's current device as it was.
+  std::optional<int> device{};
 };
 
 struct RiskOptions {

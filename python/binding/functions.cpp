@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "host/backend/placement.hpp"
 #include "host/checkpoint/atomic_file.hpp"
 #include "host/checkpoint/files.hpp"
 #include "host/filter/parameter_space.hpp"
@@ -115,14 +116,22 @@ void write_file(const std::string& path, const nb::bytes& bytes, bool checkpoint
   }
 }
 
-/// The bus address of each GPU, or none if `cuda` cannot run.
-std::vector<std::string> usable_gpus() {
-  const GpuSurvey survey = find_gpus();
-  std::vector<std::string> addresses(survey.usable() ? survey.gpus.size() : 0);
-  for (std::size_t k = 0; k < addresses.size(); ++k) {
-    addresses[k] = survey.gpus[k].address;
+/// The number and the bus address of each GPU that this build can run on.
+std::vector<std::pair<int, std::string>> usable_gpus() {
+  const std::vector<Gpu> gpus = find_gpus().gpus;
+  std::vector<std::pair<int, std::string>> usable;
+  for (int k = 0; k < std::ssize(gpus); ++k) {
+    if (gpus[k].obstacle.empty()) {
+      usable.emplace_back(k, gpus[k].address);
+    }
   }
-  return addresses;
+  return usable;
+}
+
+/// What `auto` means on this thread, and any warning about that.
+std::pair<std::string, std::vector<std::string>> best_backend() {
+  const Placement placement = place({});
+  return {name_of(placement.hardware.backend), placement.warnings};
 }
 
 }  // namespace
@@ -141,7 +150,8 @@ void bind_functions(nb::module_& module) {
            })
       .def("write_file", write_file)
       .def("usable_gpus", usable_gpus)
-      .def("use_gpu", use_gpu)
+      .def("best_backend", best_backend)
+      .def("use_gpu", [](int device) { settle_on({.device = device}); })
       .def("release_threads", [] { omp_pause_resource_all(omp_pause_soft); });
 }
 

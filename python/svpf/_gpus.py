@@ -17,20 +17,25 @@ from svpf import _core
 _worker = threading.local()
 
 
-def best_backend() -> str:
-    return "cuda" if _core.usable_gpus() else "cpu"
+def best_backend() -> tuple[str, list[str]]:
+    """What `auto` means on this worker, and any warning about that."""
+    use_own_gpu()  # Trying a GPU takes memory on it, so a worker tries only its own.
+    return _core.best_backend()
 
 
 def use_own_gpu() -> None:
     """Make this thread's GPU current, choosing it at the first call."""
-    if not hasattr(_worker, "claim"):
-        addresses = _core.usable_gpus()
-        if len(addresses) < 2:
+    if not hasattr(_worker, "device"):
+        gpus = _core.usable_gpus()
+        if not gpus:
             return
-        folder = Path(tempfile.gettempdir()) / f"svpf-gpus-{os.getuid()}"
-        folder.mkdir(mode=0o700, exist_ok=True)
-        _worker.claim = claim(addresses, folder)
-    _core.use_gpu(_worker.claim[0])
+        index = 0
+        if len(gpus) > 1:
+            folder = Path(tempfile.gettempdir()) / f"svpf-gpus-{os.getuid()}"
+            folder.mkdir(mode=0o700, exist_ok=True)
+            index, _worker.lock = claim([address for _, address in gpus], folder)
+        _worker.device = gpus[index][0]
+    _core.use_gpu(_worker.device)
 
 
 def claim(addresses: list[str], folder: Path) -> tuple[int, IO[bytes]]:

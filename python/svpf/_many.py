@@ -13,7 +13,7 @@ import pandas as pd
 from svpf import _core
 from svpf._filter import check_horizon, conclude, feed, take_steps
 from svpf._gpus import best_backend, use_own_gpu
-from svpf._messages import progress_bar, reworded_errors, warn
+from svpf._messages import progress_bar, reword, reworded_errors, warn
 from svpf._options import FilterOptions, Flags, to_flags
 from svpf._results import Result
 from svpf._series import Path, to_returns
@@ -84,7 +84,9 @@ class Job:
             return conclude(core, data, steps, self.horizon, self.smooth)
 
     def run_on_worker(self, name: str, column: "pd.Series[Any]") -> Result:
-        if ("--backend", "cuda") in self.flags:
+        if (device := dict(self.flags).get("--device")) is not None:
+            _core.use_gpu(int(device))
+        elif ("--backend", "cuda") in self.flags:
             use_own_gpu()
         return self.run(name, column)
 
@@ -127,8 +129,10 @@ def filter_many(
             executor = executor.get_executor(pure=False)
         flags.insert(0, ("--threads", "1"))
         # One back end for all, so that no result depends on which worker took it.
-        if options.get("backend") in (None, "auto"):
-            flags.append(("--backend", executor.submit(best_backend).result()))
+        if options.get("backend") in (None, "auto") and options.get("device") is None:
+            backend, warnings = executor.submit(best_backend).result()
+            warn(map(reword, warnings))
+            flags.append(("--backend", backend))
     job = Job(flags, prices, demean, horizon, smooth, folder)
 
     results: dict[Hashable, Result] = {}

@@ -12,6 +12,7 @@ Flags = list[tuple[str, str]]
 class HardwareOptions(TypedDict, total=False):
     backend: Literal["auto", "cuda", "cpu", "reference"]
     threads: int
+    device: int
 
 
 class ModelOptions(TypedDict, total=False):

@@ -47,6 +47,10 @@ struct Stretch {
   int steps;
   bool restart;  ///< begin from the initial law
   Observed<float> previous;
+  /// The moves that this call makes, so that a long stretch can take several. A filter makes one
+  /// move for each step, and a smoother two. `of` asks for them all.
+  int begin = 0;
+  int end = INT32_MAX;
 
   /// When smoothing, each filter has a grid for every step.
   [[nodiscard]] SVPF_HD std::size_t first_step_of(int filter) const {

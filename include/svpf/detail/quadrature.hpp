@@ -35,17 +35,14 @@ class Quadrature {
     p_ = decode<M>(spread);
   }
 
-  /// Carries `grid` over the stretch, and returns the stretch's log-likelihood.
-  SVPF_HD double run(const Stretch& stretch, Grid& grid) {
-    if (stretch.restart) {
-      start();
-    } else {
-      axis_ = {grid.first, grid.step, grid.size};
-      copy(grid.log_mass.data(), nodes_.log_mass.data());
-    }
-    double log_likelihood = 0;
-    Observed<float> previous = stretch.previous;
-    for (int t = 0; t < stretch.steps && axis_.size > 0; ++t) {
+  /// Carries `grid` over the stretch's window. `log_likelihood` is that of the stretch before the
+  /// window, and the result that up to its end.
+  SVPF_HD double run(const Stretch& stretch, Grid& grid, double log_likelihood = 0) {
+    const bool first = stretch.begin == 0;
+    first&& stretch.restart ? start() : load(grid);
+    Observed<float> previous =
+        first ? stretch.previous : stretch.samples[stretch.begin - 1].observed;
+    for (int t = stretch.begin; t < stretch.end && t < stretch.steps && axis_.size > 0; ++t) {
       const Sample sample = stretch.samples[t];
       const float gain = update(widen(previous), widen(sample.observed), sample.depth);
       log_likelihood += sample.observed.seen ? gain : 0.0F;
@@ -90,6 +87,11 @@ class Quadrature {
       const auto used = Team::index(base) < static_cast<float>(axis_.size);
       Team::store(to + base, select(used, Team::load(from + base), Real(-kInfinity)));
     }
+  }
+
+  SVPF_HD void load(const Grid& grid) {
+    axis_ = {grid.first, grid.step, grid.size};
+    copy(grid.log_mass.data(), nodes_.log_mass.data());
   }
 
   SVPF_HD void save(Grid& grid) const {

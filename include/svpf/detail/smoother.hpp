@@ -19,10 +19,15 @@ class Smoother : Quadrature<M, Team> {
  public:
   using Base::Base;
 
-  /// `grids` and `shapes` have one entry for each step.
+  /// `grids` and `shapes` have one entry for each step. Move t goes forwards over step t, and move
+  /// 2 steps - 1 - t backwards. A window hands on its masses in the grid of its last move.
   SVPF_HD void run(const Stretch& stretch, Grid* grids, Shape* shapes) {
-    this->start();
-    for (int t = 0; t < stretch.steps; ++t) {
+    const int moves = 2 * stretch.steps;
+    const int begin = stretch.begin;
+    const int end = stretch.end < moves ? stretch.end : moves;
+    begin == 0 ? this->start()
+               : this->load(grids[begin <= stretch.steps ? begin - 1 : moves - begin]);
+    for (int t = begin; t < end && t < stretch.steps; ++t) {
       const Sample sample = stretch.samples[t];
       const Observed<float> previous = t > 0 ? stretch.samples[t - 1].observed : Observed<float>{};
       const float gain = axis_.size > 0 ? this->update(this->widen(previous),
@@ -33,13 +38,18 @@ class Smoother : Quadrature<M, Team> {
         shapes[t].gain = gain;
       }
     }
-    for (int t = stretch.steps - 1; t >= 0; --t) {
+    for (int t = moves - 1 - (begin > stretch.steps ? begin : stretch.steps); t >= moves - end;
+         --t) {
       Team::sync();
       describe(shapes[t]);
       if (t > 0 && axis_.size > 0) {
         const Span span = ratios(grids[t], stretch.samples[t].observed, shapes[t].gain);
         step_back(grids[t - 1], stretch.samples[t - 1].observed, span);
       }
+    }
+    if (end > stretch.steps) {
+      Team::sync();
+      this->save(grids[moves - end]);
     }
   }
 

@@ -1,0 +1,17 @@
+# Sets SVPF_INSTRUCTION_SETS, the vector widths for which every model is compiled.
+set(sets baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND sets avx2 avx512)
+  if(SVPF_NATIVE)
+    execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -march=native -dM -E -x c++ /dev/null
+      OUTPUT_VARIABLE macros COMMAND_ERROR_IS_FATAL ANY)
+    if(macros MATCHES "__AVX512VL__")
+      set(sets avx512)
+    elseif(macros MATCHES "__AVX2__" AND macros MATCHES "__FMA__" AND macros MATCHES "__BMI2__")
+      set(sets avx2)
+    else()
+      set(sets baseline)
+    endif()
+  endif()
+endif()
+set(SVPF_INSTRUCTION_SETS ${sets} CACHE INTERNAL "")
