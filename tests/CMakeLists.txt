@@ -22,6 +22,24 @@ target_compile_definitions(svpf_tests PRIVATE
   SVPF_COMMAND="$<TARGET_FILE:svpf_command>" SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_dependencies(svpf_tests svpf_command)
 
+add_executable(released_program released/program.cpp)
+svpf_add_model(released_program HEADER released/models.hpp TYPE released::Feedback)
+svpf_add_model(released_program HEADER released/models.hpp TYPE released::Pair)
+target_link_libraries(released_program PRIVATE svpf::svpf)
+add_test(NAME Released.program COMMAND released_program "${PROJECT_SOURCE_DIR}")
+add_test(NAME Released.commands
+  COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/released/commands.sh" $<TARGET_FILE:svpf_command>)
+
+add_test(NAME Build.ChoosesItsGpus
+  COMMAND "${CMAKE_COMMAND}" -P "${CMAKE_CURRENT_SOURCE_DIR}/gpus_test.cmake")
+
+if(SVPF_WITH_CUDA)
+  add_executable(two_gpus two_gpus.cpp)
+  target_include_directories(two_gpus SYSTEM PRIVATE ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+  target_link_libraries(two_gpus PRIVATE svpf::svpf GTest::gtest_main)
+  gtest_discover_tests(two_gpus DISCOVERY_MODE PRE_TEST)
+endif()
+
 foreach(example bounded_noise linear_gaussian terrain)
   add_test(NAME Example.${example} COMMAND ${example})
 endforeach()
