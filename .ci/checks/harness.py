@@ -8,8 +8,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = Path(os.environ.get("SVPF_SHARED", ROOT.parent / "shared"))
 DATA = SHARED / "data"
-NATIVE = Path(os.environ.get("SVPF_NATIVE", ROOT / "build/release/bin/svpf"))
-EMULATED = ROOT / "build/emulator/bin/svpf"
+NATIVE = Path(os.environ.get("SVPF_NATIVE", ROOT / "build/native/bin/svpf"))
+EMULATED = Path(os.environ.get("SVPF_EMULATED", ROOT / "build/emulator/bin/svpf"))
 
 
 def load(name):

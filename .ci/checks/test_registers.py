@@ -15,3 +15,14 @@ def test_no_kernel_of_a_model_spills(model, architecture, tmp_path):
     report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     print(model, architecture, "registers:", *re.findall(r"Used (\d+) registers", report))
     assert set(re.findall(r"(\d+) bytes spill", report)) == {"0"}
+
+
+@pytest.mark.parametrize("architecture", [75, 120])
+def test_the_examples_assemble_for_real_gpus(architecture, tmp_path):
+    objects = list((ROOT / "build/emulator/examples").rglob("*.cu.o"))
+    assert objects
+    for path in objects:
+        subprocess.run(["cuobjdump", "-xptx", "all", path], cwd=tmp_path, check=True)
+    for ptx in tmp_path.glob("*.ptx"):
+        subprocess.run(["ptxas", f"-arch=sm_{architecture}", ptx], cwd=tmp_path, check=True)
+    assert (tmp_path / "elf.o").exists()
