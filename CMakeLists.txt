@@ -15,6 +15,10 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # for the Python module, and for users' shared libraries
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
+# The built-in models, each as its header in include/svpf/models/ and its type.
+set(SVPF_MODELS sv:Sv sv_t:SvT sv_leverage:SvLeverage arch:Arch)
+
+include(cmake/BuiltinModels.cmake)
 include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Simd.cmake)
@@ -31,33 +35,38 @@ function(svpf_sources variable)
 endfunction()
 
 # The library. It prints nothing.
-svpf_sources(sources backend checkpoint cpu filter fit input reference risk tail warmup)
+svpf_sources(sources text model backends backends/cpu backends/factory backends/reference learning
+  risk filter analysis analysis/fit analysis/tail io/input io/checkpoint)
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
-svpf_add_model(svpf HEADER include/svpf/models/sv.hpp TYPE svpf::Sv)
-svpf_add_model(svpf HEADER include/svpf/models/sv_t.hpp TYPE svpf::SvT)
-svpf_add_model(svpf HEADER include/svpf/models/sv_leverage.hpp TYPE svpf::SvLeverage)
-svpf_add_model(svpf HEADER include/svpf/models/arch.hpp TYPE svpf::Arch)
-svpf_add_model(svpf HEADER host/tail/loss_path.hpp TYPE svpf::detail::LossPath)
-target_include_directories(svpf PUBLIC
-  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include;${PROJECT_SOURCE_DIR}>")
+svpf_add_builtin_models(svpf ${SVPF_MODELS})
+svpf_add_model(svpf HEADER host/analysis/tail/loss_path.hpp TYPE svpf::detail::LossPath)
+target_include_directories(svpf
+  PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" PRIVATE "${PROJECT_SOURCE_DIR}")
 target_include_directories(svpf SYSTEM PUBLIC "$<BUILD_INTERFACE:${SVPF_HIGHWAY_INCLUDE_DIR}>")
 target_compile_features(svpf PUBLIC cxx_std_20)
 target_link_libraries(svpf
-  PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB)
+  PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
+  fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB)
 
 if(SVPF_WITH_CUDA)
-  target_sources(svpf PRIVATE kernels/cuda_backend.cu kernels/devices.cu kernels/resampler.cu)
+  target_sources(svpf PRIVATE host/backends/cuda/cuda_cloud.cu host/backends/cuda/cuda_likelihoods.cu
+    host/backends/cuda/devices.cu kernels/cuda/resampler.cu)
   target_compile_options(svpf PUBLIC "$<$<COMPILE_LANGUAGE:CUDA>:${SVPF_NVCC_OPTIONS}>")
 else()
-  target_sources(svpf PRIVATE kernels/without_cuda.cpp)
+  target_sources(svpf PRIVATE host/backends/cuda/without_cuda.cpp)
   target_link_libraries(svpf PRIVATE ${CMAKE_DL_LIBS})
 endif()
 
+# The library with its inner headers, which only this project's own programs see.
+add_library(svpf_inside INTERFACE)
+target_include_directories(svpf_inside INTERFACE "${PROJECT_SOURCE_DIR}")
+target_link_libraries(svpf_inside INTERFACE svpf fmt::fmt)
+
 # What the command needs besides, and shares with Python and the tests.
-svpf_sources(sources compare output settings study)
+svpf_sources(sources compare io/output study)
 add_library(svpf_tools STATIC ${sources})
-target_link_libraries(svpf_tools PUBLIC svpf fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(svpf_tools PUBLIC svpf_inside nlohmann_json::nlohmann_json)
 
 svpf_sources(sources cli)
 add_executable(svpf_command ${sources})

@@ -1,5 +1,5 @@
 add_executable(svpf_bench main.cpp stages.cpp steps.cpp)
-target_link_libraries(svpf_bench PRIVATE svpf benchmark::benchmark)
+target_link_libraries(svpf_bench PRIVATE svpf_inside benchmark::benchmark)
 if(SVPF_WITH_CUDA)
   target_sources(svpf_bench PRIVATE thrust_baseline.cu)
   target_compile_definitions(svpf_bench PRIVATE SVPF_WITH_CUDA)

@@ -2,9 +2,9 @@
 #include <iostream>
 
 #include "bench/benchmarks.hpp"
-#include "host/backend/placement.hpp"
-#include "host/cpu/processor.hpp"
-#include "kernels/cuda_backend.hpp"
+#include "host/backends/cpu/processor.hpp"
+#include "host/backends/cuda/cuda.hpp"
+#include "host/backends/factory/placement.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::bench {

@@ -1,8 +1,8 @@
 // Whole steps through the public filter, with their resampling, risk and host work.
 #include "bench/benchmarks.hpp"
-#include "host/checkpoint/encoding.hpp"
-#include "host/filter/loop.hpp"
-#include "host/filter/names.hpp"
+#include "host/filter/engine.hpp"
+#include "host/io/checkpoint/encoding.hpp"
+#include "host/text/names.hpp"
 
 namespace svpf::bench {
 namespace {
@@ -17,7 +17,7 @@ void whole_steps(benchmark::State& state, const Options& options, BackendKind ba
   while (state.KeepRunning()) {
     Filter filter = detail::decode_checkpoint(saved, {backend}, {}).filter;
     state.SetIterationTime(
-        detail::Access::loop(filter).backend().time([&] { filter.update(returns(false)); }));
+        detail::Access::engine(filter).cloud->time([&] { filter.update(returns(false)); }));
     state.counters["log_likelihood"] =
         filter.summary().log_likelihood - warm.summary().log_likelihood;
   }

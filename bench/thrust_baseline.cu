@@ -13,7 +13,7 @@
 #include <cmath>
 
 #include "bench/benchmarks.hpp"
-#include "kernels/runtime.cuh"
+#include "kernels/cuda/runtime.cuh"
 
 namespace svpf::bench {
 namespace {

@@ -2,16 +2,26 @@
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
-# A user's model is compiled into the engine's templates, so those are installed too.
-set(engine "${CMAKE_INSTALL_INCLUDEDIR}/svpf/detail/engine")
+# A user's model is compiled into the engine's templates, so those are installed too. They then
+# name each other from svpf/detail/, which keeps host/ and kernels/ off the user's include path.
+set(engine "${CMAKE_INSTALL_INCLUDEDIR}/svpf/detail")
 install(DIRECTORY include/svpf TYPE INCLUDE)
-install(DIRECTORY host/backend host/cpu host/reference DESTINATION "${engine}/host"
-  FILES_MATCHING PATTERN *.hpp)
-install(DIRECTORY kernels DESTINATION "${engine}" FILES_MATCHING PATTERN *.cuh)
+install(DIRECTORY kernels DESTINATION "${engine}" FILES_MATCHING REGEX "\\.(hpp|cuh)$")
+install(FILES host/model/binding.hpp host/model/make_model.hpp host/model/plain_adapter.hpp
+  host/model/plain_model.hpp DESTINATION "${engine}/host/model")
+install(CODE "set(engine \"${engine}\")")
+install(CODE [[
+  cmake_path(ABSOLUTE_PATH engine BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}")
+  file(GLOB_RECURSE headers "$ENV{DESTDIR}${engine}/host/*" "$ENV{DESTDIR}${engine}/kernels/*")
+  foreach(header IN LISTS headers)
+    file(READ "${header}" text)
+    string(REGEX REPLACE "#include \"(host|kernels)/" "#include \"svpf/detail/\\1/" text "${text}")
+    file(WRITE "${header}" "${text}")
+  endforeach()
+]])
 
 install(TARGETS svpf_command)
-install(TARGETS svpf EXPORT svpfTargets
-  INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}" "${engine}")
+install(TARGETS svpf EXPORT svpfTargets INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
 
 # What was fetched goes with the library, since the user's system lacks it too.
 install(TARGETS ${SVPF_FETCHED_TARGETS} EXPORT svpfTargets)

@@ -16,13 +16,23 @@ function(svpf_add_model target)
   file(REAL_PATH "${model_HEADER}" model_HEADER)
   cmake_path(RELATIVE_PATH model_HEADER BASE_DIRECTORY "${folder}")
 
+  # Installed, the engine's headers are under svpf/detail/. In svpf's own tree, their folder is on
+  # the include path of these sources alone.
+  cmake_path(GET CMAKE_CURRENT_FUNCTION_LIST_DIR PARENT_PATH tree)
+  set(engine "")
+  if(NOT EXISTS "${tree}/kernels/entry_points.hpp")
+    set(tree "")
+    set(engine svpf/detail/)
+  endif()
+
   macro(svpf_instantiate source engine_header declaration)
     file(CONFIGURE OUTPUT "${source}" CONTENT
-      "#include \"${engine_header}\"\n#include \"${model_HEADER}\"\ntemplate ${declaration};\n")
+      "#include \"${engine}${engine_header}\"\n#include \"${model_HEADER}\"\ntemplate ${declaration};\n")
     target_sources(${target} PRIVATE "${source}")
+    set_source_files_properties("${source}" PROPERTIES INCLUDE_DIRECTORIES "${tree}")
   endmacro()
 
-  svpf_instantiate("${stem}.cpp" host/backend/make_model.hpp
+  svpf_instantiate("${stem}.cpp" host/model/make_model.hpp
     "svpf::Model svpf::make_model(const ${model_TYPE}&)")
 
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -37,16 +47,16 @@ function(svpf_add_model target)
   foreach(isa IN LISTS SVPF_INSTRUCTION_SETS)
     string(TOUPPER "SVPF_WITH_${isa}" built)
     set_property(SOURCE "${stem}.cpp" APPEND PROPERTY COMPILE_DEFINITIONS ${built})
-    svpf_instantiate("${stem}_${isa}.cpp" host/cpu/kernels.hpp
+    svpf_instantiate("${stem}_${isa}.cpp" kernels/simd/model_kernels.hpp
       "const svpf::detail::CpuKernels* svpf::detail::cpu_kernels<${model_TYPE}, svpf::detail::Isa::${isa}>()")
-    # Always optimised: see host/cpu/kernels.hpp.
+    # Always optimised: see kernels/simd/model_kernels.hpp.
     set_source_files_properties("${stem}_${isa}.cpp" PROPERTIES
       COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fno-math-errno;-Wno-psabi;${${isa}_flags};${plain}"
       COMPILE_DEFINITIONS "SVPF_ISA=${isa};HWY_COMPILE_ONLY_STATIC;HWY_DISABLE_PCLMUL_AES")
   endforeach()
 
   if(SVPF_WITH_CUDA)
-    svpf_instantiate("${stem}_cuda.cu" kernels/model_kernels.cuh
+    svpf_instantiate("${stem}_cuda.cu" kernels/cuda/model_kernels.cuh
       "const svpf::detail::CudaKernels* svpf::detail::cuda_kernels<${model_TYPE}>()")
     set_property(SOURCE "${stem}.cpp" APPEND PROPERTY COMPILE_DEFINITIONS SVPF_WITH_CUDA)
   endif()

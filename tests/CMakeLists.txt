@@ -6,9 +6,9 @@ function(svpf_add_tests target)
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
 endfunction()
 
-add_compile_options(-O1)  # compiles far faster, and the work is in the library
+add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)  # compiles far faster, and the work is in the library
 add_library(test_support STATIC fuzz_targets.cpp oracles.cpp scratch.cpp)
-target_link_libraries(test_support PUBLIC svpf fmt::fmt PRIVATE ZLIB::ZLIB)
+target_link_libraries(test_support PUBLIC svpf_inside PRIVATE ZLIB::ZLIB)
 
 # Apart from the rest, so that the sanitizers need to build only the library.
 set(input_tests input_test.cpp property_test.cpp)
@@ -18,9 +18,15 @@ file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS *_tes
 list(REMOVE_ITEM sources ${input_tests})
 svpf_add_tests(svpf_tests ${sources} process.cpp rare_oracles.cpp)
 target_link_libraries(svpf_tests PRIVATE svpf_tools example_models)
-target_compile_definitions(svpf_tests PRIVATE
-  SVPF_COMMAND="$<TARGET_FILE:svpf_command>" SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+foreach(model Perturbed Skewed Wide)
+  svpf_add_model(svpf_tests HEADER own_models.hpp TYPE svpf::test::${model})
+endforeach()
+set_source_files_properties(command_test.cpp process.cpp
+  PROPERTIES COMPILE_DEFINITIONS SVPF_COMMAND="$<TARGET_FILE:svpf_command>")
 add_dependencies(svpf_tests svpf_command)
+
+set_property(SOURCE checkpoint_test.cpp command_test.cpp property_test.cpp
+  APPEND PROPERTY COMPILE_DEFINITIONS SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_executable(released_program released/program.cpp)
 svpf_add_model(released_program HEADER released/models.hpp TYPE released::Feedback)
@@ -36,10 +42,10 @@ add_test(NAME Build.ChoosesItsGpus
 if(SVPF_WITH_CUDA)
   add_executable(two_gpus two_gpus.cpp)
   target_include_directories(two_gpus SYSTEM PRIVATE ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
-  target_link_libraries(two_gpus PRIVATE svpf::svpf GTest::gtest_main)
+  target_link_libraries(two_gpus PRIVATE svpf_inside GTest::gtest_main)
   gtest_discover_tests(two_gpus DISCOVERY_MODE PRE_TEST)
 endif()
 
-foreach(example bounded_noise linear_gaussian terrain)
+foreach(example bounded_noise linear_gaussian terrain two_gauges)
   add_test(NAME Example.${example} COMMAND ${example})
 endforeach()

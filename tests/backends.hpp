@@ -4,9 +4,8 @@
 
 #include <cstdlib>
 
-#include "host/backend/backend.hpp"
-#include "host/backend/placement.hpp"
-#include "host/filter/names.hpp"
+#include "host/backends/factory/factory.hpp"
+#include "host/text/names.hpp"
 #include "svpf/filter.hpp"
 #include "svpf/simulate.hpp"
 

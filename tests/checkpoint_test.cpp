@@ -1,9 +1,11 @@
 #include "svpf/checkpoint.hpp"
 
+#include <nlohmann/json.hpp>
 #include <numeric>
 
 #include "examples/linear_gaussian.hpp"
-#include "host/checkpoint/files.hpp"
+#include "host/io/checkpoint/document.hpp"
+#include "host/io/checkpoint/files.hpp"
 #include "tests/backends.hpp"
 #include "tests/messages.hpp"
 #include "tests/scratch.hpp"
@@ -64,23 +66,26 @@ TEST_P(Checkpoints, LoadOnTheOtherBackEnds) {
   }
 }
 
-TEST_P(Checkpoints, OfFormatVersionOneStillLoad) {
+TEST_P(Checkpoints, OfEveryFormatVersionLoad) {
   // Saved by: svpf filter examples/eurusd.csv --to 2015-07-31 --particles 500 --checkpoint FILE
-  auto [filter, attachment] = detail::read_checkpoint(
-      SVPF_SOURCE_DIR "/tests/fixtures/version_1.checkpoint", hardware(), {});
-  const Series series = read_series(SVPF_SOURCE_DIR "/examples/eurusd.csv", {.to = "2015-09-30"});
-  const std::size_t saved = filter.summary().observations;
-  EXPECT_EQ(filter.summary().last.time, "2015-07-31");
-  EXPECT_EQ(filter.options(), Options{.particles = 500});
-  EXPECT_EQ(detail::decode_ledger(attachment).value().rows.size(), saved + 1);
+  for (const std::string version : {"1", "2"}) {
+    SCOPED_TRACE(version);
+    auto [filter, attachment] = detail::read_checkpoint(
+        SVPF_SOURCE_DIR "/tests/fixtures/version_" + version + ".checkpoint", hardware(), {});
+    const Series series = read_series(SVPF_SOURCE_DIR "/examples/eurusd.csv", {.to = "2015-09-30"});
+    const std::size_t saved = filter.summary().observations;
+    EXPECT_EQ(filter.summary().last.time, "2015-07-31");
+    EXPECT_EQ(filter.options(), Options{.particles = 500});
+    EXPECT_EQ(detail::decode_ledger(attachment).value().rows.size(), saved + 1);
 
-  filter.update(std::span(series.returns).subspan(saved));
-  const Summary fresh =
-      run_on({BackendKind::cpu}, builtin_model("sv"), {.particles = 50'000}, series.returns)
-          .summary;
-  EXPECT_NEAR(filter.summary().log_likelihood, fresh.log_likelihood, 1);
-  EXPECT_NEAR(filter.summary().last.parameters[1].mean, fresh.last.parameters[1].mean,
-              0.5 * fresh.last.parameters[1].sd);
+    filter.update(std::span(series.returns).subspan(saved));
+    const Summary fresh =
+        run_on({BackendKind::cpu}, builtin_model("sv"), {.particles = 50'000}, series.returns)
+            .summary;
+    EXPECT_NEAR(filter.summary().log_likelihood, fresh.log_likelihood, 1);
+    EXPECT_NEAR(filter.summary().last.parameters[1].mean, fresh.last.parameters[1].mean,
+                0.5 * fresh.last.parameters[1].sd);
+  }
 }
 
 SVPF_ON_EVERY_BACKEND(Checkpoints);
@@ -101,6 +106,32 @@ TEST(CheckpointFiles, ThatAreCutOrAlteredGiveAClearError) {
         mentions(load(good.substr(0, at)), {at == 0 ? "not an svpf checkpoint" : "cut short"}))
         << at;
   }
+}
+
+TEST(CheckpointFields, MayBeAbsentButNotUnknown) {
+  using Json = nlohmann::json;
+  const Options options{.particles = 7, .warmup = 9};
+  const auto after = [&](const std::function<void(Json&)>& edit) {
+    Json json = Json::from_msgpack(detail::write_document(detail::Stored{.options = options}));
+    edit(json["options"]);
+    const std::vector<std::uint8_t> bytes = Json::to_msgpack(json);
+    detail::Stored stored;
+    detail::read_document(std::string(bytes.begin(), bytes.end()), stored);
+    return stored.options;
+  };
+  const auto refusal = [&](const char* name, const Json& value) {
+    return error_of([&] { after([&](Json& json) { json[name] = value; }); });
+  };
+  EXPECT_EQ(after([](Json& /*json*/) {}), options);
+  EXPECT_EQ(after([](Json& json) { json.erase("warmup"); }), Options{.particles = 7});
+  EXPECT_TRUE(mentions(refusal("colour", 1), {"'colour'", "upgrade"}));
+  EXPECT_TRUE(mentions(refusal("algorithm", "newest"), {"'newest'", "upgrade"}));
+  for (const Json& wrong : {Json(-1), Json(1ULL << 40), Json(2.5), Json("7"), Json()}) {
+    EXPECT_TRUE(mentions(refusal("particles", wrong), {"damaged"})) << wrong;
+  }
+  detail::Stored stored;
+  const std::string nested(1'000'000, '\x91');
+  EXPECT_TRUE(mentions(error_of([&] { detail::read_document(nested, stored); }), {"damaged"}));
 }
 
 TEST(CheckpointFiles, NeverReplaceAnotherKindOfFile) {

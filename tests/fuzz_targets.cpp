@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "host/checkpoint/encoding.hpp"
+#include "host/io/checkpoint/encoding.hpp"
 #include "svpf/series.hpp"
 #include "tests/scratch.hpp"
 

@@ -155,17 +155,17 @@ TEST(Refresh, SaysWhenItHasNotConverged) {
 
 TEST(Options, ThatMakeNoSenseAreRefusedWithTheReason) {
   const std::vector<std::pair<Options, std::string>> cases{
-      {{.particles = 0}, "--particles"},
+      {{.particles = 0}, "`particles`"},
       {{.algorithm = Algorithm::apf, .ess_threshold = 0.5}, "apf"},
       {{.algorithm = Algorithm::fully_adapted}, "no closed form"},
-      {{.ess_threshold = 2}, "--ess-threshold"},
-      {{.bandwidth = NAN}, "--bandwidth"},
-      {{.jitter_intercept = true, .fixed = {{"mu", 0}}}, "--jitter"},
+      {{.ess_threshold = 2}, "`ess_threshold`"},
+      {{.bandwidth = NAN}, "`bandwidth`"},
+      {{.jitter_intercept = true, .fixed = {{"mu", 0}}}, "`jitter_intercept`"},
       {{.fixed = {{"phi", 1}}}, "between -1 and 1"},
       {{.fixed = {{"sigma", 0}}}, "positive"},
       {{.fixed = {{"nu", 5}}}, "mu, phi, sigma"},
       {{.priors = {{"phi", {-1, 2}}}}, "prior of phi"},
-      {{.risk = {.levels = {99}}}, "--levels"}};
+      {{.risk = {.levels = {99}}}, "`levels`"}};
   for (const auto& each : cases) {
     EXPECT_TRUE(
         mentions(error_of([&] { Filter(builtin_model("sv"), each.first, {BackendKind::cpu}); }),
@@ -180,7 +180,7 @@ TEST(Options, ThatMakeNoSenseAreRefusedWithTheReason) {
 
 TEST(Options, BeyondTheHostsMemoryAreRefusedAtOnce) {
   EXPECT_TRUE(mentions(error_of([] { detail::require_host_memory(1'000'000'000, 1'000'000); }),
-                       {"lower --particles"}));
+                       {"lower `particles`"}));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <random>
+#include <set>
 
 #include "examples/linear_gaussian.hpp"
 #include "tests/backends.hpp"
@@ -60,6 +61,23 @@ TEST_P(Learning, BothWarmUpsGiveTheExactPosterior) {
         .particles = 20'011, .fixed = {{"mu", -0.9}}, .warmup = 40, .start = start};
     expect_posterior(run(options, data).summary.last, exact, 0.15);
   }
+}
+
+TEST_P(Learning, OfAllThreeParametersGivesTheExactPosterior) {
+  const std::vector<Observation> data = simulated(70);
+  // The box is in mu, log(1 - phi) and log sigma.
+  const std::vector<MeanSd> exact =
+      box_moments({{-3.5, 1.7}, {-6, -0.2}, {-2.9, -0.3}}, 11, [&](const std::vector<double>& at) {
+        const double phi = 1 - std::exp(at[1]);
+        const double sigma = std::exp(at[2]);
+        GridFilter filter({{"mu", at[0]}, {"phi", phi}, {"sigma", sigma}}, 4.5);
+        const double log_prior = -square((at[0] + 1) / 0.7) / 2 + at[1] +
+                                 log_beta_prior(phi, 20, 1.5) + log_scale_prior(sigma, 2.5, 0.025);
+        return Cell{filter.update(data) + log_prior,
+                    {filter.state(), {at[0], 0}, {phi, 0}, {sigma, 0}}};
+      });
+  const Options options{.particles = 20'011, .priors = {{"mu", {-1, 0.7}}}, .warmup = 35};
+  expect_posterior(run(options, data).summary.last, exact, 0.08);
 }
 
 TEST_P(Learning, RecoversFromAShockThatCollapsesTheCloud) {
@@ -160,6 +178,37 @@ TEST(KernelFilters, StayNearTheExactPosteriorOverAShortStretch) {
   }
 }
 
+/// Resampling at every step wears a cloud without jitter down to a few values, and too wide a
+/// jitter cuts the parameters loose from the state, through which alone the data reach them.
+TEST(KernelFilters, NeedABandwidthThatIsNeitherZeroNorLarge) {
+  const Model model = builtin_model("sv");
+  const std::vector<Observation> data = simulated(300, 2);
+  const MeanSd exact = box_moments({{-2.6, -0.4}}, 22, [&](const std::vector<double>& at) {
+    const double sigma = std::exp(at[0]);
+    const double log_likelihood = GridFilter(daily({{"sigma", sigma}}), 6).update(data);
+    return Cell{log_likelihood + log_scale_prior(sigma, 2.5, 0.025), {{sigma, 0}}};
+  })[0];
+  for (const std::optional<double> bandwidth : {std::optional<double>(), {0.0}, {0.5}, {1.0}}) {
+    Filter filter(model,
+                  {.particles = 100'000,
+                   .algorithm = Algorithm::sir,
+                   .bandwidth = bandwidth,
+                   .fixed = {{"mu", -0.9}, {"phi", 0.95}},
+                   .warmup = 50},
+                  {BackendKind::cpu});
+    filter.update(data);
+    std::set<double> distinct;
+    for (const std::vector<double>& particle : filter.draw(1000)) {
+      distinct.insert(particle[3]);
+    }
+    const MeanSd found = filter.summary().last.parameters[2];
+    const bool right = std::abs(found.mean - exact.mean) < 0.4 * exact.sd &&
+                       std::abs(found.sd / exact.sd - 1) < 0.25 && distinct.size() > 900;
+    EXPECT_EQ(right, !bandwidth) << bandwidth.value_or(NAN) << ": " << found.mean << " +- "
+                                 << found.sd;
+  }
+}
+
 TEST(KernelFilters, JitteringTheInterceptLeavesTheWarmUpAsItIs) {
   const auto mu = [](bool intercept) {
     const Options options{.particles = 20'000, .jitter_intercept = intercept};
@@ -205,7 +254,7 @@ std::vector<double> stratified(int count, std::mt19937_64& random, const Draw& d
 /// SVPF_COVERAGE_SERIES asks for the long form.
 TEST(Calibration, NinetyPercentIntervalsCoverTheTruth) {
   const char* asked = std::getenv("SVPF_COVERAGE_SERIES");
-  const int series = asked != nullptr ? std::stoi(asked) : 40;
+  const int series = asked != nullptr ? std::stoi(asked) : 150;
   const Model model = builtin_model("sv");
   std::mt19937_64 random(5);
   const auto gamma = [&](double shape) { return std::gamma_distribution<>(shape)(random); };
@@ -214,6 +263,7 @@ TEST(Calibration, NinetyPercentIntervalsCoverTheTruth) {
   const auto odds = stratified(series, random, [&] { return gamma(20) / gamma(1.5); });
   const auto variances = stratified(series, random, [&] { return 0.025 / gamma(2.5); });
   std::array<int, 4> covered{};
+  std::array<int, 4> in_middle_half{};
   for (int s = 0; s < series; ++s) {
     const double mu = mus[s];
     const double phi = (odds[s] - 1) / (odds[s] + 1);
@@ -230,12 +280,15 @@ TEST(Calibration, NinetyPercentIntervalsCoverTheTruth) {
       const auto below =
           std::count_if(draws.begin(), draws.end(), [&](auto& d) { return d[k] < actual[k]; });
       covered[k] += below >= 200 && below <= 3800 ? 1 : 0;
+      in_middle_half[k] += below >= 1000 && below < 3000 ? 1 : 0;
     }
   }
   std::printf("Of %d: x %d, mu %d, phi %d, sigma %d\n", series, covered[0], covered[1], covered[2],
               covered[3]);
-  for (const int count : covered) {  // three binomial sds
-    EXPECT_NEAR(count, 0.9 * series, 3 * std::sqrt(0.09 * series));
+  // Three binomial sds, which from 82 series on rule out covering every time.
+  for (std::size_t k = 0; k < covered.size(); ++k) {
+    EXPECT_NEAR(covered[k], 0.9 * series, 3 * std::sqrt(0.09 * series)) << k;
+    EXPECT_NEAR(in_middle_half[k], 0.5 * series, 3 * std::sqrt(0.25 * series)) << k;
   }
 }
 

@@ -1,9 +1,10 @@
 // Seeded mutations of good inputs. SVPF_MUTATIONS asks for more of them.
 #include <fmt/format.h>
 
+#include <fstream>
 #include <random>
 
-#include "host/checkpoint/encoding.hpp"
+#include "host/io/checkpoint/encoding.hpp"
 #include "tests/backends.hpp"
 #include "tests/fuzz_targets.hpp"
 #include "tests/scratch.hpp"
@@ -79,9 +80,12 @@ TEST(Property, AForgedCheckpointIsRefusedOrHarmless) {
     filter.update(simulated(13));
     seeds.push_back(detail::encode_checkpoint(filter, detail::encode_ledger({.rows = {{}, {}}})));
   }
+  std::ifstream old(SVPF_SOURCE_DIR "/tests/fixtures/version_1.checkpoint", std::ios::binary);
+  seeds.emplace_back(std::istreambuf_iterator<char>(old), std::istreambuf_iterator<char>());
+  ASSERT_TRUE(try_checkpoint(seeds.back()));
   std::mt19937 random(3);
   int accepted = 0;
-  const int count = mutations(600);
+  const int count = mutations(800);
   for (int k = 0; k < count; ++k) {
     std::string bytes = seeds[k % seeds.size()];
     for (auto edits = 1 + random() % 3; edits > 0; --edits) {

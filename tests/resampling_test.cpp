@@ -1,11 +1,11 @@
-#include "svpf/detail/resampling.hpp"
+#include "kernels/stages/resample.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <random>
 
-#include "host/cpu/guide.hpp"
+#include "host/backends/cpu/guide.hpp"
 #include "tests/backends.hpp"
 
 namespace svpf::test {
@@ -13,9 +13,9 @@ namespace {
 
 class Cloud : public OnBackend {
  protected:
-  static std::unique_ptr<detail::Backend> weighted(const std::vector<double>& log_weights,
-                                                   Resampling scheme = Resampling::systematic) {
-    auto backend = detail::make_backend(
+  static std::unique_ptr<detail::Cloud> weighted(const std::vector<double>& log_weights,
+                                                 Resampling scheme = Resampling::systematic) {
+    auto backend = detail::make_cloud(
         builtin_model("sv"),
         {.particles = static_cast<std::uint32_t>(log_weights.size()), .resampling = scheme},
         hardware());
@@ -24,7 +24,7 @@ class Cloud : public OnBackend {
     return backend;
   }
 
-  static std::vector<int> children(detail::Backend& backend, const detail::Step& step) {
+  static std::vector<int> children(detail::Cloud& backend, const detail::Step& step) {
     backend.select(step);
     const std::vector<std::uint32_t> ancestors = backend.ancestors();
     std::vector<int> counts(ancestors.size());
@@ -38,7 +38,7 @@ class Cloud : public OnBackend {
   static detail::Control factorised(const std::vector<double>& log_weights) {
     const auto n = static_cast<std::uint32_t>(log_weights.size());
     const auto backend =
-        detail::make_backend(builtin_model("sv"), {.particles = n, .learns = true}, hardware());
+        detail::make_cloud(builtin_model("sv"), {.particles = n, .learns = true}, hardware());
     std::vector<double> mu(n);
     for (std::uint32_t i = 0; i < n; ++i) {
       mu[i] = i % 2 == 0 ? -9.0001 : -8.9999;
@@ -144,7 +144,7 @@ TEST_P(Cloud, CountsANanWeightAndGivesItNone) {
 TEST_P(Cloud, KeepsANanStateOutOfTheMoments) {
   const auto backend = weighted({0, 0, 0});
   backend->write(0, std::vector<double>{0, NAN, 1});
-  backend->advance({.now = {1, true}, .outlook = true});
+  backend->advance({.now = detail::Datum<double>::of(1), .outlook = true});
   const detail::Moments moments = backend->collect().at(0);
   EXPECT_EQ(moments.invalid, 1);
   EXPECT_TRUE(

@@ -1,8 +1,8 @@
-#include "host/risk/risk.hpp"
-
 #include <cmath>
 
+#include "host/model/skewed_t.hpp"
 #include "host/risk/backtest.hpp"
+#include "host/risk/forecast.hpp"
 #include "tests/backends.hpp"
 #include "tests/oracles.hpp"
 
@@ -48,11 +48,36 @@ TEST_P(Forecasts, ChangeNothingElseWhenLeftToTheEnd) {
 SVPF_ON_EVERY_BACKEND(Forecasts);
 
 TEST(RiskFormulas, GiveTheTextbookValuesForAKnownVolatility) {
-  const Forecast normal = detail::assess_risk({}, {}, {}, {}).next;
+  const std::vector<MeanSd> values{{0, 0}, {0.5, 0}, {1, 0}, {5, 0}};
+  const Forecast normal = detail::next_return(*builtin_model("sv"), {}, values, 0, {0.99});
   expect_within(normal, {1, {{0.99, 2.326348, 2.665214}}}, 1e-5);
   // The t with 5 degrees of freedom has its 99% point at 3.36493 and variance 5/3.
-  const Forecast student = detail::assess_risk({}, {}, MeanSd{5, 0}, {}).next;
+  const Forecast student = detail::next_return(*builtin_model("sv-t"), {}, values, 0, {0.99});
   expect_within(student, {1, {{0.99, 3.36493 * std::sqrt(0.6), 4.452429 * std::sqrt(0.6)}}}, 1e-5);
+}
+
+TEST(RiskFormulas, OfTheSkewedTAreTheIntegralsOfHansensDensity) {
+  constexpr double kNu = 6;
+  constexpr double kStep = 1e-3;
+  for (const double skew : {-0.6, 0.3}) {
+    const double c = std::tgamma(3.5) / (std::sqrt(M_PI * (kNu - 2)) * std::tgamma(3));
+    const double a = 4 * skew * c * (kNu - 2) / (kNu - 1);
+    const double b = std::sqrt(1 + 3 * skew * skew - a * a);
+    double probability = 0;
+    double partial_mean = 0;
+    for (int i = -300'000; i <= 2000; ++i) {
+      if (i >= -3000 && i % 1000 == 0) {
+        const auto found = detail::SkewedT({0, kNu, skew}).below(i * kStep);
+        EXPECT_NEAR(found.probability, probability, 1e-6);
+        EXPECT_NEAR(found.partial_mean, partial_mean, 1e-6);
+      }
+      const double z = (i + 0.5) * kStep;
+      const double u = (b * z + a) / (z < -a / b ? 1 - skew : 1 + skew);
+      const double mass = kStep * b * c * std::pow(1 + u * u / (kNu - 2), -(kNu + 1) / 2);
+      probability += mass;
+      partial_mean += z * mass;
+    }
+  }
 }
 
 TEST(RiskFormulas, AgreeWithSimulationFromACloudOfUncertainParameters) {

@@ -96,7 +96,7 @@ TEST_P(Tails, ReportExtinctionAndNeverZero) {
   EXPECT_TRUE(mentions(error_of<FilterError>([] {
                          stationary("sv", kRandomWalk, {50, 42, TailMethod::plain, 640});
                        }),
-                       {"extinction", "not zero", "--particles"}));
+                       {"extinction", "not zero", "`particles`"}));
   const Tail some = stationary("sv", kRandomWalk, {10, 7, TailMethod::plain, 640});
   EXPECT_GT(some.low, 0);
   EXPECT_TRUE(mentions(joined(some.warnings), {"Extinction in", "of 32 replicates"}));
@@ -182,12 +182,12 @@ TEST(Tail, RefusesWhatItCannotEstimate) {
   const auto refusal = [](const char* model, const Named& parameters, const TailOptions& options) {
     return error_of<std::exception>([&] { on_cpu(model, parameters, options); });
   };
-  EXPECT_TRUE(mentions(refusal("sv", kPound, {0, 1}), {"--horizon"}));
-  EXPECT_TRUE(mentions(refusal("sv", kPound, {5, -1}), {"--loss", "positive"}));
-  EXPECT_TRUE(mentions(refusal("sv", kPound, {5, 1e30}), {"--loss", "units"}));
-  EXPECT_TRUE(mentions(refusal("sv", kPound, {5, 1, {}, 10}), {"--particles"}));
+  EXPECT_TRUE(mentions(refusal("sv", kPound, {0, 1}), {"`horizon`"}));
+  EXPECT_TRUE(mentions(refusal("sv", kPound, {5, -1}), {"`loss`", "positive"}));
+  EXPECT_TRUE(mentions(refusal("sv", kPound, {5, 1e30}), {"`loss`", "units"}));
+  EXPECT_TRUE(mentions(refusal("sv", kPound, {5, 1, {}, 10}), {"`particles`"}));
   EXPECT_TRUE(mentions(refusal("sv-t", kPound, {5, 1}), {"nu is missing"}));
-  EXPECT_TRUE(mentions(refusal("arch", {}, {5, 1}), {"sv-leverage"}));
+  EXPECT_TRUE(mentions(refusal("arch", {}, {5, 1}), {"volatility model"}));
   EXPECT_TRUE(mentions(refusal("sv", kRandomWalk, {200, 250, {}, 6400}), {"below 1e-40"}));
 }
 

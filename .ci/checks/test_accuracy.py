@@ -49,8 +49,8 @@ def test_the_default_posterior(name, seed, tmp_path):
     found = [errors(rows[int(t) - 1], exact) for t, exact in EXACT[name]["posterior"].items()]
     mean, factor = map(max, zip(*found, strict=True))
     print(f"{name}, seed {seed}: means within {mean:.3f} sd, sds within {factor:.2f}")
-    assert mean < 0.25
-    assert factor < 1.4
+    assert mean < 0.03  # as the README says
+    assert factor < 1.15
 
 
 @pytest.mark.parametrize("row", load("exact_models.json"), ids=lambda r: r["case"] + r["model"])

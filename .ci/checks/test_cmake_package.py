@@ -26,6 +26,7 @@ def test_a_users_model_builds_against_the_package_and_runs_on_cpu_and_cuda(tmp_p
     assert "cpu" in run(prefix / "bin/svpf", "devices", cwd=tmp_path)
     for file in prefix.rglob("*.cmake"):
         assert str(ROOT) not in file.read_text()
+    assert [path.name for path in (prefix / "include").iterdir()] == ["svpf"]
 
     project = tmp_path / "project"
     project.mkdir()
@@ -34,6 +35,11 @@ def test_a_users_model_builds_against_the_package_and_runs_on_cpu_and_cuda(tmp_p
     rows = (ROOT / "examples/eurusd.csv").read_text().splitlines(keepends=True)
     (project / "prices.csv").write_text("".join(rows[:150]))
     (lists,) = blocks("cmake")
+    (project / "alone.cpp").write_text(
+        '#if __has_include("host/model/binding.hpp") || __has_include("kernels/entry_points.hpp")\n'
+        "#error svpf's folders are on the include path\n#endif\n"
+    )
+    lists += "target_sources(mine PRIVATE alone.cpp)\n"
     programs = {f"manual_{k}": source for k, source in enumerate(blocks("cpp"))}
     for name, source in programs.items():
         (project / f"{name}.cpp").write_text(source)

@@ -5,6 +5,8 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "host/text/message.hpp"
+
 namespace svpf::detail {
 
 Command Command::add(const std::string& name, const std::string& help) const {
@@ -20,7 +22,7 @@ void Command::option(const std::string& name, const std::string& value, const st
     try {
       std::for_each(texts.begin(), texts.end(), handle);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}", name, error.what()));
+      throw InputError(message("{}: ", name) + error.message);
     }
     return true;
   };

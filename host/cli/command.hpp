@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "host/settings/values.hpp"
+#include "host/cli/values.hpp"
 
 namespace CLI {
 class App;

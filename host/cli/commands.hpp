@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/cli/command.hpp"
+#include "host/cli/wording.hpp"
 
 namespace svpf::detail {
 
@@ -11,9 +12,6 @@ void add_simulate(const Command& root);
 void add_compare(const Command& root);
 void add_study(const Command& root);
 void add_devices(const Command& root);
-
-/// Prints to standard error.
-void warn(const std::vector<std::string>& warnings);
 
 /// Throws InputError if two of the paths, empty ones aside, name the same file.
 void require_distinct(const std::vector<std::string>& paths);

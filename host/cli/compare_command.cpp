@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "host/backend/binding.hpp"
-#include "host/backend/placement.hpp"
+#include "host/backends/factory/placement.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/compare/runs.hpp"
-#include "host/output/run_summary.hpp"
-#include "host/output/text_file.hpp"
+#include "host/io/output/run_summary.hpp"
+#include "host/io/output/text_file.hpp"
+#include "host/model/binding.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::detail {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
+#include "host/backends/cpu/processor.hpp"
+#include "host/backends/cuda/cuda.hpp"
 #include "host/cli/commands.hpp"
-#include "host/cpu/processor.hpp"
-#include "host/output/text_file.hpp"
-#include "kernels/cuda_backend.hpp"
+#include "host/io/output/text_file.hpp"
 
 namespace svpf::detail {
 

@@ -6,13 +6,14 @@
 #include <csignal>
 #include <iostream>
 
-#include "host/checkpoint/atomic_file.hpp"
-#include "host/checkpoint/files.hpp"
 #include "host/cli/commands.hpp"
-#include "host/filter/loop.hpp"
-#include "host/output/progress.hpp"
-#include "host/output/report.hpp"
-#include "host/output/steps_csv.hpp"
+#include "host/filter/inspect.hpp"
+#include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/checkpoint/files.hpp"
+#include "host/io/output/progress.hpp"
+#include "host/io/output/report.hpp"
+#include "host/io/output/steps_csv.hpp"
+#include "host/model/data.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -61,20 +62,20 @@ class FilterRun {
   FilterRun(FilterRequest request, const SharedFlags& flags)
       : request_(std::move(request)),
         filter_(request_.resume.empty() ? create(flags.apply()) : resume(flags)) {
-    const Loop& loop = Access::loop(filter_);
-    if (!request_.report.empty() && !loop.forecasts_each_step()) {
+    const Standing standing = inspect(filter_);
+    if (!request_.report.empty() && !standing.forecasts_each_step) {
       throw InputError(
           "--report draws the risk at each step, so it needs an SV model and cannot go with "
           "--no-risk");
     }
-    if (!loop.model()->volatility && (!request_.smooth.empty() || request_.horizon > 1)) {
+    if (!standing.volatility && (!request_.smooth.empty() || request_.horizon > 1)) {
       throw InputError("--smooth and --horizon need an SV model");
     }
-    warn(loop.placement().warnings);  // now, since the run may be long or endless
+    warn(standing.hardware_warnings);  // now, since the run may be long or endless
   }
 
   int run() {
-    const RowReader::Hooks hooks{[this](const std::string& doubt) { explain_wait(doubt); },
+    const RowReader::Hooks hooks{[this](const Message& doubt) { explain_wait(doubt); },
                                  interrupted};
     RowReader reader(request_.file, ledger_.options, hooks,
                      resumed_ ? std::optional(ledger_.format) : std::nullopt);
@@ -117,9 +118,9 @@ class FilterRun {
     return std::move(filter);
   }
 
-  void explain_wait(const std::string& doubt) {
+  void explain_wait(const Message& doubt) {
     if (!std::exchange(explained_, true)) {
-      std::cerr << "svpf: waiting for more rows: " << doubt << '\n';
+      std::cerr << "svpf: waiting for more rows: " << doubt.text(as_flag) << '\n';
     }
   }
 
@@ -127,11 +128,11 @@ class FilterRun {
   void begin(const RowReader& reader, const std::vector<Row>& rows) {
     if (!resumed_) {
       ledger_.open(reader.format(), rows);
-      const std::string& reached = Access::loop(filter_).last_time();
+      const std::string reached = inspect(filter_).last_time;
       if (!reached.empty() && !ledger_.adopt(rows, reached)) {
-        warnings_.emplace_back(
+        warnings_.push_back(message(
             "The checkpoint and the input have no dates to compare, so every row was taken as "
-            "new. Give only the rows that the filter has not seen.");
+            "new. Give only the rows that the filter has not seen."));
       }
     } else if (reader.format().dated != ledger_.format.dated) {
       throw InputError(
@@ -216,7 +217,7 @@ class FilterRun {
     const std::vector<Smoothed> smoothed = filter_.smooth(data, throw_if_interrupted);
     std::vector<std::string> times;
     for (std::size_t t = 0; t < data.size(); ++t) {
-      times.push_back(Loop::label(data[t], t));
+      times.push_back(label(data[t], t));
     }
     replace_file(request_.smooth, smoothed_csv(times, smoothed));
     report_.add_smoothed(smoothed);
@@ -236,10 +237,9 @@ class FilterRun {
     finish();
     RunSummary run = summarise();
     run.seconds = seconds_;
-    std::vector<std::string>& warnings = run.summary.warnings;
-    warnings.insert(warnings.begin(), warnings_.begin(), warnings_.end());
-    warn({warnings.begin(),
-          warnings.end() - std::ssize(Access::loop(filter_).placement().warnings)});
+    reword(run.summary, warnings_);
+    const std::vector<Message>& advice = run.summary.advice;
+    warn({advice.begin(), advice.end() - std::ssize(inspect(filter_).hardware_warnings)});
     if (request_.output == "-") {
       std::cerr << run.text();
     } else {
@@ -267,7 +267,7 @@ class FilterRun {
   std::optional<std::size_t> known_;
   std::optional<StepsCsv> steps_;
   std::optional<Progress> progress_;
-  std::vector<std::string> warnings_;  ///< about the input
+  std::vector<Message> warnings_;  ///< about the input
   Report report_;
   std::uint64_t steps_taken_ = 0;
   bool filtering_ = false;

@@ -1,10 +1,10 @@
 #include <chrono>
 
-#include "host/checkpoint/atomic_file.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
-#include "host/output/fit_summary.hpp"
-#include "host/output/text_file.hpp"
+#include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/output/fit_summary.hpp"
+#include "host/io/output/text_file.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -37,8 +37,8 @@ int run_fit(const FitRequest& request, const Settings& settings) {
       settings.hardware);
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began;
 
-  result.warnings.insert(result.warnings.begin(), series.warnings.begin(), series.warnings.end());
-  warn(result.warnings);
+  reword(result, series.advice);
+  warn(result.advice);
   const FitSummary summary{Source::of(request.file, series), settings.model, std::move(result),
                            spent.count()};
   print(request.json ? summary.json() : summary.text());

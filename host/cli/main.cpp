@@ -6,12 +6,6 @@
 
 namespace svpf::detail {
 
-void warn(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) {
-    std::cerr << "svpf: warning: " << warning << '\n';
-  }
-}
-
 void require_distinct(const std::vector<std::string>& paths) {
   namespace fs = std::filesystem;
   std::error_code ignored;
@@ -47,8 +41,11 @@ int main(int argc, char** argv) {
       add_devices(root);
     });
   } catch (const svpf::InputError& error) {
-    std::cerr << "svpf: " << error.what() << '\n';
+    std::cerr << "svpf: " << error.message.text(as_flag) << '\n';
     return 2;
+  } catch (const svpf::Error<std::runtime_error>& error) {
+    std::cerr << "svpf: " << error.message.text(as_flag) << '\n';
+    return 1;
   } catch (const std::bad_alloc&) {
     std::cerr << "svpf: out of memory; lower --particles\n";
     return 1;

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "host/backend/placement.hpp"
+#include "host/backends/factory/placement.hpp"
 
 namespace svpf::detail {
 

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "host/cli/command.hpp"
-#include "host/settings/settings.hpp"
+#include "host/cli/settings.hpp"
 
 namespace svpf::detail {
 

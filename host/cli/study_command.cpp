@@ -2,11 +2,11 @@
 
 #include <filesystem>
 
-#include "host/backend/placement.hpp"
+#include "host/backends/factory/placement.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
-#include "host/output/progress.hpp"
-#include "host/output/text_file.hpp"
+#include "host/io/output/progress.hpp"
+#include "host/io/output/text_file.hpp"
 #include "host/study/adapted.hpp"
 #include "host/study/casarin_marin.hpp"
 

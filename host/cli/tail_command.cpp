@@ -1,12 +1,12 @@
 #include <chrono>
 
-#include "host/checkpoint/atomic_file.hpp"
+#include "host/analysis/tail/check.hpp"
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
-#include "host/output/progress.hpp"
-#include "host/output/tail_summary.hpp"
-#include "host/output/text_file.hpp"
-#include "host/tail/check.hpp"
+#include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/output/progress.hpp"
+#include "host/io/output/tail_summary.hpp"
+#include "host/io/output/text_file.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -38,7 +38,7 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
     summary.options.paths = request.sample;
   }
 
-  std::vector<std::string> warnings;
+  std::vector<Message> warnings;
   std::optional<Filter> filter;
   if (request.file.empty()) {
     flags.forbid(input_settings(), "needs a FILE");
@@ -47,17 +47,17 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
     const Series series = read_series(request.file, settings.input);
     summary.source = Source::of(request.file, series);
     filter = filtered(model, series, settings);
-    warnings = filter->summary().warnings;
-    warnings.insert(warnings.begin(), series.warnings.begin(), series.warnings.end());
+    warnings = filter->summary().advice;
+    warnings.insert(warnings.begin(), series.advice.begin(), series.advice.end());
   }
 
   const auto began = std::chrono::steady_clock::now();
   summary.tail = filter ? tail(*filter, summary.options)
                         : tail(model, settings.options.fixed, summary.options, settings.hardware);
   summary.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
-  summary.tail.warnings.insert(summary.tail.warnings.begin(), warnings.begin(), warnings.end());
 
-  warn(summary.tail.warnings);
+  reword(summary.tail, warnings);
+  warn(summary.tail.advice);
   print(request.json ? summary.json() : summary.text());
   if (!request.paths.empty()) {
     replace_file(request.paths, summary.path_rows());

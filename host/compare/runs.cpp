@@ -5,9 +5,9 @@
 #include <numbers>
 #include <utility>
 
-#include "host/backend/weights.hpp"
-#include "host/filter/parameter_space.hpp"
-#include "host/reference/plain_quadrature.hpp"
+#include "host/backends/reference/plain_quadrature.hpp"
+#include "host/model/data.hpp"
+#include "host/model/parameter_space.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -46,12 +46,12 @@ Outcome run_whole(const Model& model, const Options& options, Hardware hardware,
 Outcome exact_outcome(const Model& model, const Options& options,
                       std::span<const Observation> data) {
   const PlainModel& plain = *model->plain;
-  PlainQuadrature filter(plain, plain.decode(ParameterSpace(*model, options, 0).centre(), false),
+  PlainQuadrature filter(plain, plain.decode(ParameterSpace(*model, options).centre(), false),
                          PlainQuadrature::kExact);
   double log_likelihood = 0;
-  Observed<double> previous{};
+  Datum<double> previous;
   for (const Observation& observation : data) {
-    const Observed<double> now{observation.y, !std::isnan(observation.y)};
+    const Datum<double> now = datum_of(observation);
     log_likelihood +=
         filter.update(std::exchange(previous, now), now, PlainQuadrature::kExactDepth);
   }

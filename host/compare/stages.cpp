@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/backend/backend.hpp"
-#include "host/backend/weights.hpp"
-#include "host/filter/names.hpp"
-#include "host/filter/parameter_space.hpp"
+#include "host/backends/factory/factory.hpp"
+#include "host/model/parameter_space.hpp"
+#include "host/model/weights.hpp"
+#include "host/text/names.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -37,8 +37,9 @@ class Twins {
       : model_(model),
         setup_(setup),
         y_(y),
-        subject_(make_backend(model, setup, subject)),
-        reference_(make_backend(model, setup, {BackendKind::reference})),
+        hardware_(subject),
+        subject_(make_cloud(model, setup, subject)),
+        reference_(make_cloud(model, setup, {BackendKind::reference})),
         checks_(checks) {
     draw_cloud();
   }
@@ -72,20 +73,20 @@ class Twins {
   void advance(const std::string& name, Step choices, bool seen = true) {
     load();
     choices = step(choices);
-    choices.now.seen = seen;
+    choices.now = seen ? choices.now : datum(0, 0);
     compare_step(name, choices);
   }
 
   void compare_step(const std::string& name, const Step& choices) {
-    const auto run = [&](Backend& backend) {
+    const auto run = [&](Cloud& cloud) {
       if (choices.auxiliary) {
-        backend.look_ahead(choices);
+        cloud.look_ahead(choices);
       }
       if (choices.resample) {
-        backend.select(choices);
+        cloud.select(choices);
       }
-      backend.advance(choices);
-      return backend.collect().at(0);
+      cloud.advance(choices);
+      return cloud.collect().at(0);
     };
     const Moments found = run(*subject_);
     const Moments expected = run(*reference_);
@@ -107,23 +108,25 @@ class Twins {
     }
     std::vector<Sample> samples(30);
     for (int t = 0; t < 30; ++t) {
-      samples[t] = {{static_cast<float>(y_ * std::sin(1 + t * t)), t != 7},
-                    t < 15 ? 30.0F : 100.0F};
+      const Datum<double> now =
+          t == 7 ? datum(0, 0) : datum(y_ * std::sin(1 + t * t), t % 3 == 0 ? 1 : ~0U);
+      samples[t] = {now.as<float>(), t < 15 ? 30.0F : 100.0F};
     }
+    const auto source = make_likelihoods(model_, hardware_);
+    const auto exact = make_likelihoods(model_, {BackendKind::reference});
     double error = 0;
-    for (const auto after :
-         {std::optional<Observed<float>>(), std::optional(samples.back().observed)}) {
-      const std::vector<double> found = subject_->integrate(thetas, samples, after);
-      const std::vector<double> expected = reference_->integrate(thetas, samples, after);
+    for (const auto& after : {std::optional<Datum<float>>(), std::optional(samples.back().datum)}) {
+      const std::vector<double> found = source->integrate(thetas, samples, after);
+      const std::vector<double> expected = exact->integrate(thetas, samples, after);
       for (std::size_t k = 0; k < filters; ++k) {
         error = worse(error, std::abs(found[k] - expected[k]));
       }
     }
     add("quadrature", error, kQuadrature);
 
-    subject_->set_grids(reference_->grids());
-    subject_->scatter(thetas, starts, 5);
-    reference_->scatter(thetas, starts, 5);
+    source->load(exact->save());
+    subject_->scatter(thetas, source->resident(), starts, 5);
+    reference_->scatter(thetas, exact->resident(), starts, 5);
     double moved = 0;
     for (int k = 0; k < subject_->columns(); ++k) {
       const std::vector<double> found = subject_->read(k);
@@ -133,7 +136,8 @@ class Twins {
       }
     }
     add("scatter", moved / setup_.particles, kMovedChildren);
-    smooth(std::span(thetas).first(std::min<std::size_t>(filters, 3)), samples);
+    const auto few = std::span(thetas).first(std::min<std::size_t>(filters, 3));
+    compare_shapes(source->smooth(few, samples), exact->smooth(few, samples));
   }
 
   /// The first step, which sets the marks, then one that resamples and carries them on.
@@ -148,9 +152,17 @@ class Twins {
   }
 
  private:
-  void smooth(std::span<const Theta<float>> thetas, std::span<const Sample> samples) {
-    const std::vector<Shape> found = subject_->smooth(thetas, samples);
-    const std::vector<Shape> expected = reference_->smooth(thetas, samples);
+  /// As many observations as the model takes, near `y`, of which the bits of `seen` are kept.
+  [[nodiscard]] Datum<double> datum(double y, std::uint32_t seen = ~0U) const {
+    Datum<double> made{seen & ((1U << model_->takes.observations) - 1)};
+    for (int k = 0; k < model_->takes.observations; ++k) {
+      made.y[k] = (seen >> k & 1U) != 0 ? y / (1 + k) : 0;
+    }
+    std::fill_n(made.inputs.begin(), model_->takes.inputs, 0.75);
+    return made;
+  }
+
+  void compare_shapes(const std::vector<Shape>& found, const std::vector<Shape>& expected) {
     double error = 0;
     for (std::size_t i = 0; i < found.size(); ++i) {
       error = worse(error, difference(found[i].origin, expected[i].origin));
@@ -164,7 +176,7 @@ class Twins {
   /// Parameters near the prior's centre, states from their initial law, and uneven weights with
   /// some zeros. The weights take few values, so that rounding cannot change a whole copy count.
   void draw_cloud() {
-    const ParameterSpace space(*model_, {}, 0);
+    const ParameterSpace space(*model_, {});
     std::mt19937_64 random = host_generator({setup_.seed, 0, Purpose::prior});
     std::uniform_real_distribution<> offset(-0.5, 0.5);
     std::vector<double> column(setup_.particles);
@@ -193,13 +205,13 @@ class Twins {
       subject_->write(k, cloud_[k]);
       reference_->write(k, cloud_[k]);
     }
-    return {subject_->measure({y_, true}), reference_->measure({y_, true})};
+    return {subject_->measure(datum(y_)), reference_->measure(datum(y_))};
   }
 
   [[nodiscard]] Step step(Step choices) const {
     choices.index = 3;
-    choices.now = {y_, true};
-    choices.previous = {y_ / 2, true};
+    choices.now = datum(y_);
+    choices.previous = datum(y_ / 2);
     choices.outlook = true;
     choices.offset = Stream{setup_.seed, 3, Purpose::resample}.word(0);
     return choices;
@@ -237,7 +249,8 @@ class Twins {
     add(name + ": worst particle", worst, kWorstParticle);
   }
 
-  /// Means are measured in sds, and everything else relative to its size.
+  /// A mean is measured against its sd plus a twentieth of 1 + |mean|, which allows for rounding
+  /// where the sd is tiny. Everything else is relative to its size.
   [[nodiscard]] double moments_error(const Moments& found, const Moments& expected) const {
     const int quantities = subject_->columns() - 1;
     double error =
@@ -253,7 +266,7 @@ class Twins {
       compare({found.quantities[k].mean, square(found.quantities[k].sd)},
               {expected.quantities[k].mean, square(expected.quantities[k].sd)});
     }
-    if (model_->volatility && setup_.marks == Marks::none) {
+    if (model_->forecasts && setup_.marks == Marks::none) {
       compare(found.state, expected.state);
       compare(found.next_state, expected.next_state);
     }
@@ -275,8 +288,9 @@ class Twins {
   Model model_;
   Setup setup_;
   double y_;
-  std::unique_ptr<Backend> subject_;
-  std::unique_ptr<Backend> reference_;
+  Hardware hardware_;
+  std::unique_ptr<Cloud> subject_;
+  std::unique_ptr<Cloud> reference_;
   std::vector<std::vector<double>> cloud_;
   std::vector<Check>& checks_;
 };
@@ -289,7 +303,7 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
   Setup setup{.particles = particles,
               .seed = seed,
               .bandwidth = 0.3,
-              .fixed = ParameterSpace(*model, {}, 0).centre()};
+              .fixed = ParameterSpace(*model, {}).centre()};
   for (const bool learns : {true, false}) {
     setup.learns = learns;
     Twins twins(model, subject, setup, y, checks);
@@ -309,7 +323,7 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
   if (model->scalar && model->size() > 0) {
     Setup marked = setup;
     marked.others.fill(setup.fixed);
-    for (int k = 0; k < model->size(); ++k) {
+    for (int k = 0; k < std::min(model->size(), kMaxPoints); ++k) {
       marked.others[k][k] += 0.05;
     }
     for (const Marks marks : {Marks::tangent, Marks::smooth}) {

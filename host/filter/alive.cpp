@@ -5,8 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/backend/weights.hpp"
-#include "host/filter/loop.hpp"
+#include "host/backends/factory/factory.hpp"
+#include "host/model/data.hpp"
+#include "host/model/parameter_space.hpp"
+#include "host/model/weights.hpp"
+#include "host/text/message.hpp"
 
 namespace svpf {
 namespace detail {
@@ -28,7 +31,7 @@ class AliveFilter {
         random_(host_generator({options.seed, 0, Purpose::resample})),
         model_(model),
         hardware_(hardware) {
-    const ParameterSpace space(*model, {.fixed = options.fixed}, 0);
+    const ParameterSpace space(*model, {.fixed = options.fixed});
     if (!space.free().empty()) {
       throw InputError(fmt::format("the alive filter needs every parameter, and {} is missing",
                                    model->parameters[space.free().front()].name));
@@ -39,8 +42,8 @@ class AliveFilter {
   /// Draws until sum g >= H sup g. The estimate is the mean of g over all draws but the last:
   /// given the last, those are exchangeable, which makes it unbiased.
   AliveStep update(const Observation& observation, const std::string& time) {
-    const Observed<double> now{observation.y, !std::isnan(observation.y)};
-    const double bound = now.seen ? options_.density_bound : 1;
+    const Datum<double> now = datum_of(observation);
+    const double bound = now.any() ? options_.density_bound : 1;
     LivingCloud next{std::vector<std::vector<double>>(states_)};
     AliveStep step;
     for (bool enough = false; !enough;) {
@@ -58,7 +61,7 @@ class AliveFilter {
       }
       keep(kept, next);
     }
-    step.log_pred = now.seen ? std::log(next.total / static_cast<double>(step.draws - 1)) : 0;
+    step.log_pred = now.any() ? std::log(next.total / static_cast<double>(step.draws - 1)) : 0;
     cloud_ = std::move(next);
     previous_ = now;
     step.states = moments();
@@ -67,15 +70,15 @@ class AliveFilter {
 
  private:
   /// Moves a batch of independent draws from the cloud, and returns their densities g.
-  std::vector<double> draw_batch(Observed<double> now, const std::string& time) {
+  std::vector<double> draw_batch(const Datum<double>& now, const std::string& time) {
     cloud_.weights.empty() ? start() : inherit();
-    level_weights(*backend_, batch_);
-    backend_->advance({.index = batches_++, .now = now, .previous = previous_});
-    const Moments moved = backend_->collect().front();
+    level_weights(*batch_cloud_, batch_);
+    batch_cloud_->advance({.index = batches_++, .now = now, .previous = previous_});
+    const Moments moved = batch_cloud_->collect().front();
     if (moved.invalid > 0) {
       throw FilterError("the model's density is NaN or infinite at observation " + time);
     }
-    std::vector<double> densities = normalised(backend_->read(states_));
+    std::vector<double> densities = normalised(batch_cloud_->read(states_));
     for (double& density : densities) {
       density *= moved.ess > 0 ? batch_ * std::exp(moved.log_gain) : 0;
     }
@@ -85,8 +88,8 @@ class AliveFilter {
   /// A back end has one start for each seed, so each batch of the first step takes a new seed.
   void start() {
     setup_.seed = random_();
-    backend_ = make_backend(model_, setup_, hardware_);
-    backend_->start();
+    batch_cloud_ = make_cloud(model_, setup_, hardware_);
+    batch_cloud_->start();
   }
 
   void inherit() {
@@ -97,13 +100,13 @@ class AliveFilter {
     for (int k = 0; k < states_; ++k) {
       std::transform(parents.begin(), parents.end(), column.begin(),
                      [&](std::uint32_t parent) { return cloud_.states[k][parent]; });
-      backend_->write(k, column);
+      batch_cloud_->write(k, column);
     }
   }
 
   void keep(const std::vector<std::uint32_t>& kept, LivingCloud& next) const {
     for (int k = 0; k < states_ && !kept.empty(); ++k) {
-      const std::vector<double> column = backend_->read(k);
+      const std::vector<double> column = batch_cloud_->read(k);
       for (const std::uint32_t i : kept) {
         next.states[k].push_back(column[i]);
       }
@@ -144,9 +147,9 @@ class AliveFilter {
   Model model_;
   Hardware hardware_;
   Setup setup_;
-  std::unique_ptr<Backend> backend_;
+  std::unique_ptr<Cloud> batch_cloud_;
   std::uint32_t batches_ = 0;
-  Observed<double> previous_{};
+  Datum<double> previous_;
   LivingCloud cloud_;
 };
 
@@ -164,15 +167,12 @@ AliveRun alive_filter(const Model& model, std::span<const Observation> data,
   if (options.survivors < 2 || options.max_draws < options.survivors) {
     throw InputError("the alive filter needs at least 2 survivors, and max_draws no fewer");
   }
+  detail::check_observations(*model, data);
   const detail::Placement placement = detail::place(hardware);
   detail::AliveFilter filter(model, options, placement.hardware);
-  AliveRun run{.warnings = placement.warnings};
+  AliveRun run{.warnings = detail::texts(placement.warnings)};
   for (std::size_t t = 0; t < data.size(); ++t) {
-    const std::string time = detail::Loop::label(data[t], t);
-    if (std::isinf(data[t].y)) {
-      throw InputError("observation " + time + " is infinite; correct it, or mark it missing");
-    }
-    run.steps.push_back(filter.update(data[t], time));
+    run.steps.push_back(filter.update(data[t], detail::label(data[t], t)));
     run.log_likelihood += run.steps.back().log_pred;
   }
   return run;

@@ -1,6 +1,10 @@
 #include "host/filter/diagnostics.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "host/text/message.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -9,6 +13,10 @@ constexpr std::size_t kTimesNamed = 5;
 constexpr std::uint64_t kLongRun = 5;
 
 }  // namespace
+
+bool collapsed(double ess, double particles) {
+  return ess < std::max(0.001 * particles, std::min(0.02 * particles, 50.0));
+}
 
 void Incidents::add(const std::string& time) {
   if (count++ < kTimesNamed) {
@@ -38,25 +46,25 @@ void Diagnostics::see_return(double y, const std::string& time) {
   }
 }
 
-std::vector<std::string> Diagnostics::warnings(std::uint64_t observations, bool learns) const {
-  std::vector<std::string> found;
-  const auto warn = [&](const Incidents& incidents, const char* what, const std::string& advice) {
+std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool learns) const {
+  std::vector<Message> found;
+  const auto warn = [&](const Incidents& incidents, const char* what, std::string_view advice) {
     if (incidents.count > 0) {
-      found.push_back(fmt::format("{} at {}. {}", what, incidents.list(), advice));
+      found.push_back(message("{} at {}. ", what, incidents.list()) + message(advice));
     }
   };
   warn(collapses, "The cloud collapsed",
        fmt::format(
            "Few particles could explain the data there, so the estimates that follow and "
-           "the log-likelihood may be off. Check those values; then {}, more --particles "
-           "or --model sv-t.",
-           learns ? "use the default algorithm with its refresh" : "try other --fixed values"));
+           "the log-likelihood may be off. Check those values; then {}, more <particles> "
+           "or <model=sv-t>.",
+           learns ? "use the default algorithm with its refresh" : "try other <fixed> values"));
   warn(shocks, "There is an extreme return",
        "The posterior there comes from a refresh, which allows for it. Check the data; if they "
-       "are right, --model sv-t may fit better.");
+       "are right, <model=sv-t> may fit better.");
   warn(unconverged, "The refresh did not converge",
        "The parameters and their sds may be off from there on. Check the data, and try more "
-       "--particles, a longer --warmup, a tighter --prior or another --model.");
+       "<particles>, a longer <warmup>, a tighter <priors> or another <model>.");
   warn(invalid, "Some particles had a NaN weight, and were given none,",
        "Check the model's densities and the prior's range.");
 
@@ -66,16 +74,16 @@ std::vector<std::string> Diagnostics::warnings(std::uint64_t observations, bool 
         zero_runs.count > 0
             ? fmt::format("with runs of {} or more starting at {}", kLongRun, zero_runs.list())
             : "at " + zeros.list();
-    found.push_back(fmt::format(
+    found.push_back(message(
         "{} returns ({:.1f}%) are exactly zero, {}. The model reads stale or coarsely rounded "
         "prices as very low volatility. Sample the prices less often, or remove the stale rows.",
         zeros.count, 100 * static_cast<double>(zeros.count) / static_cast<double>(observations),
         where));
   }
   if (short_warmup > 0) {
-    found.push_back(fmt::format(
+    found.push_back(message(
         "The data ended inside the warm-up, after {} observations, so no prediction was scored "
-        "and the prior weighs heavily. Give more data, or a shorter --warmup.",
+        "and the prior weighs heavily. Give more data, or a shorter <warmup>.",
         short_warmup));
   }
   return found;

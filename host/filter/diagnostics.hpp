@@ -4,7 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "svpf/errors.hpp"
+
 namespace svpf::detail {
+
+/// Whether so few particles are left that the user must be told.
+bool collapsed(double ess, double particles);
 
 /// How often something happened, and the first few times.
 struct Incidents {
@@ -30,7 +35,7 @@ struct Diagnostics {
 
   void see_return(double y, const std::string& time);
 
-  [[nodiscard]] std::vector<std::string> warnings(std::uint64_t observations, bool learns) const;
+  [[nodiscard]] std::vector<Message> warnings(std::uint64_t observations, bool learns) const;
 };
 
 }  // namespace svpf::detail

@@ -1,237 +1,177 @@
 #include "host/filter/loop.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
-#include "host/backend/weights.hpp"
+#include "host/filter/estimates.hpp"
+#include "host/filter/renewal.hpp"
+#include "host/filter/warm_up.hpp"
+#include "host/model/data.hpp"
+#include "host/text/message.hpp"
 
 namespace svpf::detail {
 namespace {
 
-/// A step that leaves this share of the particles is a shock to the quadrature filters too.
-constexpr double kShock = 0.1;
-
-/// Whether so few particles are left that the user must be told.
-bool collapsed(double ess, double particles) {
-  return ess < std::max(0.001 * particles, std::min(0.02 * particles, 50.0));
-}
-
-bool is_finite(const Moments& moments) {
-  return std::isfinite(moments.log_gain) &&
-         std::all_of(moments.quantities.begin(), moments.quantities.end(),
-                     [](const MeanSd& q) { return std::isfinite(q.mean + q.sd); });
-}
-
-void check_observations(std::span<const Observation> observations) {
-  for (const Observation& observation : observations) {
-    if (std::isinf(observation.y)) {
-      throw InputError(fmt::format("observation {} is infinite; correct it, or mark it missing",
-                                   observation.time.empty()
-                                       ? std::to_string(&observation - observations.data() + 1)
-                                       : observation.time));
-    }
-  }
-}
-
-}  // namespace
-
-std::size_t Loop::update(std::span<const Observation> observations, const Filter::Sink& sink,
-                         const std::function<bool()>& stop) {
-  require_intact();
-  check_observations(observations);
-  std::size_t taken = 0;
-  while (taken < observations.size() && !(stop && stop())) {
-    intact_ = false;
-    if (state_.has_cloud) {
-      taken += take_steps(observations.subspan(taken), sink);
-    } else if (learns() && model_->gridded) {
-      warm_up(observations[taken++], sink);
-    } else {
-      start_from_prior();
-    }
-    intact_ = true;
-  }
-  return taken;
-}
-
-/// Queues steps on the guess that none will need the host, and takes those that did run.
-std::size_t Loop::take_steps(std::span<const Observation> observations, const Filter::Sink& sink) {
-  Cursor ahead = state_.cursor;
-  for (const Observation& next : observations.first(std::min(observations.size(), batch_size()))) {
-    const bool surveyed = ahead.surveyed;
-    queue(plan(next, ahead), surveyed);
-  }
-  const std::vector<Moments> done = backend_->collect();
-  for (std::size_t i = 0; i < done.size(); ++i) {
-    record(conclude(observations[i], done[i]), sink);
-  }
-  return done.size();
-}
+/// A step that leaves this share of the particles triggers a refresh.
+constexpr double kCollapse = 0.02;
 
 /// One step of any algorithm.
-void Loop::queue(const Step& step, bool surveyed) {
+void queue(Cloud& cloud, const Step& step, bool surveyed) {
   if (step.jitter && !surveyed) {
-    backend_->survey();
+    cloud.survey();
   }
   if (step.auxiliary) {
-    backend_->look_ahead(step);
+    cloud.look_ahead(step);
   }
   if (step.resample) {
-    backend_->select(step);
+    cloud.select(step);
   }
-  backend_->advance(step);
-}
-
-std::size_t Loop::batch_size() const {
-  // A high threshold halts the queue every few steps, so a long one would be wasted.
-  const bool halts_often = policy_.threshold > 0.75 && policy_.threshold < 1;
-  const std::size_t size = std::min(backend_->queue_length(), halts_often ? 4 : INT32_MAX);
-  return policy_.refreshes ? std::min<std::size_t>(size, state_.next_refresh - state_.cursor.index)
-                           : size;
+  cloud.advance(step);
 }
 
 /// The policy's choices for one observation. Moves the cursor past it.
-Step Loop::plan(const Observation& observation, Cursor& cursor) const {
+Step plan(const Engine& engine, const Observation& observation, Cursor& cursor) {
+  const Policy& policy = engine.policy;
   Step step{.index = cursor.index,
-            .now = scaled(observation.y, cursor.tick),
+            .now = engine.read(observation, cursor.tick),
             .previous = cursor.previous};
-  step.guided = policy_.guided && step.now.seen;
-  step.auxiliary = policy_.auxiliary && step.now.seen;
+  step.guided = policy.guided && step.now.any();
+  step.auxiliary = policy.auxiliary && step.now.any();
   step.resample = step.auxiliary || cursor.resample_due;
-  step.jitter = learns() && (policy_.always_jitters || step.resample || cursor.jitter_due);
-  step.outlook = forecasts_each_step();
-  step.offset = Stream{options_.seed, step.index, Purpose::resample}.block(0, 1)[0];
+  step.jitter = engine.learns() && (policy.always_jitters || step.resample || cursor.jitter_due);
+  step.outlook = engine.forecasts_each_step();
+  step.offset = Stream{engine.options.seed, step.index, Purpose::resample}.block(0, 1)[0];
   // In float32, so that the device and the host draw the line at the same place.
   step.halt_below = static_cast<float>(
-      options_.particles *
-      std::max(policy_.threshold < 1 ? policy_.threshold : 0, policy_.refreshes ? kCollapse : 0));
+      engine.options.particles *
+      std::max(policy.threshold < 1 ? policy.threshold : 0, policy.refreshes ? kCollapse : 0));
   cursor = {.index = step.index + 1,
             .previous = step.now,
             .tick = cursor.tick,
-            .resample_due = policy_.threshold >= 1 && step.now.seen,
+            .resample_due = policy.threshold >= 1 && step.now.any(),
             .surveyed = step.jitter};
   return step;
 }
 
-/// The observation in the filter's units.
-Observed<double> Loop::scaled(double y, double& tick) const {
-  if (std::isnan(y)) {
-    return {0, false};
-  }
-  if (y != 0) {
-    tick = tick > 0 ? std::min(tick, std::abs(y)) : std::abs(y);
-  } else if (model_->volatility && learns()) {
-    y = rounded_zero(tick);
-  }
-  return {y * std::exp(-state_.level / 2), true};
-}
-
-/// Acts on what a step found: an error, a refresh or resampling.
-Estimate Loop::conclude(const Observation& observation, Moments moments) {
-  Cursor& cursor = state_.cursor;
-  const std::string time = label(observation, cursor.index);
-  if (!is_finite(moments)) {
-    throw FilterError(fmt::format(
+void require_finite(const Moments& moments, const Observation& observation,
+                    const std::string& time) {
+  if (!std::isfinite(moments.log_gain) ||
+      !std::all_of(moments.quantities.begin(), moments.quantities.end(),
+                   [](const MeanSd& q) { return std::isfinite(q.mean + q.sd); })) {
+    throw FilterError(message(
         "no particle can explain observation {} (y = {:g}); check that value, its units and the "
         "parameters",
         time, observation.y));
   }
-  const Step step = plan(observation, cursor);
-  const double n = options_.particles;
-  const auto below = [&](double share) { return moments.ess < static_cast<float>(share * n); };
-  remember(step, moments);
-  for (int k = 0; k < model_->size(); ++k) {
-    marks_[k] = moments.quantities[model_->states + k].mean;
-  }
+}
 
-  Events events{.missing = !step.now.seen};
-  const bool was_collapsed = step.index > 0 && !step.resample && !state_.last.events.refresh &&
-                             collapsed(state_.last.ess, n);
+/// What a step's moments call for. Those that the user must hear of go into the diagnostics.
+Events judge(Engine& engine, const Step& step, const Moments& moments, const std::string& time) {
+  FilterState& state = engine.state;
+  const double n = engine.options.particles;
+  const auto below = [&](double share) { return moments.ess < static_cast<float>(share * n); };
+  const bool was_collapsed = step.index > 0 && !step.resample && !state.last.events.refresh &&
+                             collapsed(state.last.ess, n);
+  Events events{.missing = !step.now.any()};
   events.collapse = collapsed(moments.ess, n) && !was_collapsed;
-  events.refresh = policy_.refreshes && (below(kCollapse) || cursor.index == state_.next_refresh);
-  if (policy_.threshold < 1) {
-    cursor.resample_due = below(policy_.threshold);
+  events.refresh =
+      engine.policy.refreshes && (below(kCollapse) || state.cursor.index == state.next_refresh);
+  if (engine.policy.threshold < 1) {
+    state.cursor.resample_due = below(engine.policy.threshold);
   }
   if (moments.invalid > 0) {
-    state_.diagnostics.invalid.add(time);
+    state.diagnostics.invalid.add(time);
   }
   if (events.collapse) {
-    (events.refresh ? state_.diagnostics.shocks : state_.diagnostics.collapses).add(time);
+    (events.refresh ? state.diagnostics.shocks : state.diagnostics.collapses).add(time);
   }
-  if (events.refresh) {
-    moments = refresh(moments, time);
-  } else if (step.now.seen) {
-    state_.log_evidence += moments.log_gain;
-  }
-  events.resample = cursor.resample_due || step.auxiliary;
+  return events;
+}
 
-  Estimate estimate = describe(moments, step.outlook);
+/// Acts on what a step found: an error, a refresh or resampling.
+Estimate conclude(Engine& engine, const Observation& observation, Moments moments) {
+  FilterState& state = engine.state;
+  const std::string time = label(observation, state.cursor.index);
+  require_finite(moments, observation, time);
+  const Step step = plan(engine, observation, state.cursor);
+  for (int k = 0; k < engine.model->size(); ++k) {
+    engine.marks[k] = moments.quantities[engine.model->states + k].mean;
+  }
+  remember(engine, step.now, moments.ess);
+  Events events = judge(engine, step, moments, time);
+  if (events.refresh) {
+    moments = refresh(engine, moments, time);
+  } else if (step.now.any()) {
+    state.log_evidence += moments.log_gain;
+  }
+  events.resample = state.cursor.resample_due || step.auxiliary;
+
+  Estimate estimate = describe(engine, moments, observation.y, step.outlook);
   estimate.time = time;
-  estimate.y = observation.y;
-  estimate.log_pred = step.now.seen ? moments.log_gain - state_.level / 2 : 0;
   estimate.events = events;
+  if (step.now.any()) {
+    estimate.log_pred = moments.log_gain + state.units.log_jacobian(std::popcount(step.now.seen));
+  }
   return estimate;
 }
 
-void Loop::remember(const Step& step, const Moments& moments) {
-  if (policy_.refreshes) {
-    state_.history.push_back({{static_cast<float>(step.now.y), step.now.seen}, kCalmDepth});
-    if (moments.ess < kShock * options_.particles) {
-      deepen(state_.history);
+std::size_t batch_size(const Engine& engine) {
+  // A high threshold halts the queue every few steps, so a long one would be wasted.
+  const bool halts_often = engine.policy.threshold > 0.75 && engine.policy.threshold < 1;
+  const std::size_t size = std::min(engine.cloud->queue_length(), halts_often ? 4 : INT32_MAX);
+  const std::size_t to_refresh = engine.state.next_refresh - engine.state.cursor.index;
+  return engine.policy.refreshes ? std::min(size, to_refresh) : size;
+}
+
+/// Queues steps on the guess that none will need the host, and takes those that did run.
+std::size_t take_steps(Engine& engine, std::span<const Observation> observations,
+                       const Filter::Sink& sink) {
+  Cursor ahead = engine.state.cursor;
+  for (const Observation& next :
+       observations.first(std::min(observations.size(), batch_size(engine)))) {
+    const bool surveyed = ahead.surveyed;
+    queue(*engine.cloud, plan(engine, next, ahead), surveyed);
+  }
+  const std::vector<Moments> done = engine.cloud->collect();
+  for (std::size_t i = 0; i < done.size(); ++i) {
+    record(engine, conclude(engine, observations[i], done[i]), sink);
+  }
+  return done.size();
+}
+
+}  // namespace
+
+std::size_t update(Engine& engine, std::span<const Observation> observations,
+                   const Filter::Sink& sink, const std::function<bool()>& stop) {
+  engine.require_intact();
+  check_observations(*engine.model, observations);
+  std::size_t taken = 0;
+  while (taken < observations.size() && !(stop && stop())) {
+    engine.intact = false;
+    if (engine.state.has_cloud) {
+      taken += take_steps(engine, observations.subspan(taken), sink);
+    } else if (engine.likelihoods) {
+      warm_up(engine, observations[taken++], sink);
+    } else {
+      start_from_prior(engine);
     }
+    engine.intact = true;
   }
+  return taken;
 }
 
-Refresh Loop::posterior(Backend& backend) const {
-  return {backend, space_, options_, state_.history};
-}
-
-/// Draws the cloud again from the posterior, and returns the step's moments as they then stand.
-Moments Loop::refresh(const Moments& before, const std::string& time) {
-  Population& population = state_.population;
-  const bool was_converged = population.converged();
-  const double evidence_before = state_.log_evidence;
-  posterior(*backend_).update(population);
-  require_population(time);
-  posterior(*backend_).scatter(population.thetas, normalised(population.log_weights));
-  ++state_.refreshes;
-
-  Moments after = settle(time);
-  after.ess = before.ess;
-  after.log_gain = before.log_gain;
-  // A collapsed cloud underrates the observation; the ratio of marginal likelihoods does not.
-  if (collapsed(before.ess, options_.particles) && was_converged && population.converged()) {
-    after.log_gain = state_.log_evidence - evidence_before;
-    if (after.log_gain < -kShockDepth) {  // The grids do not reach that far into the tail.
-      state_.diagnostics.unconverged.add(time);
-    }
+void finish(Engine& engine, const Filter::Sink& sink) {
+  engine.require_intact();
+  if (engine.state.observations == 0) {
+    throw InputError("there is nothing to filter: every observation is missing");
   }
-  return after;
-}
-
-void Loop::require_population(const std::string& time) const {
-  if (state_.population.ess() == 0) {
-    throw FilterError(fmt::format(
-        "no parameter values can explain the data up to observation {}; check the data, their "
-        "units and the prior",
-        time));
+  if (!engine.state.has_cloud) {
+    engine.intact = false;
+    engine.state.diagnostics.short_warmup = engine.state.observations;
+    end_warm_up(engine, sink);
+    engine.intact = true;
   }
-}
-
-/// Takes stock of a cloud fresh from the population, and sets the time of the next refresh.
-Moments Loop::settle(const std::string& time) {
-  Cursor& cursor = state_.cursor;
-  cursor.resample_due = false;
-  cursor.jitter_due = true;
-  cursor.surveyed = true;
-  state_.next_refresh = cursor.index + std::clamp(cursor.index / 8, 10U, 40U);
-  state_.log_evidence = state_.population.log_evidence();
-  if (!state_.population.converged()) {
-    state_.diagnostics.unconverged.add(time);
-  }
-  return backend_->measure(cursor.previous);
 }
 
 }  // namespace svpf::detail

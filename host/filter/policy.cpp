@@ -1,18 +1,26 @@
 #include "host/filter/policy.hpp"
 
-#include <fmt/format.h>
-
+#include <algorithm>
 #include <cmath>
 
-#include "svpf/errors.hpp"
+#include "host/text/message.hpp"
 
 namespace svpf::detail {
 namespace {
 
-void require(bool condition, const std::string& message) {
+void require(bool condition, std::string_view pattern, const auto&... arguments) {
   if (!condition) {
-    throw InputError(message);
+    throw InputError(message(pattern, arguments...));
   }
+}
+
+/// Whether the parameters begin as those of `Sv` do, which `volatility` promises of two.
+bool begins_like_sv(const Binding& model, int count) {
+  const std::array ranges{Range::real, Range::correlation, Range::scale};
+  return model.volatility && model.size() >= count &&
+         std::equal(
+             ranges.begin(), ranges.begin() + count, model.parameters.begin(),
+             [](Range range, const Parameter& parameter) { return range == parameter.range; });
 }
 
 bool within_unit(const std::optional<double>& value) {
@@ -20,32 +28,33 @@ bool within_unit(const std::optional<double>& value) {
 }
 
 void check_risk(const RiskOptions& risk) {
-  require(!risk.levels.empty() && risk.levels.size() <= 16, "--levels takes 1 to 16 levels");
+  require(!risk.levels.empty() && risk.levels.size() <= 16, "<levels> takes 1 to 16 levels");
   for (const double level : risk.levels) {
     require(level >= 0.6 && level <= 0.99999,
-            fmt::format("--levels must lie between 0.6 and 0.99999, like 0.99; not {}", level));
+            "<levels> must lie between 0.6 and 0.99999, like 0.99; not {}", level);
   }
-  require(risk.band > 0 && risk.band <= 0.9999, "--band must lie between 0 and 0.9999, like 0.9");
+  require(risk.band > 0 && risk.band <= 0.9999, "<band> must lie between 0 and 0.9999, like 0.9");
   require(risk.periods_per_year > 0 && risk.periods_per_year < 1e15,
-          "--periods-per-year must be a positive number");
+          "<periods_per_year> must be a positive number");
 }
 
 void check(const Options& options, const Binding& model) {
   require(options.particles >= 1 && options.particles <= kMaxParticles,
-          fmt::format("--particles must be between 1 and {}", kMaxParticles));
+          "<particles> must be between 1 and {}", kMaxParticles);
   require(within_unit(options.ess_threshold),
-          "--ess-threshold is a share of the particles, between 0 and 1");
-  require(within_unit(options.bandwidth), "--bandwidth must be between 0 and 1");
-  require(options.warmup >= 2, "--warmup must be at least 2 observations");
+          "<ess_threshold> is a share of the particles, between 0 and 1");
+  require(within_unit(options.bandwidth), "<bandwidth> must be between 0 and 1");
+  require(options.warmup >= 2, "<warmup> must be at least 2 observations");
   require(model.adapted || options.algorithm < Algorithm::optimal_sir,
-          fmt::format("this algorithm needs p(y | x_prev) and p(x | x_prev, y) exactly, and model "
-                      "'{}' has no closed form for them; "
-                      "use sir-p or apf",
-                      model.name));
-  require(model.volatility || !(options.jitter_intercept || options.casarin_marin_prior),
+          "this algorithm needs p(y | x_prev) and p(x | x_prev, y) exactly, and model "
+          "'{}' has no closed form for them; "
+          "use sir-p or apf",
+          model.name);
+  require((!options.jitter_intercept || begins_like_sv(model, 2)) &&
+              (!options.casarin_marin_prior || begins_like_sv(model, 3)),
           "Casarin and Marin's prior and intercept belong to the volatility models");
-  require(!options.jitter_intercept || !options.fixed.contains("mu"),
-          "--jitter alpha would move mu, which is fixed; drop one of the two");
+  require(!options.jitter_intercept || !options.fixed.contains(model.parameters[0].name),
+          "<jitter_intercept> would move mu, which is fixed; drop one of the two");
   require(model.gridded || options.start == StartMethod::refresh,
           "the MCMC warm-up needs a state with a grid; this model starts from its prior");
   check_risk(options.risk);
@@ -82,11 +91,11 @@ Policy Policy::of(const Options& options, const Binding& model) {
   check(options, model);
   Policy policy = choices(options);
   require(model.guided || !policy.guided,
-          fmt::format("this algorithm needs a guided proposal, and model '{}' has no `guide`; "
-                      "choose one without -p",
-                      model.name));
+          "this algorithm needs a guided proposal, and model '{}' has no `guide`; "
+          "choose one without -p",
+          model.name);
   require(!policy.auxiliary || !options.ess_threshold,
-          "an apf resamples before every step, so --ess-threshold does not apply to it");
+          "an apf resamples before every step, so <ess_threshold> does not apply to it");
   policy.threshold = options.ess_threshold.value_or(policy.threshold);
   policy.refreshes =
       policy.refreshes && model.gridded && options.fixed.size() < model.parameters.size();

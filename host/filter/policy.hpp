@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/backend/binding.hpp"
+#include "host/model/binding.hpp"
 #include "svpf/options.hpp"
 
 namespace svpf::detail {

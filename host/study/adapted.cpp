@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "host/backend/weights.hpp"
-#include "host/filter/parameter_space.hpp"
+#include "host/backends/factory/factory.hpp"
+#include "host/model/parameter_space.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::detail {
@@ -42,7 +42,7 @@ Mixture mixture_of(const std::vector<double>& cloud, double y,
 }
 
 /// One step of each filter from the back end's equally weighted cloud. FA's cloud is kept.
-Errors trial(Backend& backend, std::uint32_t t, double y, const std::array<double, 3>& parameters) {
+Errors trial(Cloud& backend, std::uint32_t t, double y, const std::array<double, 3>& parameters) {
   const std::vector<double> cloud = backend.read(0);
   const auto reset = [&] {
     backend.write(0, cloud);
@@ -55,7 +55,7 @@ Errors trial(Backend& backend, std::uint32_t t, double y, const std::array<doubl
   };
 
   reset();
-  const Step sample{.index = 2 * t, .now = {y, true}, .guided = true};
+  const Step sample{.index = 2 * t, .now = Datum<double>::of(y), .guided = true};
   const double is = mean_after(sample);
   backend.select(sample);
   const std::vector<double> moved = backend.read(0);
@@ -65,8 +65,11 @@ Errors trial(Backend& backend, std::uint32_t t, double y, const std::array<doubl
   }
 
   reset();
-  const Step adapted{
-      .index = 2 * t + 1, .now = {y, true}, .resample = true, .guided = true, .auxiliary = true};
+  const Step adapted{.index = 2 * t + 1,
+                     .now = Datum<double>::of(y),
+                     .resample = true,
+                     .guided = true,
+                     .auxiliary = true};
   backend.look_ahead(adapted);
   backend.select(adapted);
   const std::array estimates{mean_after(adapted), is, sir};
@@ -102,12 +105,12 @@ std::vector<AdaptedCase> run_adapted(const AdaptedPlan& plan, const std::functio
     steps.resize(plan.length);
     for (std::size_t repeat = 0; repeat < plan.repeats; ++repeat) {
       const std::vector<double> y = simulate(model, options.fixed, plan.length, ++seed).y;
-      const auto backend = make_backend(model,
-                                        {.particles = plan.particles,
-                                         .seed = seed,
-                                         .resampling = Resampling::multinomial,
-                                         .fixed = ParameterSpace(*model, options, 0).centre()},
-                                        plan.hardware);
+      const auto backend = make_cloud(model,
+                                      {.particles = plan.particles,
+                                       .seed = seed,
+                                       .resampling = Resampling::multinomial,
+                                       .fixed = ParameterSpace(*model, options).centre()},
+                                      plan.hardware);
       backend->start();
       for (std::uint32_t t = 0; t < plan.length && std::abs(y[t]) < kLargest; ++t) {
         const Errors one = trial(*backend, t, y[t], parameters);

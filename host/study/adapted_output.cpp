@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "host/output/chart.hpp"
-#include "host/output/page.hpp"
-#include "host/output/text_file.hpp"
+#include "host/io/output/chart.hpp"
+#include "host/io/output/page.hpp"
+#include "host/io/output/text_file.hpp"
 #include "host/study/adapted.hpp"
 
 namespace svpf::detail {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/filter/loop.hpp"
+#include "host/filter/engine.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::detail {
@@ -27,15 +27,15 @@ std::vector<Frequency> frequencies() {
 
 /// A copy of a filter at the end of its warm-up, to go on by another algorithm.
 Filter branch(const Filter& trunk, Algorithm algorithm, Hardware hardware) {
-  const Loop& from = Access::loop(trunk);
-  Options options = from.options();
+  const Engine& from = Access::engine(trunk);
+  Options options = from.options;
   options.algorithm = algorithm;
-  auto loop = std::make_unique<Loop>(from.model(), options, hardware, from.state());
-  for (int k = 0; k < from.backend().columns(); ++k) {
-    loop->backend().write(k, from.backend().read(k));
+  auto engine = std::make_unique<Engine>(from.model, options, hardware, from.state);
+  for (int k = 0; k < from.cloud->columns(); ++k) {
+    engine->cloud->write(k, from.cloud->read(k));
   }
-  loop->backend().measure(from.state().cursor.previous);
-  return Access::wrap(std::move(loop));
+  engine->cloud->measure(from.state.cursor.previous);
+  return Access::wrap(std::move(engine));
 }
 
 StudyResult::Snapshot snapshot(const Filter& filter, std::size_t time) {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "host/filter/names.hpp"
-#include "host/output/chart.hpp"
-#include "host/output/page.hpp"
-#include "host/output/text_file.hpp"
+#include "host/io/output/chart.hpp"
+#include "host/io/output/page.hpp"
+#include "host/io/output/text_file.hpp"
 #include "host/study/casarin_marin.hpp"
+#include "host/text/names.hpp"
 
 namespace svpf::detail {
 namespace {

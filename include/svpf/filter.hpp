@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "svpf/detail/pair.hpp"
 #include "svpf/errors.hpp"
 #include "svpf/options.hpp"
 #include "svpf/results.hpp"
@@ -17,13 +18,13 @@ namespace svpf {
 namespace detail {
 struct Access;
 struct Binding;
-class Loop;
+struct Engine;
 }  // namespace detail
 
 /// A model, compiled for every back end.
 using Model = std::shared_ptr<const detail::Binding>;
 
-/// "sv", "sv-t", "sv-leverage" or "arch".
+/// A model of svpf/models/, by its name, such as "sv-t".
 Model builtin_model(std::string_view name);
 
 /// A model of your own. CMake's `svpf_add_model` compiles this for its type.
@@ -35,6 +36,10 @@ inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 struct Observation {
   double y = kMissing;
   std::string time;  ///< a label for estimates and warnings; if empty, the count from 1
+  /// For a model with `takes`: the observations after the first, of which any may be missing.
+  std::vector<double> more{};
+  /// For such a model too: the numbers known before this step. None may be missing.
+  std::vector<double> inputs{};
 };
 
 /// Follows a model's state, and learns its parameters, as observations arrive. The results do not
@@ -64,6 +69,8 @@ class Filter {
 
   /// The sum of the next `periods` returns of a volatility model, by simulation from the cloud.
   [[nodiscard]] Forecast forecast(int periods) const;
+  /// The same for a model with inputs, given those of each coming period.
+  [[nodiscard]] Forecast forecast_given(std::span<const std::vector<double>> inputs) const;
 
   /// A scalar state at each time given all of `data`, which are the observations taken so far.
   /// The parameters' uncertainty is included. `poll` is called often; it may throw to stop.
@@ -79,9 +86,22 @@ class Filter {
 
  private:
   friend struct detail::Access;
-  explicit Filter(std::unique_ptr<detail::Loop> loop);
+  explicit Filter(std::unique_ptr<detail::Engine> engine);
 
-  std::unique_ptr<detail::Loop> loop_;
+  std::unique_ptr<detail::Engine> engine_;
 };
 
+/// For `auto [y, time] = ...`.
+template <std::size_t index, class Whole>
+requires std::same_as<std::remove_cvref_t<Whole>, Observation>
+auto&& get(Whole&& whole) {
+  return detail::one_of<index>(std::forward<Whole>(whole).y, std::forward<Whole>(whole).time);
+}
+
 }  // namespace svpf
+
+template <>
+struct std::tuple_size<svpf::Observation> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t index>
+struct std::tuple_element<index, svpf::Observation>
+    : std::tuple_element<index, std::pair<double, std::string>> {};

@@ -57,6 +57,7 @@ struct Fit {
   bool on_boundary = false;
   std::vector<std::vector<double>> path;  ///< a recursive fit's estimates after each observation
   std::vector<std::string> warnings;
+  std::vector<Message> advice{};  ///< the warnings again, with their options apart
 };
 
 /// Maximum likelihood.

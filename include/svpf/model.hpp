@@ -9,8 +9,10 @@
 
 namespace svpf {
 
-inline constexpr int kMaxStates = 6;
-inline constexpr int kMaxParameters = 6;
+inline constexpr int kMaxStates = 8;
+inline constexpr int kMaxParameters = 16;
+inline constexpr int kMaxObservations = 8;  ///< in one step
+inline constexpr int kMaxInputs = 8;
 
 /// Where a parameter lives. That fixes its unconstrained coordinate and its prior's family.
 enum class Range {
@@ -18,6 +20,14 @@ enum class Range {
   correlation,  ///< theta = log((1 + v) / (1 - v)); (v + 1) / 2 ~ Beta(a, b)
   scale,        ///< theta = log v^2;                v^2 ~ InverseGamma(shape a, scale b)
   above_two,    ///< theta = log(v - 2);             v - 2 ~ Gamma(shape a, rate b)
+  probability,  ///< theta = log(v / (1 - v));       v ~ Beta(a, b)
+};
+
+/// How a parameter or a state changes when y is multiplied by c.
+enum class Unit {
+  none,          ///< not at all
+  log_variance,  ///< it gains log c^2; for `Range::real`
+  y,             ///< it is multiplied by c; for `Range::real` and `Range::scale`
 };
 
 struct Prior {
@@ -31,6 +41,16 @@ struct Parameter {
   const char* name;
   Range range;
   Prior prior;
+  /// With a unit, `prior` is for data whose warm-up has a mean square of 1, and moves with them.
+  Unit unit = Unit::none;
+  /// What `simulate` takes if it is given no value. The default is the prior's centre.
+  double usual = std::numeric_limits<double>::quiet_NaN();
+};
+
+/// A model's member `takes`, if a step has several observations or has inputs.
+struct Takes {
+  int observations = 1;
+  int inputs = 0;  ///< numbers known before the step, such as its length or a covariate
 };
 
 /// One particle's parameter values, in the order of the model's `parameters`.
@@ -40,7 +60,7 @@ struct Values {
   std::array<Real, kMaxParameters> complement{};
 
   SVPF_HD Real operator[](int k) const { return value[k]; }
-  /// 1 - value, which for a correlation keeps its precision near 1.
+  /// 1 - value, which for a correlation or a probability keeps its precision near 1.
   SVPF_HD Real one_minus(int k) const { return complement[k]; }
 };
 
@@ -93,30 +113,110 @@ struct Table {
   }
 };
 
+/// The law of a volatility model's return: `mean + exp(x / 2) eps`, where eps is Hansen's (1994)
+/// skewed t, of mean 0 and variance 1. The defaults make it normal.
+struct Noise {
+  double mean = 0;
+  double nu = kInfinity;
+  double skew = 0;  ///< between -1 and 1
+
+  bool operator==(const Noise&) const = default;
+};
+
+/// A log-variance that follows x' = mu + phi (x - mu) + sigma eta, with corr(eps, eta) = rho.
+struct Dynamics {
+  double mu = 0;
+  double phi = 0;
+  double sigma = 0;
+  double rho = 0;
+};
+
+/// The random numbers of a model's `draw_observation`.
+class Random {
+ public:
+  virtual ~Random() = default;
+  virtual double normal() = 0;
+  virtual double uniform() = 0;  ///< in [0, 1)
+};
+
+namespace detail {
+
+template <class M>
+constexpr Takes takes_of() {
+  if constexpr (requires { requires std::same_as<decltype(M::takes), const Takes>; }) {
+    return M::takes;
+  } else {
+    return {};
+  }
+}
+
+template <class M>
+inline constexpr int kObservations = takes_of<M>().observations;
+template <class M>
+inline constexpr int kInputs = takes_of<M>().inputs;
+
+/// The types in which a model is given the last step's observations, this step's, and its inputs.
+template <class M, class Real>
+using Last = std::conditional_t<kObservations<M> == 1, Observed<Real>,
+                                std::array<Observed<Real>, kObservations<M>>>;
+template <class M, class Real>
+using Reading = std::conditional_t<kObservations<M> == 1, Real, Last<M, Real>>;
+template <class M, class Real>
+using Inputs = std::array<Real, kInputs<M>>;
+
+template <class M, class X>
+concept Observes = requires(const M m, Reading<M, double> y, X x, Values<double> p) {
+  { m.log_observation(y, x, p) } -> std::same_as<double>;
+}
+|| requires(const M m, Reading<M, double> y, X x, Values<double> p, Inputs<M, double> inputs) {
+  { m.log_observation(y, x, p, inputs) } -> std::same_as<double>;
+};
+
+template <class M>
+concept TransitsByInputs = kInputs<M> >
+0 && requires(const M m, double x, Values<double> p, Last<M, double> last,
+              Inputs<M, double> inputs) {
+  m.transition(x, p, last, inputs).sd;
+};
+
+template <class M, class X, class... More>
+concept Propagates = requires(const M m, X x, Values<double> p, More... more) {
+  { m.propagate(x, p, x, more...) } -> std::same_as<X>;
+};
+
+}  // namespace detail
+
 template <class M>
 concept Described = std::is_trivially_copyable_v<M> && requires {
   { M::name } -> std::convertible_to<const char*>;
   { M::parameters.data() } -> std::convertible_to<const Parameter*>;
   requires M::parameters.size() <= kMaxParameters;
+  requires detail::kObservations<M>
+  >= 1 && detail::kObservations<M> <= kMaxObservations;
+  requires detail::kInputs<M>
+  >= 0 && detail::kInputs<M> <= kMaxInputs;
 };
 
-/// A model with one state, given by its laws. It has every algorithm and the refresh.
+/// A model with one state, given by its laws.
 template <class M>
-concept ScalarModel = Described<M> &&
-    requires(const M m, double x, Values<double> p, Observed<double> previous) {
+concept ScalarModel = Described<M> && detail::Observes<M, double> &&
+    requires(const M m, double x, Values<double> p, detail::Last<M, double> last) {
   m.initial(p).sd;
-  m.transition(x, p, previous).sd;
-  { m.log_observation(x, x, p) } -> std::same_as<double>;
+  requires detail::TransitsByInputs<M> || requires {
+    m.transition(x, p, last).sd;
+  };
 };
 
 /// A model with `states` coordinates, given by its draws from as many standard normals.
 template <class M>
 concept VectorModel = Described<M> &&
-    requires(const M m, std::array<double, M::states> x, double y, Values<double> p) {
+    requires(const M m, std::array<double, M::states> x, Values<double> p) {
   requires M::states >= 1 && M::states <= kMaxStates;
   { m.initial(p, x) } -> std::same_as<decltype(x)>;
-  { m.propagate(x, p, x) } -> std::same_as<decltype(x)>;
-  { m.log_observation(y, x, p) } -> std::same_as<double>;
+  requires detail::Observes<M, decltype(x)>;
+  requires detail::Propagates<M, decltype(x)> ||
+      detail::Propagates<M, decltype(x), detail::Last<M, double>> ||
+      detail::Propagates<M, decltype(x), detail::Last<M, double>, detail::Inputs<M, double>>;
 };
 
 template <class M>

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "svpf/errors.hpp"
+
 namespace svpf {
 
 struct MeanSd {
@@ -44,7 +46,7 @@ struct Events {
 /// What the filter knows after one observation.
 struct Estimate {
   std::string time;
-  double y = 0;  ///< NaN if missing
+  double y = 0;  ///< the step's first observation; NaN if missing
   std::vector<MeanSd> states;
   std::vector<MeanSd> parameters;
   double ess = 0;
@@ -83,6 +85,7 @@ struct Summary {
   Estimate last;  ///< with `risk` for every volatility model
   std::vector<Backtest> backtests;
   std::vector<std::string> warnings;
+  std::vector<Message> advice{};  ///< the warnings again, with their options apart
 };
 
 }  // namespace svpf

@@ -36,6 +36,7 @@ struct Series {
   SeriesKind kind = SeriesKind::returns;
   std::vector<Observation> returns;  ///< oldest first; prices become 100 log(p_t / p_{t-1})
   std::vector<std::string> warnings;
+  std::vector<Message> advice{};  ///< the warnings again, with their options apart
 };
 
 /// Throws InputError, naming the line and the option that settles it, rather than guess.

@@ -9,16 +9,35 @@
 namespace svpf {
 
 struct Simulation {
-  std::vector<double> x;  ///< the state: for SV, the log-variance
-  std::vector<double> y;  ///< the returns
+  std::vector<double> x;  ///< the first state: for SV, the log-variance
+  std::vector<double> y;  ///< the first observation: for SV, the return
+  /// For a model with `takes`, as in `Observation`: one list for each step.
+  std::vector<std::vector<double>> more{};
+  std::vector<std::vector<double>> inputs{};
 
   [[nodiscard]] std::vector<Observation> observations() const;
 };
 
-/// A series from a built-in model's initial law. Parameters that are not given are those of
-/// daily returns in percent: mu 0, phi 0.97, sigma 0.15, nu 8 and rho -0.5;
-/// for ARCH, b0 1, b1 0.5 and r 1.
+/// A series from a model's initial law. A parameter that is not given takes its `usual` value. For
+/// the SV models those suit daily returns in percent: mu 0, phi 0.97, sigma 0.15, nu 8, rho -0.5.
 Simulation simulate(const Model& model, ParameterValues parameters, std::size_t length,
                     std::uint64_t seed = 1);
 
+/// The same for a model with inputs, given those of each step.
+Simulation simulate_given(const Model& model, ParameterValues parameters,
+                          std::span<const std::vector<double>> inputs, std::uint64_t seed = 1);
+
+/// For `auto [x, y] = ...`.
+template <std::size_t index, class Whole>
+requires std::same_as<std::remove_cvref_t<Whole>, Simulation>
+auto&& get(Whole&& whole) {
+  return detail::one_of<index>(std::forward<Whole>(whole).x, std::forward<Whole>(whole).y);
+}
+
 }  // namespace svpf
+
+template <>
+struct std::tuple_size<svpf::Simulation> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t index>
+struct std::tuple_element<index, svpf::Simulation>
+    : std::tuple_element<index, std::pair<std::vector<double>, std::vector<double>>> {};

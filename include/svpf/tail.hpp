@@ -35,13 +35,14 @@ struct Tail {
   int levels = 0;                 ///< on the way to the loss
   std::vector<Simulation> paths;  ///< equally weighted; each ends where it reaches the loss
   std::vector<std::string> warnings;
+  std::vector<Message> advice{};  ///< the warnings again, with their options apart
 };
 
 /// From the filter's cloud, with the parameters' uncertainty, on the filter's back end.
 /// Throws FilterError on extinction, when no path reaches the loss.
 Tail tail(const Filter& filter, const TailOptions& options);
 
-/// From the stationary law of a built-in SV model, with every parameter given.
+/// From the stationary law of a model with `noise` and `dynamics`, with every parameter given.
 Tail tail(const Model& model, const ParameterValues& parameters, const TailOptions& options,
           Hardware hardware = {});
 

@@ -1,8 +1,8 @@
-#include "host/checkpoint/encoding.hpp"
-#include "host/checkpoint/files.hpp"
-#include "host/filter/loop.hpp"
-#include "host/output/steps_csv.hpp"
-#include "host/output/tail_summary.hpp"
+#include "host/filter/inspect.hpp"
+#include "host/io/checkpoint/encoding.hpp"
+#include "host/io/checkpoint/files.hpp"
+#include "host/io/output/run_summary.hpp"
+#include "host/io/output/steps_csv.hpp"
 #include "python/binding/module.hpp"
 
 namespace svpf::python {
@@ -46,12 +46,9 @@ class BoundFilter {
                           array_of(std::exchange(numbers_, {})), std::exchange(events_, {}));
   }
 
-  /// The command's JSON, and its lines for people less those about the file and the speed.
-  [[nodiscard]] std::pair<std::string, Flags> summary(int horizon) const {
+  [[nodiscard]] RunSummary summary(int horizon) const {
     const Unlocked unlocked;
-    const RunSummary run = RunSummary::of(filter_, horizon);
-    const Flags lines = run.lines();
-    return {run.json(), {lines.begin() + 1, lines.end() - 1}};
+    return RunSummary::of(filter_, horizon);
   }
 
   [[nodiscard]] nb::tuple smooth(const Numbers& y) const {
@@ -67,17 +64,10 @@ class BoundFilter {
     return nb::make_tuple(smoothed_columns(), array_of(std::move(numbers)));
   }
 
-  /// The command's JSON and its rows of paths.
-  [[nodiscard]] std::pair<std::string, std::string> tail(const Flags& flags,
-                                                         std::uint32_t paths) const {
-    const Options& own = filter_.options();
-    TailSummary summary{.model = filter_.model_name()};
-    summary.options = settings_of(flags, {.options = own}).tail_options();
-    summary.options.paths = paths;
+  [[nodiscard]] Tail tail(TailOptions options) const {
     Unlocked unlocked;
-    summary.options.poll = [&] { unlocked.poll(); };
-    summary.tail = svpf::tail(filter_, summary.options);
-    return {summary.json(), summary.path_rows()};
+    options.poll = [&] { unlocked.poll(); };
+    return svpf::tail(filter_, options);
   }
 
   [[nodiscard]] nb::bytes encode() const {
@@ -85,16 +75,10 @@ class BoundFilter {
     return nb::bytes(bytes.data(), bytes.size());
   }
 
-  [[nodiscard]] bool has_settings(const Flags& flags) const {
-    const Settings settings = settings_of(flags);
-    return settings.model == filter_.model_name() && settings.options == filter_.options();
-  }
-
-  [[nodiscard]] std::size_t taken() const {
-    const LoopState& state = Access::loop(filter_).state();
-    return state.cursor.index + state.pending.size();
-  }
-  [[nodiscard]] std::string last_time() const { return Access::loop(filter_).last_time(); }
+  [[nodiscard]] std::string model() const { return filter_.model_name(); }
+  [[nodiscard]] Options options() const { return filter_.options(); }
+  [[nodiscard]] std::size_t taken() const { return inspect(filter_).taken; }
+  [[nodiscard]] std::string last_time() const { return inspect(filter_).last_time; }
   [[nodiscard]] bool started() const { return filter_.started(); }
 
  private:
@@ -115,21 +99,20 @@ class BoundFilter {
   std::vector<std::string> events_;
 };
 
-BoundFilter create(const Flags& flags) {
-  const Settings settings = settings_of(flags);
+BoundFilter create(const Request& request) {
   const Unlocked unlocked;
-  return BoundFilter({Filter(builtin_model(settings.model), settings.options, settings.hardware)});
+  return BoundFilter({Filter(builtin_model(request.model), request.options, request.hardware)});
 }
 
-BoundFilter decode(const nb::bytes& bytes, const Flags& flags) {
+BoundFilter decode(const nb::bytes& bytes, Hardware hardware) {
   const std::string_view view(bytes.c_str(), bytes.size());
   const Unlocked unlocked;
-  return BoundFilter(decode_checkpoint(view, settings_of(flags).hardware, {}));
+  return BoundFilter(decode_checkpoint(view, hardware, {}));
 }
 
-BoundFilter read(const std::string& path, const Flags& flags) {
+BoundFilter read(const std::string& path, Hardware hardware) {
   const Unlocked unlocked;
-  return BoundFilter(read_checkpoint(path, settings_of(flags).hardware, {}));
+  return BoundFilter(read_checkpoint(path, hardware, {}));
 }
 
 }  // namespace
@@ -146,7 +129,8 @@ void bind_filter(nb::module_& module) {
       .def("summary", &BoundFilter::summary)
       .def("smooth", &BoundFilter::smooth)
       .def("tail", &BoundFilter::tail)
-      .def("has_settings", &BoundFilter::has_settings)
+      .def_prop_ro("model", &BoundFilter::model)
+      .def_prop_ro("options", &BoundFilter::options)
       .def_prop_ro("taken", &BoundFilter::taken)
       .def_prop_ro("last_time", &BoundFilter::last_time)
       .def_prop_ro("started", &BoundFilter::started);

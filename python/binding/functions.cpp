@@ -2,18 +2,18 @@
 
 #include <cmath>
 
-#include "host/backend/placement.hpp"
-#include "host/checkpoint/atomic_file.hpp"
-#include "host/checkpoint/files.hpp"
-#include "host/filter/parameter_space.hpp"
+#include "host/analysis/tail/check.hpp"
+#include "host/backends/cuda/cuda.hpp"
+#include "host/backends/factory/placement.hpp"
 #include "host/filter/policy.hpp"
-#include "host/input/columns.hpp"
-#include "host/input/ledger.hpp"
-#include "host/output/fit_summary.hpp"
-#include "host/output/tail_summary.hpp"
-#include "host/tail/check.hpp"
-#include "kernels/cuda_backend.hpp"
+#include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/checkpoint/files.hpp"
+#include "host/io/input/columns.hpp"
+#include "host/io/input/ledger.hpp"
+#include "host/model/parameter_space.hpp"
+#include "host/text/names.hpp"
 #include "python/binding/module.hpp"
+#include "svpf/likelihood.hpp"
 
 namespace svpf::python {
 namespace {
@@ -44,62 +44,41 @@ nb::tuple to_returns(const Numbers& values, bool prices, bool demean) {
 }
 
 /// The column's name, the times, the returns and the warnings.
-nb::tuple read(const std::string& path, const Flags& flags) {
+nb::tuple read(const std::string& path, const InputOptions& options) {
   const Series series = [&] {
     Unlocked unlocked;
-    return read_series(path, settings_of(flags).input, [&] { unlocked.poll(); });
+    return read_series(path, options, [&] { unlocked.poll(); });
   }();
   Times times(series.returns.size());
   std::transform(series.returns.begin(), series.returns.end(), times.begin(),
                  [](const Observation& observation) { return observation.time; });
-  return nb::make_tuple(series.column, times, values_of(series.returns), series.warnings);
+  return nb::make_tuple(series.column, times, values_of(series.returns), worded(series.advice));
 }
 
-/// The command's JSON, and its rows of the profile and of the recursive path.
-nb::tuple fit_series(const Numbers& y, const Times& times, const Flags& flags, bool profile,
-                     bool recursive) {
-  const Settings settings = settings_of(flags, {.options = {.particles = FitOptions().particles}});
+Fit fit_series(const Request& request, const Numbers& y, const Times& times, FitOptions options) {
   const std::vector<Observation> data = observations_of(y, times);
-  const Options& options = settings.options;
-  FitSummary summary{.model = settings.model};
-  {
-    Unlocked unlocked;
-    summary.fit = fit(builtin_model(settings.model), data,
-                      {options.fixed, profile, recursive, options.particles, options.seed,
-                       [&] { unlocked.poll(); }},
-                      settings.hardware);
-  }
-  return nb::make_tuple(summary.json(), summary.profile_rows(),
-                        recursive ? summary.path_rows(data) : "");
-}
-
-std::pair<std::string, std::string> stationary_tail(const Flags& flags, std::uint32_t paths) {
-  const Settings settings = settings_of(flags);
-  TailSummary summary{.model = settings.model, .options = settings.tail_options()};
-  summary.options.paths = paths;
   Unlocked unlocked;
-  summary.options.poll = [&] { unlocked.poll(); };
-  summary.tail = tail(builtin_model(settings.model), settings.options.fixed, summary.options,
-                      settings.hardware);
-  return {summary.json(), summary.path_rows()};
+  options.poll = [&] { unlocked.poll(); };
+  return fit(builtin_model(request.model), data, options, request.hardware);
 }
 
-nb::tuple simulate_series(std::size_t length, const Flags& flags) {
-  const Settings settings = settings_of(flags);
-  Simulation series = [&] {
-    const Unlocked unlocked;
-    return simulate(builtin_model(settings.model), settings.options.fixed, length,
-                    settings.options.seed);
-  }();
-  return nb::make_tuple(array_of(std::move(series.y)), array_of(std::move(series.x)));
+Tail stationary_tail(const Request& request, TailOptions options) {
+  Unlocked unlocked;
+  options.poll = [&] { unlocked.poll(); };
+  return tail(builtin_model(request.model), request.options.fixed, options, request.hardware);
+}
+
+Simulation simulate_series(const Request& request, std::size_t length) {
+  const Unlocked unlocked;
+  return simulate(builtin_model(request.model), request.options.fixed, length,
+                  request.options.seed);
 }
 
 /// Refuses what a filter would, without building one.
-void check_filter(const Flags& flags) {
-  const Settings settings = settings_of(flags);
-  const Model model = builtin_model(settings.model);
-  Policy::of(settings.options, *model);
-  const ParameterSpace space(*model, settings.options, 0);
+void check_filter(const Request& request) {
+  const Model model = builtin_model(request.model);
+  Policy::of(request.options, *model);
+  const ParameterSpace space(*model, request.options);
 }
 
 void write_file(const std::string& path, const nb::bytes& bytes, bool checkpoint) {
@@ -131,7 +110,7 @@ std::vector<std::pair<int, std::string>> usable_gpus() {
 /// What `auto` means on this thread, and any warning about that.
 std::pair<std::string, std::vector<std::string>> best_backend() {
   const Placement placement = place({});
-  return {name_of(placement.hardware.backend), placement.warnings};
+  return {name_of(placement.hardware.backend), worded(placement.warnings)};
 }
 
 }  // namespace
@@ -144,9 +123,8 @@ void bind_functions(nb::module_& module) {
       .def("simulate", simulate_series)
       .def("check_filter", check_filter)
       .def("check_tail",
-           [](const Flags& flags) {
-             const Settings settings = settings_of(flags);
-             check_tail(builtin_model(settings.model), settings.tail_options());
+           [](const Request& request, const TailOptions& options) {
+             check_tail(builtin_model(request.model), options);
            })
       .def("write_file", write_file)
       .def("usable_gpus", usable_gpus)

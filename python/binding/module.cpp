@@ -1,20 +1,40 @@
 #include "python/binding/module.hpp"
 
-namespace svpf::python {
+#include "host/text/message.hpp"
 
-detail::Settings settings_of(const Flags& flags, detail::Settings base) {
-  using namespace detail;
-  std::map<std::string, Setting> known;
-  for (const SettingGroup& group : {input_settings(), model_settings(), hardware_settings(),
-                                    algorithm_settings(), risk_settings(), tail_settings()}) {
-    for (const Setting& setting : group.settings) {
-      known.emplace(setting.name, setting);
-    }
+namespace svpf::python {
+namespace {
+
+std::string as_keyword(const Message::Part& option) {
+  const auto& [value, name] = option;
+  if (name == "kind") {
+    return value == "prices" ? "`prices=True`" : "`prices=False`";
   }
-  for (const auto& [name, text] : flags) {
-    known.at(name).apply(base, text);
+  const std::map<std::string, std::string> renamed{{"from", "since"},
+                                                   {"to", "until"},
+                                                   {"priors", "prior"},
+                                                   {"jitter_intercept", "jitter=\"alpha\""}};
+  const std::string keyword = renamed.contains(name) ? renamed.at(name) : name;
+  if (value.empty()) {
+    return "`" + keyword + "`";
   }
-  return base;
+  return "`" + keyword + "=" + (value.starts_with('\'') ? value : '"' + value + '"') + "`";
+}
+
+void raise_in_python(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    PyErr_Format(PyExc_ValueError, "%s", error.message.text(as_keyword).c_str());
+  } catch (const Error<std::runtime_error>& error) {
+    PyErr_Format(PyExc_RuntimeError, "%s", error.message.text(as_keyword).c_str());
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> worded(const std::vector<Message>& messages) {
+  return detail::texts(messages, as_keyword);
 }
 
 std::vector<Observation> observations_of(const Numbers& y, const Times& times) {
@@ -49,8 +69,10 @@ void Unlocked::poll(const std::function<void()>& report) {
 
 }  // namespace svpf::python
 
-// nanobind raises ValueError for an InputError, and RuntimeError for the library's other errors.
 NB_MODULE(_core, module) {
+  nanobind::register_exception_translator(svpf::python::raise_in_python);
+  svpf::python::bind_options(module);
+  svpf::python::bind_results(module);
   svpf::python::bind_filter(module);
   svpf::python::bind_functions(module);
 }

@@ -1,26 +1,36 @@
-// The private module svpf._core. Options come as the command's flags and summaries go back as its
-// JSON, so that Python has the command's defaults, checks and fields without a copy of them.
+// The private module svpf._core. It binds the library's options and results as they are, and
+// words the library's messages with Python's keywords.
 #pragma once
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include <chrono>
 
-#include "host/settings/settings.hpp"
+#include "svpf/series.hpp"
+#include "svpf/tail.hpp"
 
 namespace svpf::python {
 
 namespace nb = nanobind;
 
-using Flags = std::vector<std::pair<std::string, std::string>>;
 using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Times = std::vector<std::string>;  ///< one for each number, or none
 
-detail::Settings settings_of(const Flags& flags, detail::Settings base = {});
+/// All that keywords can set.
+struct Request {
+  std::string model = "sv";
+  Options options;
+  Hardware hardware;
+  InputOptions input;
+};
+
+std::vector<std::string> worded(const std::vector<Message>& messages);
 std::vector<Observation> observations_of(const Numbers& y, const Times& times);
 /// A NumPy array that owns the values.
 nb::object array_of(std::vector<double> values);
@@ -36,6 +46,8 @@ class Unlocked {
   std::chrono::steady_clock::time_point polled_ = std::chrono::steady_clock::now();
 };
 
+void bind_options(nb::module_& module);
+void bind_results(nb::module_& module);
 void bind_filter(nb::module_& module);
 void bind_functions(nb::module_& module);
 

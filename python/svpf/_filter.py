@@ -2,16 +2,17 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
-from svpf._messages import progress_bar, reworded_errors, warn
-from svpf._options import FilterOptions, Flags, HardwareOptions, to_flags
-from svpf._results import Result, Summary, fields_from
+from svpf._messages import progress_bar, warn
+from svpf._options import FilterOptions, HardwareOptions
+from svpf._request import to_request
+from svpf._results import Result, Summary, summary_fields
 from svpf._series import Path, Returns, time_index, to_returns
 
 
@@ -36,14 +37,13 @@ def filter(
         progress: Show a progress bar. The default does so on a terminal or in a notebook.
         options: The command's, such as `model="sv-t"`, `fixed={"phi": 0.97}` and `particles`.
     """
-    flags = to_flags(options, FilterOptions)
+    request = to_request(options, FilterOptions)
     check_horizon(horizon)
     data = to_returns(returns, prices, demean)
-    with reworded_errors():
-        core = _core.Filter.create(flags)
-        feed(core, data, progress)
-        core.finish()
-        result = conclude(core, data, take_steps(core), horizon, smooth)
+    core = _core.Filter.create(request)
+    feed(core, data, progress)
+    core.finish()
+    result = conclude(core, data, take_steps(core), horizon, smooth)
     warn(result.warnings)
     return result
 
@@ -56,13 +56,11 @@ class Filter:
     """
 
     def __init__(self, **options: Unpack[FilterOptions]) -> None:
-        flags = to_flags(options, FilterOptions)
-        with reworded_errors():
-            self._adopt(_core.Filter.create(flags), flags)
+        self._adopt(_core.Filter.create(to_request(options, FilterOptions)), options)
 
-    def _adopt(self, core: _core.Filter, flags: Flags) -> None:
+    def _adopt(self, core: _core.Filter, options: Mapping[str, Any]) -> None:
         self._core = core
-        self._hardware = [flag for flag in flags if flag[0][2:] in HardwareOptions.__annotations__]
+        self._hardware = {name: options.get(name) for name in HardwareOptions.__annotations__}
         self._lock = threading.Lock()
 
     def update(self, y: ArrayLike, *, progress: bool | None = None) -> pd.DataFrame:
@@ -72,7 +70,7 @@ class Filter:
         `count` says how far it got, and the next call gives those rows too.
         """
         data = to_returns(y)
-        with self._lock, reworded_errors():
+        with self._lock:
             _require_later(data, self._core.last_time)
             feed(self._core, data, progress)
             steps = take_steps(self._core)
@@ -88,8 +86,8 @@ class Filter:
     def summary(self, horizon: int = 1) -> Summary:
         """The estimates and forecasts now. Inside the warm-up they are provisional."""
         check_horizon(horizon)
-        with self._lock, reworded_errors():
-            summary = Summary(**_summary_fields(self._started(), horizon))
+        with self._lock:
+            summary = Summary(**summary_fields(self._started(), horizon))
         warn(summary.warnings)
         return summary
 
@@ -99,7 +97,7 @@ class Filter:
             return self._core
         if self._core.taken == 0:
             raise ValueError("the filter has had no returns yet; call `update` first")
-        copy = _core.Filter.decode(self._core.encode(), self._hardware)
+        copy = _core.Filter.decode(self._core.encode(), _hardware(self._hardware))
         copy.finish()
         return copy
 
@@ -111,11 +109,10 @@ class Filter:
     @classmethod
     def load(cls, path: Path, **hardware: Unpack[HardwareOptions]) -> Self:
         """Read a checkpoint, the command's too, onto any back end. It holds the other options."""
-        flags = to_flags(hardware, HardwareOptions)
+        place = _hardware(hardware)
         os.stat(path)  # for Python's own FileNotFoundError
         loaded = cls.__new__(cls)
-        with reworded_errors():
-            loaded._adopt(_core.Filter.read(os.fspath(path), flags), flags)
+        loaded._adopt(_core.Filter.read(os.fspath(path), place), hardware)
         return loaded
 
     def __getstate__(self) -> dict[str, Any]:
@@ -123,12 +120,17 @@ class Filter:
             return {"checkpoint": self._core.encode(), "hardware": self._hardware}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        with reworded_errors():
-            flags = state["hardware"]
-            self._adopt(_core.Filter.decode(state["checkpoint"], flags), flags)
+        hardware = state["hardware"]
+        if isinstance(hardware, list):  # Pickles with a version 1 checkpoint hold flags.
+            hardware = {flag.removeprefix("--"): text for flag, text in hardware}
+        self._adopt(_core.Filter.decode(state["checkpoint"], _hardware(hardware)), hardware)
 
     def __repr__(self) -> str:
         return f"<svpf.Filter after {self.count} returns>"
+
+
+def _hardware(options: Mapping[str, Any]) -> _core.Hardware:
+    return to_request(options, HardwareOptions).hardware
 
 
 def check_horizon(horizon: int) -> None:
@@ -155,15 +157,8 @@ def conclude(
     if smooth:
         columns, numbers = core.smooth(data.y)
         smoothed = pd.DataFrame(numbers.reshape(-1, len(columns)), data.index, columns)
-    fields = _summary_fields(core, horizon, data.warnings)
+    fields = summary_fields(core, horizon, data.warnings)
     return Result(**fields, steps=steps.set_axis(data.index), smoothed=smoothed)
-
-
-def _summary_fields(
-    core: _core.Filter, horizon: int, warnings: Sequence[str] = ()
-) -> dict[str, Any]:
-    text, lines = core.summary(int(horizon))
-    return fields_from(text, Summary, warnings) | {"_text": lines}
 
 
 def _require_later(data: Returns, last_time: str) -> None:

@@ -8,10 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
-from svpf._messages import reworded_errors, warn
-from svpf._options import FitOptions, to_flags
-from svpf._results import Displayed, fields_from
-from svpf._series import parse_rows, to_returns
+from svpf._messages import warn
+from svpf._options import FitOptions
+from svpf._request import to_request
+from svpf._results import Displayed
+from svpf._series import to_returns
+
+_PROFILE_COLUMNS = ["parameter", "value", "log_likelihood"]
 
 
 class Estimate(TypedDict):
@@ -60,16 +63,29 @@ def fit(
         profile: Also give each parameter's profile likelihood.
         recursive: Follow the tangent filter's score, one return at a time.
     """
-    flags = to_flags(options, FitOptions)
+    request = to_request(options, FitOptions)
     data = to_returns(returns, prices, demean)
-    with reworded_errors():
-        text, profile_rows, path_rows = _core.fit(
-            data.y, data.times, flags, bool(profile), bool(recursive)
-        )
-    fields = fields_from(text, Fit, data.warnings)
-    if profile:
-        fields["profile"] = parse_rows(profile_rows)
-    if recursive:
-        fields["steps"] = parse_rows(path_rows).drop(columns="time").set_axis(data.index)
-    warn(fields["warnings"])
-    return Fit(**fields)
+    how = _core.FitOptions()
+    how.fixed, how.seed = request.options.fixed, request.options.seed
+    how.profile, how.recursive = bool(profile), bool(recursive)
+    if options.get("particles") is not None:
+        how.particles = request.options.particles
+    found = _core.fit(request, data.y, data.times, how)
+
+    names = [value.name for value in found.parameters]
+    points = [(value.name, *point) for value in found.parameters for point in value.profile]
+    result = Fit(
+        backend=found.backend,
+        observations=found.observations,
+        parameters={v.name: {"estimate": v.estimate, "se": v.se} for v in found.parameters},
+        log_likelihood=found.log_likelihood,
+        aic=found.aic,
+        bic=found.bic,
+        converged=found.converged,
+        on_boundary=found.on_boundary,
+        warnings=data.warnings + found.warnings,
+        profile=pd.DataFrame(points, columns=_PROFILE_COLUMNS) if profile else None,
+        steps=pd.DataFrame(found.path, data.index, names) if recursive else None,
+    )
+    warn(result.warnings)
+    return result

@@ -13,8 +13,9 @@ import pandas as pd
 from svpf import _core
 from svpf._filter import check_horizon, conclude, feed, take_steps
 from svpf._gpus import best_backend, use_own_gpu
-from svpf._messages import progress_bar, reword, reworded_errors, warn
-from svpf._options import FilterOptions, Flags, to_flags
+from svpf._messages import progress_bar, warn
+from svpf._options import FilterOptions
+from svpf._request import to_request
 from svpf._results import Result
 from svpf._series import Path, to_returns
 from svpf._store import Store
@@ -58,7 +59,7 @@ def _row(result: Result) -> dict[str, Any]:
 class Job:
     """All that a worker needs besides a column."""
 
-    flags: Flags
+    options: dict[str, Any]
     prices: bool
     demean: bool
     horizon: int
@@ -66,27 +67,27 @@ class Job:
     folder: pathlib.Path | None
 
     def run(self, name: str, column: "pd.Series[Any]") -> Result:
+        request = to_request(self.options, FilterOptions)
         data = to_returns(column, self.prices, self.demean)
         store = Store(self.folder, name) if self.folder else None
-        with reworded_errors():
-            if store and store.checkpoint.exists():
-                core, steps = store.load(self.flags, data)
-            else:
-                core = _core.Filter.create(self.flags)
-                steps = take_steps(core)
-            if core.taken < len(data.y):
-                feed(core, data, progress=False, first=core.taken)
-                steps = pd.concat([steps, take_steps(core)])
-                if store and core.started:  # A warm-up is ended early below, and is not kept.
-                    store.save(core, steps)
-            core.finish()
+        if store and store.checkpoint.exists():
+            core, steps = store.load(request, data)
+        else:
+            core = _core.Filter.create(request)
+            steps = take_steps(core)
+        if core.taken < len(data.y):
+            feed(core, data, progress=False, first=core.taken)
             steps = pd.concat([steps, take_steps(core)])
-            return conclude(core, data, steps, self.horizon, self.smooth)
+            if store and core.started:  # A warm-up is ended early below, and is not kept.
+                store.save(core, steps)
+        core.finish()
+        steps = pd.concat([steps, take_steps(core)])
+        return conclude(core, data, steps, self.horizon, self.smooth)
 
     def run_on_worker(self, name: str, column: "pd.Series[Any]") -> Result:
-        if (device := dict(self.flags).get("--device")) is not None:
+        if (device := self.options.get("device")) is not None:
             _core.use_gpu(int(device))
-        elif ("--backend", "cuda") in self.flags:
+        elif self.options.get("backend") == "cuda":
             use_own_gpu()
         return self.run(name, column)
 
@@ -116,10 +117,10 @@ def filter_many(
         raise TypeError(f"give a DataFrame, not {type(frame).__name__}")
     if (repeated := pd.Index(map(str, frame.columns)).duplicated()).any():
         raise ValueError(f"two columns are named {frame.columns[repeated][0]}; rename one")
-    flags = to_flags(options, FilterOptions)
+    request = to_request(options, FilterOptions)
     check_horizon(horizon)
-    with reworded_errors():
-        _core.check_filter(flags)
+    _core.check_filter(request)
+    chosen = {name: value for name, value in options.items() if value is not None}
     folder = None if checkpoints is None else pathlib.Path(checkpoints).absolute()
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
@@ -127,13 +128,13 @@ def filter_many(
     if executor is not None:
         if not isinstance(executor, Executor):
             executor = executor.get_executor(pure=False)
-        flags.insert(0, ("--threads", "1"))
+        chosen.setdefault("threads", 1)
         # One back end for all, so that no result depends on which worker took it.
         if options.get("backend") in (None, "auto") and options.get("device") is None:
             backend, warnings = executor.submit(best_backend).result()
-            warn(map(reword, warnings))
-            flags.append(("--backend", backend))
-    job = Job(flags, prices, demean, horizon, smooth, folder)
+            warn(warnings)
+            chosen["backend"] = backend
+    job = Job(chosen, prices, demean, horizon, smooth, folder)
 
     results: dict[Hashable, Result] = {}
     errors: dict[Hashable, Exception] = {}

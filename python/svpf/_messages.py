@@ -1,39 +1,11 @@
-"""The library's errors, warnings and progress, in Python's terms."""
+"""Warnings and progress."""
 
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from tqdm import tqdm
-
-from svpf._options import RENAMED, SWITCHES
-
-_KEYWORDS = {flag: name for name, flag in RENAMED.items()} | {
-    flag: f"{name}={bool(value)}"
-    for name, flags in SWITCHES.items()
-    for value, flag in enumerate(flags)
-}
-
-
-def reword(message: str) -> str:
-    """Names each option by its keyword, and not by its flag."""
-    return re.sub(
-        r"(?<![\w/'-])--([a-z][a-z-]*)",
-        lambda flag: f"`{_KEYWORDS.get(flag[0], flag[1].replace('-', '_'))}`",
-        message,
-    )
-
-
-@contextmanager
-def reworded_errors() -> Iterator[None]:
-    try:
-        yield
-    except (ValueError, RuntimeError) as error:
-        if type(error) in (ValueError, RuntimeError):
-            error.args = (reword(str(error)),)
-        raise
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -1,12 +1,8 @@
-"""Keyword options, and their translation into the command's flags, which the library checks."""
+"""The keywords that each function takes."""
 
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, TypedDict
-
-import numpy as np
-
-Flags = list[tuple[str, str]]
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypedDict
 
 
 class HardwareOptions(TypedDict, total=False):
@@ -16,7 +12,7 @@ class HardwareOptions(TypedDict, total=False):
 
 
 class ModelOptions(TypedDict, total=False):
-    model: Literal["sv", "sv-t", "sv-leverage", "arch"]
+    model: str
     fixed: Mapping[str, float]
     seed: int
 
@@ -57,46 +53,3 @@ class ReadOptions(TypedDict, total=False):
     missing: str | Sequence[str]
     duplicates: Literal["first", "last"]
     sort: bool
-
-
-# The flags that False and True stand for.
-SWITCHES = {
-    "refresh": ("--no-refresh", ""),
-    "risk": ("--no-risk", ""),
-    "prices": ("--returns", "--prices"),
-    "demean": ("", "--demean"),
-    "sort": ("", "--sort"),
-}
-RENAMED = {"since": "--from", "until": "--to"}
-
-
-def to_flags(options: Mapping[str, Any], known: type) -> Flags:
-    """Raises TypeError for a name that the TypedDict `known` lacks. None keeps the default."""
-    flags = []
-    for name, value in options.items():
-        if name not in known.__annotations__:
-            names = ", ".join(sorted(known.__annotations__))
-            raise TypeError(f"there is no option '{name}' here; choose among {names}")
-        if value is not None:
-            flags += _flags_of(name, value)
-    return flags
-
-
-def _flags_of(name: str, value: Any) -> Flags:
-    if name in SWITCHES:
-        if not isinstance(value, bool | np.bool_):
-            raise TypeError(f"{name} must be True or False, not {value!r}")
-        flag = SWITCHES[name][bool(value)]
-        return [(flag, "")] if flag else []
-    flag = RENAMED.get(name, "--" + name.replace("_", "-"))
-    if isinstance(value, Mapping):
-        return [(flag, f"{key}={_join(item, ':')}") for key, item in value.items()]
-    if name == "missing" and not isinstance(value, str):
-        return [(flag, str(item)) for item in value]
-    return [(flag, _join(value, ","))]
-
-
-def _join(value: object, separator: str) -> str:
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return separator.join(map(str, value))
-    return str(value)

@@ -1,14 +1,13 @@
 """What a filter has to say. The fields are those of the command's JSON."""
 
 import html
-import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypedDict
 
 import pandas as pd
 
-from svpf._messages import reword
+from svpf import _core
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,13 +36,6 @@ class Displayed:
         row = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
         rows = (row.format(*map(html.escape, line)) for line in self._rows())
         return f"<table>{''.join(rows)}</table>"
-
-
-def fields_from(text: str, kind: type, earlier_warnings: Sequence[str] = ()) -> dict[str, Any]:
-    """The values in the library's JSON that the dataclass `kind` has fields for."""
-    values = json.loads(text)
-    values["warnings"] = [*earlier_warnings, *map(reword, values["warnings"])]
-    return {each.name: values.get(each.name) for each in fields(kind)}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -86,3 +78,47 @@ class Result(Summary):
 
         learned = [name for name, value in self.parameters.items() if value["sd"] > 0]
         return plot_steps(self.steps, self.smoothed, learned)
+
+
+_BACKTEST = "level forecasts breaches expected kupiec_p independence_p christoffersen_p"
+
+
+def summary_fields(
+    core: _core.Filter, horizon: int, warnings: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The fields of a `Summary`, with any earlier warnings first."""
+    run = core.summary(int(horizon))
+    summary, ahead = run.summary, run.horizon_forecast
+    risk = summary.last.risk
+    parameters = map(_mean_sd, summary.last.parameters)
+    return {
+        "backend": summary.backend,
+        "observations": summary.observations,
+        "log_likelihood": summary.log_likelihood,
+        "parameters": dict(zip(run.parameter_names, parameters, strict=True)),
+        "x": _mean_sd(summary.last.states[0]),
+        "volatility": _volatility(risk) if risk else None,
+        "forecast": _forecast(risk.next) if risk else None,
+        "horizon_forecast": _forecast(ahead) | {"periods": int(horizon)} if ahead else None,
+        "backtests": [
+            {name: getattr(test, name) for name in _BACKTEST.split()} for test in summary.backtests
+        ],
+        "warnings": [*warnings, *summary.warnings],
+        "_text": run.lines,
+    }
+
+
+def _mean_sd(value: _core.MeanSd) -> MeanSd:
+    return {"mean": value.mean, "sd": value.sd}
+
+
+def _volatility(risk: _core.Risk) -> dict[str, float]:
+    return {"mean": risk.volatility, "low": risk.volatility_low, "high": risk.volatility_high}
+
+
+def _forecast(forecast: _core.Forecast) -> dict[str, float]:
+    values = {"variance": forecast.variance}
+    for tail in forecast.tails:
+        values[f"var_{tail.name}"] = tail.value_at_risk
+        values[f"es_{tail.name}"] = tail.expected_shortfall
+    return values

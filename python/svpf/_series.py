@@ -1,6 +1,5 @@
 """Where returns come from: a user's array, a file or a model."""
 
-import io
 import os
 from dataclasses import dataclass
 from typing import Any, Unpack
@@ -10,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from svpf import _core
-from svpf._messages import reword, reworded_errors, warn
-from svpf._options import ModelOptions, ReadOptions, to_flags
+from svpf._messages import warn
+from svpf._options import ModelOptions, ReadOptions
+from svpf._request import to_request
 
 Path = str | os.PathLike[str]
 
@@ -86,26 +86,16 @@ def time_index(times: list[str]) -> "pd.Index[Any]":
     return pd.to_datetime(times, format="ISO8601", utc=len(offsets) > 1).rename("time")
 
 
-def parse_rows(text: str) -> pd.DataFrame:
-    """A CSV table of svpf's own. Python's float reads it, since pandas 2 can miss the last bit."""
-    cells = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
-    for name in cells.columns.difference(["time", "event", "parameter"]):
-        kind = int if name in ("path", "step") else float
-        cells[name] = np.array([kind(cell or "nan") for cell in cells[name]], dtype=kind)
-    return cells
-
-
 def read(path: Path, **options: Unpack[ReadOptions]) -> "pd.Series[float]":
     """Read a file of prices or returns as the command does, and give its returns, oldest first.
 
     Prices become 100 log returns. Where the file is ambiguous, ValueError names the option that
     settles it; `prices=False` says that the values are returns.
     """
-    flags = to_flags(options, ReadOptions)
+    request = to_request(options, ReadOptions)
     os.stat(path)  # for Python's own FileNotFoundError
-    with reworded_errors():
-        column, times, y, warnings = _core.read(os.path.abspath(path), flags)
-    warn(map(reword, warnings))
+    column, times, y, warnings = _core.read(os.path.abspath(path), request.input)
+    warn(warnings)
     index = time_index(times) if times[0] else pd.RangeIndex(1, len(y) + 1, name="time")
     return pd.Series(y, index=index, name=column)
 
@@ -115,9 +105,10 @@ def simulate(length: int = 1000, **options: Unpack[ModelOptions]) -> pd.DataFram
 
     Parameters that `fixed` leaves out are mu 0, phi 0.97, sigma 0.15, nu 8 and rho -0.5.
     """
-    flags = to_flags(options, ModelOptions)
+    request = to_request(options, ModelOptions)
     if not 1 <= length <= 100_000_000:
         raise ValueError(f"length must be from 1 to 100000000, not {length}")
-    with reworded_errors():
-        y, x = _core.simulate(length, flags)
-    return pd.DataFrame({"y": y, "x": x}, index=pd.RangeIndex(1, length + 1, name="time"))
+    series = _core.simulate(request, length)
+    return pd.DataFrame(
+        {"y": series.y, "x": series.x}, index=pd.RangeIndex(1, length + 1, name="time")
+    )

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svpf import _core
-from svpf._options import Flags
-from svpf._series import Returns, parse_rows
+from svpf._series import Returns
 
 
 class Store:
@@ -25,12 +24,12 @@ class Store:
         _core.write_file(str(self.rows), steps.to_csv().encode(), False)
         _core.write_file(str(self.checkpoint), core.encode(), True)
 
-    def load(self, flags: Flags, data: Returns) -> tuple[_core.Filter, pd.DataFrame]:
+    def load(self, request: _core.Request, data: Returns) -> tuple[_core.Filter, pd.DataFrame]:
         """Raises ValueError unless the options are the same, and `data` begins with the rows."""
-        core = _core.Filter.read(str(self.checkpoint), flags)
-        if not core.has_settings(flags):
+        core = _core.Filter.read(str(self.checkpoint), request.hardware)
+        if core.model != request.model or not core.options.equals(request.options):
             raise self._refusal("the options differ from the checkpoint's")
-        steps = parse_rows(self.rows.read_text()).set_index("time").iloc[: core.taken]
+        steps = self._read_rows().iloc[: core.taken]
         if len(steps) < core.taken:
             raise self._refusal(f"'{self.rows}' has lost rows")
         if len(data.y) < core.taken:
@@ -42,6 +41,13 @@ class Store:
         if changed.any():
             raise self._refusal(f"history has changed at {steps.index[changed.argmax()]}")
         return core, steps
+
+    def _read_rows(self) -> pd.DataFrame:
+        """Python's float reads the numbers, since pandas 2 can miss the last bit."""
+        cells = pd.read_csv(self.rows, dtype=str, keep_default_na=False)
+        for name in cells.columns.difference(["time", "event"]):
+            cells[name] = np.array([float(cell or "nan") for cell in cells[name]])
+        return cells.set_index("time")
 
     def _refusal(self, reason: str) -> ValueError:
         return ValueError(f"{reason}; to start this series afresh, delete '{self.checkpoint}'")

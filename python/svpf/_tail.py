@@ -1,18 +1,20 @@
 """The probability of a rare loss."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
 from svpf._filter import Filter, feed
-from svpf._messages import reworded_errors, warn
-from svpf._options import CloudOptions, FitOptions, to_flags
-from svpf._results import Displayed, Summary, fields_from
-from svpf._series import parse_rows, to_returns
+from svpf._messages import warn
+from svpf._options import CloudOptions, FitOptions
+from svpf._request import choice, count, real, to_request
+from svpf._results import Displayed
+from svpf._series import to_returns
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,33 +62,59 @@ def tail(
         method: How to split the paths.
         paths: How many of the paths that got there to give.
     """
-    event = [("--horizon", str(horizon)), ("--loss", str(loss)), ("--method", method)]
-    if not 0 <= paths <= 100_000:
-        raise ValueError(f"`paths` must be from 0 to 100000, not {paths}")
+    event = _core.TailOptions()
+    event.horizon = count("horizon", horizon, 1, 10_000)
+    event.loss = real("loss", loss)
+    event.method = choice("method", method, _core.TailMethod)
+    event.paths = count("paths", paths, 0, 100_000)
     if (prices or demean) and (returns is None or isinstance(returns, Filter)):
         raise TypeError("`prices` and `demean` need a series")
-    warnings = []
-    with reworded_errors():
+    if isinstance(returns, Filter):
+        warnings, found = _from_filter(returns, event, options)
+    else:
+        request = to_request(options, FitOptions if returns is None else CloudOptions)
+        event.particles, event.seed = request.options.particles, request.options.seed
+        _core.check_tail(request, event)
         if returns is None:
-            text, rows = _core.tail(to_flags(options, FitOptions) + event, paths)
-        elif isinstance(returns, Filter):
-            if others := sorted(options.keys() - {"particles", "seed"}):
-                raise TypeError(f"a Filter holds its own `{others[0]}`")
-            with returns._lock:
-                core = returns._started()
-                warnings = fields_from(core.summary(1)[0], Summary)["warnings"]
-                text, rows = core.tail(to_flags(options, FitOptions) + event, paths)
+            warnings, found = [], _core.tail(request, event)
         else:
-            flags = to_flags(options, CloudOptions)
-            _core.check_tail(flags + event)
             data = to_returns(returns, prices, demean)
-            core = _core.Filter.create([*flags, ("--no-risk", "")])
+            request.options.risk.each_step = False
+            core = _core.Filter.create(request)
             feed(core, data, progress)
             core.finish()
-            warnings = fields_from(core.summary(1)[0], Summary, data.warnings)["warnings"]
-            text, rows = core.tail(event, paths)
-    fields = fields_from(text, Tail, warnings)
-    fields["confidence_interval"] = tuple(fields["confidence_interval"])
-    fields["paths"] = parse_rows(rows) if paths else None
-    warn(fields["warnings"])
-    return Tail(**fields)
+            warnings, found = data.warnings + core.summary(1).summary.warnings, core.tail(event)
+    result = Tail(
+        backend=found.backend,
+        horizon=event.horizon,
+        loss=event.loss,
+        probability=found.probability,
+        standard_error=found.standard_error,
+        confidence_interval=(found.low, found.high),
+        warnings=warnings + found.warnings,
+        paths=_table(found.paths) if paths else None,
+    )
+    warn(result.warnings)
+    return result
+
+
+def _from_filter(
+    online: Filter, event: _core.TailOptions, options: Mapping[str, Any]
+) -> tuple[list[str], _core.Tail]:
+    if others := sorted(options.keys() - {"particles", "seed"}):
+        raise TypeError(f"a Filter holds its own `{others[0]}`")
+    given = to_request(options, FitOptions).options
+    with online._lock:
+        core = online._started()
+        event.particles = (core.options if options.get("particles") is None else given).particles
+        event.seed = (core.options if options.get("seed") is None else given).seed
+        return core.summary(1).summary.warnings, core.tail(event)
+
+
+def _table(paths: list[_core.Simulation]) -> pd.DataFrame:
+    rows = [
+        (number, step, *values)
+        for number, path in enumerate(paths, 1)
+        for step, values in enumerate(zip(path.y, path.x, np.cumsum(path.y), strict=True), 1)
+    ]
+    return pd.DataFrame(rows, columns=["path", "step", "y", "x", "cumulative"])

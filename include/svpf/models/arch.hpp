@@ -10,13 +10,14 @@ namespace svpf {
 ///     x_t = sqrt(b0 + b1 x_{t-1}^2) u_t,    y_t = x_t + sqrt(r) v_t,    x_0, u, v ~ N(0, 1)
 struct Arch {
   static constexpr const char* name = "arch";
+  using Describes = Arch;
   /// Its tails are too heavy for the refresh's grids, so it learns from its prior by the kernel.
   static constexpr bool gridded = false;
 
   enum Index { b0, b1, r };
-  static constexpr std::array parameters{Parameter{"b0", Range::scale, {1, 1}},
-                                         Parameter{"b1", Range::scale, {1, 0.1}},
-                                         Parameter{"r", Range::scale, {1, 1}}};
+  static constexpr std::array parameters{Parameter{"b0", Range::scale, {1, 1}, Unit::none, 1},
+                                         Parameter{"b1", Range::scale, {1, 0.1}, Unit::none, 0.5},
+                                         Parameter{"r", Range::scale, {1, 1}, Unit::none, 1}};
 
   template <class Real>
   SVPF_HD Normal<Real> initial(const Values<Real>& /*p*/) const {
@@ -32,6 +33,10 @@ struct Arch {
   template <class Real>
   SVPF_HD Real log_observation(Real y, Real x, const Values<Real>& p) const {
     return log_density(Normal<Real>{x, sqrt(p[r])}, y);
+  }
+
+  static double draw_observation(double x, const Values<double>& p, Random& random) {
+    return x + sqrt(p[r]) * random.normal();
   }
 
   /// p(x | x_prev, y), where `prior` is the transition from x_prev.

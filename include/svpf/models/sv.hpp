@@ -10,16 +10,20 @@ namespace svpf {
 ///     y_t = exp(x_t / 2) eps_t
 struct Sv {
   static constexpr const char* name = "sv";
-  /// Tells the filter that x is the log-variance of y and that parameters 0 and 1 are its level
-  /// and persistence, so that it can work in the data's own units and forecast risk.
+  /// x is the log-variance of y, and parameters 0 and 1 are its level and persistence.
   static constexpr bool volatility = true;
 
+  /// `state_units`, `noise` and `dynamics` hold for this struct alone. One that is derived from it
+  /// has them only if it names itself here, and otherwise has its risk from `log_observation`.
+  using Describes = Sv;
+  static constexpr std::array state_units{Unit::log_variance};
+
   enum Index { mu, phi, sigma };
-  // The priors of phi and sigma are those of Kim, Shephard and Chib (1998). That of mu is
-  // relative to the log of the mean square of the warm-up returns.
-  static constexpr std::array parameters{Parameter{"mu", Range::real, {0, 3}},
-                                         Parameter{"phi", Range::correlation, {20, 1.5}},
-                                         Parameter{"sigma", Range::scale, {2.5, 0.025}}};
+  // The priors of phi and sigma are those of Kim, Shephard and Chib (1998).
+  static constexpr std::array parameters{
+      Parameter{"mu", Range::real, {0, 3}, Unit::log_variance, 0},
+      Parameter{"phi", Range::correlation, {20, 1.5}, Unit::none, 0.97},
+      Parameter{"sigma", Range::scale, {2.5, 0.025}, Unit::none, 0.15}};
 
   template <class Real>
   SVPF_HD Normal<Real> initial(const Values<Real>& p) const {
@@ -49,6 +53,9 @@ struct Sv {
   SVPF_HD Real resolution(const Values<Real>& /*p*/) const {
     return 0.6F;
   }
+
+  static Noise noise(const Values<double>& /*p*/) { return {}; }
+  static Dynamics dynamics(const Values<double>& p) { return {p[mu], p[phi], p[sigma]}; }
 
  protected:
   /// 1 - v^2 of a correlation, kept above zero where v rounds to -1.

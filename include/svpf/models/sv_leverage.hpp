@@ -7,11 +7,12 @@ namespace svpf {
 /// Stochastic volatility with corr(eps_t, eta_{t+1}) = rho: today's fall raises tomorrow's risk.
 struct SvLeverage : Sv {
   static constexpr const char* name = "sv-leverage";
+  using Describes = SvLeverage;
 
   static constexpr int rho = 3;
-  static constexpr std::array parameters{Sv::parameters[mu], Sv::parameters[phi],
-                                         Sv::parameters[sigma],
-                                         Parameter{"rho", Range::correlation, {4, 4}}};
+  static constexpr std::array parameters{
+      Sv::parameters[mu], Sv::parameters[phi], Sv::parameters[sigma],
+      Parameter{"rho", Range::correlation, {4, 4}, Unit::none, -0.5}};
 
   template <class Real>
   SVPF_HD Normal<Real> transition(Real x, const Values<Real>& p, Observed<Real> previous) const {
@@ -22,6 +23,8 @@ struct SvLeverage : Sv {
     const Real eps = previous.y * exp(-0.5F * x);
     return {plain.mean + plain.sd * p[rho] * eps, plain.sd * sqrt(one_minus_square(p, rho))};
   }
+
+  static Dynamics dynamics(const Values<double>& p) { return {p[mu], p[phi], p[sigma], p[rho]}; }
 };
 
 }  // namespace svpf

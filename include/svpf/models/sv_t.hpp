@@ -7,11 +7,12 @@ namespace svpf {
 /// Stochastic volatility whose eps is Student-t with nu degrees of freedom, scaled to variance 1.
 struct SvT : Sv {
   static constexpr const char* name = "sv-t";
+  using Describes = SvT;
 
   static constexpr int nu = 3;
-  static constexpr std::array parameters{Sv::parameters[mu], Sv::parameters[phi],
-                                         Sv::parameters[sigma],
-                                         Parameter{"nu", Range::above_two, {1, 0.1}}};
+  static constexpr std::array parameters{
+      Sv::parameters[mu], Sv::parameters[phi], Sv::parameters[sigma],
+      Parameter{"nu", Range::above_two, {1, 0.1}, Unit::none, 8}};
 
   template <class Real>
   SVPF_HD Real log_observation(Real y, Real x, const Values<Real>& p) const {
@@ -24,6 +25,8 @@ struct SvT : Sv {
     const Real pull = 0.5F * (p[nu] + 1.0F) * r / (1.0F + r);
     return newton_step(prior, pull - 0.5F, pull / (1.0F + r));
   }
+
+  static Noise noise(const Values<double>& p) { return {.nu = p[nu]}; }
 
  private:
   template <class Real>

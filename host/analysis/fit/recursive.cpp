@@ -1,0 +1,108 @@
+#include "host/analysis/fit/recursive.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+
+#include "host/analysis/fit/marked_filter.hpp"
+
+namespace svpf::detail {
+namespace {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+/// Steps by the gain (t + 100)^-0.8, scaled by the running information. The estimate is the
+/// average of the steps' ends, the later ones weighing more (Polyak and Juditsky 1992).
+struct Ascent {
+  VectorXd position;
+  VectorXd average = position;
+  MatrixXd information = 0.05 * MatrixXd::Identity(position.size(), position.size());
+  double steps = 0;
+
+  void follow(const VectorXd& score) {
+    ++steps;
+    const MatrixXd ridge = MatrixXd::Identity(score.size(), score.size()) / (steps + 20);
+    const VectorXd step = std::pow(steps + 100, -0.8) * (information + ridge).ldlt().solve(score);
+    // The filter needs time to follow the parameters, and one outlier must not throw them.
+    position += step * std::min(1.0, 0.1 / step.norm());
+    information += (score * score.transpose() - information) * 2 / (steps + 100);
+    average += (position - average) * 2 / (steps + 1);
+  }
+};
+
+/// Marks that remember whole paths grow noisier without end, and would drown the score. Starting
+/// them afresh loses only the filter's short memory, and leaves the score's mean zero at the truth.
+constexpr std::size_t kMarkLife = 200;
+
+void clear_marks(CloudMemory& cloud, std::uint32_t particles) {
+  const std::vector<double> zeros(particles);
+  for (int column = 1; column + 1 < cloud.columns(); ++column) {
+    cloud.write(column, zeros);
+  }
+  Control control = cloud.control();
+  std::fill(control.centre.begin() + 1, control.centre.end(), 0.0F);
+  cloud.restore(control);
+}
+
+}  // namespace
+
+Optimum fit_recursively(const Model& model, const ParameterSpace& space, const Units& units,
+                        std::span<const Observation> data, const FitOptions& options,
+                        Hardware hardware, std::vector<std::vector<double>>& path) {
+  const std::vector<int>& free = space.free();
+  const Eigen::Index size = std::ssize(free);
+  const auto theta_at = [&](const VectorXd& position) {
+    Theta<double> theta = space.centre();
+    for (Eigen::Index j = 0; j < size; ++j) {
+      theta[free[j]] += position[j];
+    }
+    return theta;
+  };
+  Options start{.particles = options.particles, .seed = options.seed};
+  for (int k = 0; k < model->size(); ++k) {
+    start.fixed[model->parameters[k].name] = values_at(*model, space.centre(), units)[k];
+  }
+  Engine engine = marked_engine(model, start, hardware, {Marks::tangent});
+  const Units apart{units.level - engine.state.units.level};  // the series' from the filter's
+
+  Ascent ascent{VectorXd::Zero(size)};
+  VectorXd halfway = ascent.average;
+  for (std::size_t t = 0; t < data.size(); ++t) {
+    if (options.poll) {
+      options.poll();
+    }
+    update(engine, data.subspan(t, 1));
+    VectorXd score(size);
+    for (Eigen::Index j = 0; j < size; ++j) {
+      const int k = free[j];
+      const Parameter& parameter = model->parameters[k];
+      const double slope = value_slope(parameter.range, theta_at(ascent.position)[k]);
+      score[j] = engine.marks[k] * apart.restored(parameter.unit, MeanSd{0, slope}).sd;
+    }
+    ascent.follow(score);
+    Theta<double> next = theta_at(ascent.position);
+    for (int k = 0; k < model->size(); ++k) {
+      next[k] = Units{-apart.level}.scaled(model->parameters[k], next[k]);
+    }
+    engine.cloud->retune(next);
+    if ((t + 1) % kMarkLife == 0) {
+      clear_marks(*engine.cloud, options.particles);
+    }
+    path.push_back(values_at(*model, theta_at(ascent.average), units));
+    halfway = 2 * t <= data.size() ? ascent.average : halfway;
+  }
+
+  // Weighing the later steps more costs a third in variance.
+  const MatrixXd covariance =
+      4.0 / 3 * (ascent.steps * ascent.information).ldlt().solve(MatrixXd::Identity(size, size));
+  Optimum optimum{theta_at(ascent.average), 0, {}, true};
+  for (Eigen::Index j = 0; j < size; ++j) {
+    optimum.covariance[free[j]][free[j]] = covariance(j, j);
+    optimum.converged =
+        optimum.converged && square(ascent.average[j] - halfway[j]) < 16 * covariance(j, j);
+  }
+  return optimum;
+}
+
+}  // namespace svpf::detail

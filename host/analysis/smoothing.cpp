@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <cmath>
+
+#include "host/filter/engine.hpp"
+#include "host/learning/scaled_series.hpp"
+#include "host/risk/volatility.hpp"
+
+namespace svpf {
+namespace {
+
+using detail::Cumulants;
+
+/// Grids kept at once, of 1 KB each. The count of particles does not come into it.
+constexpr std::size_t kGridsAtOnce = 250'000;
+
+/// Draws of theta from the cloud, or the one fixed value, in the series' units. There are as many
+/// as the refresh has: fewer would pick a regular, and so biased, part of its Hammersley set.
+std::vector<detail::Theta<float>> draw_thetas(const Filter& filter, const detail::Binding& model,
+                                              bool learns, const detail::Units& units) {
+  const std::size_t count = learns ? detail::population_size(filter.options().particles) : 1;
+  std::vector<detail::Theta<float>> thetas;
+  for (const std::vector<double>& particle : filter.draw(count)) {
+    detail::Theta<float>& theta = thetas.emplace_back();
+    for (int k = 0; k < model.size(); ++k) {
+      const Parameter& parameter = model.parameters[k];
+      theta[k] =
+          static_cast<float>(units.scaled(parameter, detail::encode(parameter, particle[1 + k])));
+    }
+  }
+  return thetas;
+}
+
+/// Adds the means of x^1 ... x^4, by the binomial theorem.
+void add_powers(std::array<double, 4>& sums, const detail::Shape& shape, double share) {
+  const double c = shape.origin;
+  const auto [m1, m2, m3, m4] = shape.powers;
+  sums[0] += share * (m1 + c);
+  sums[1] += share * (m2 + c * (2 * m1 + c));
+  sums[2] += share * (m3 + c * (3 * m2 + c * (3 * m1 + c)));
+  sums[3] += share * (m4 + c * (4 * m3 + c * (6 * m2 + c * (4 * m1 + c))));
+}
+
+}  // namespace
+
+std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
+                                     const std::function<void()>& poll) const {
+  const Model& model = engine_->model;
+  if (!model->gridded) {
+    throw InputError("smoothing runs on a grid, and this model's state has none");
+  }
+  if (data.size() != engine_->state.cursor.index) {
+    throw InputError(
+        "smoothing needs all the observations that the filter has taken, and no others");
+  }
+  const bool learns = engine_->learns();
+  const detail::ScaledSeries series(*model, data, learns);
+  const std::vector<detail::Theta<float>> thetas = draw_thetas(*this, *model, learns, series.units);
+  const auto source = detail::make_likelihoods(model, engine_->placement.hardware);
+
+  std::vector<std::array<double, 4>> sums(data.size());
+  const std::size_t batch = std::max<std::size_t>(kGridsAtOnce / data.size(), 1);
+  for (std::size_t first = 0; first < thetas.size(); first += batch) {
+    if (poll) {
+      poll();
+    }
+    const auto some = std::span(thetas).subspan(first, std::min(batch, thetas.size() - first));
+    const std::vector<detail::Shape> shapes = source->smooth(some, series.samples);
+    for (std::size_t i = 0; i < shapes.size(); ++i) {
+      add_powers(sums[i % data.size()], shapes[i], 1 / static_cast<double>(thetas.size()));
+    }
+  }
+
+  std::vector<Smoothed> smoothed;
+  for (const std::array<double, 4>& powers : sums) {
+    if (!std::isfinite(powers[3])) {
+      throw FilterError("the data cannot be smoothed at these parameters; check them for outliers");
+    }
+    Cumulants x = Cumulants::from_powers(0, powers);
+    const MeanSd state =
+        series.units.restored(model->state_units[0], MeanSd{x.mean, std::sqrt(x.variance)});
+    x.mean = state.mean;
+    const Risk risk = model->volatility ? detail::assess_volatility(x, options().risk) : Risk{};
+    smoothed.push_back({state, risk.volatility, risk.volatility_low, risk.volatility_high});
+  }
+  return smoothed;
+}
+
+}  // namespace svpf

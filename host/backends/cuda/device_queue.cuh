@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "host/model/binding.hpp"
+#include "kernels/cuda/launch.cuh"
+
+namespace svpf::detail {
+
+/// A stream on one GPU, with a model's table there. Its owner declares it before any device memory,
+/// holds `enter()` in every function that calls CUDA, and calls `close` in its destructor.
+class DeviceQueue {
+ public:
+  DeviceQueue(const Model& model, int device) : model_(model), device_(device) {
+    cudaDeviceProp properties{};
+    SVPF_CUDA(cudaGetDeviceProperties(&properties, device));
+    multiprocessors_ = properties.multiProcessorCount;
+    table_.upload(model->table.values, model->table.size, stream());
+  }
+
+  [[nodiscard]] OnDevice enter() const { return OnDevice(device_); }
+
+  /// Waits, and keeps the device current until the owner's memory has been freed.
+  void close() {
+    while_freeing_.emplace(device_);
+    cudaStreamSynchronize(stream());
+  }
+
+  [[nodiscard]] cudaStream_t stream() const { return stream_.get(); }
+  [[nodiscard]] const CudaKernels& kernels() const { return *model_->cuda; }
+  [[nodiscard]] Launch launch(DeviceState state = {}) const {
+    return {model_->plain->object(), table_.get(), state, stream(), multiprocessors_};
+  }
+
+  /// Copies in either direction, and waits.
+  void copy(void* to, const void* from, std::size_t bytes) const {
+    const OnDevice on = enter();
+    if (bytes > 0) {
+      SVPF_CUDA(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream()));
+      SVPF_CUDA(cudaStreamSynchronize(stream()));
+    }
+  }
+
+  template <class T>
+  std::span<const T> upload(DeviceArray<T>& to, std::span<const T> from) const {
+    return {to.upload(from.data(), from.size(), stream()), from.size()};
+  }
+
+  template <class T>
+  std::vector<T> download(const T* from, std::size_t count) const {
+    std::vector<T> values(count);
+    copy(values.data(), from, count * sizeof(T));
+    return values;
+  }
+
+  double time(const std::function<void()>& work) const {
+    const OnDevice on = enter();
+    return time_on(stream(), work);
+  }
+
+ private:
+  Model model_;
+  int device_;
+  int multiprocessors_ = 0;
+  std::optional<OnDevice> while_freeing_;  ///< outlives the members below
+  OwnedStream stream_ = make_stream();
+  DeviceArray<float> table_;
+};
+
+/// Builds a `T`, which owns a queue, with its device current.
+template <class T, class... More>
+std::unique_ptr<T> make_on_device(const Model& model, int device, const More&... more) {
+  if (model->cuda == nullptr) {
+    throw DeviceError("the model was compiled without CUDA; use the cpu back end");
+  }
+  const OnDevice on(device);
+  SVPF_CUDA(on.status());
+  return std::make_unique<T>(model, device, more...);
+}
+
+}  // namespace svpf::detail

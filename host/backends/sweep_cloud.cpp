@@ -1,0 +1,161 @@
+#include "host/backends/sweep_cloud.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace svpf::detail {
+
+SweepCloud::SweepCloud(Model model, const Setup& setup)
+    : model_(std::move(model)), setup_(setup), fixed_(narrow_values(setup.fixed)) {
+  for (int k = 0; k < kMaxPoints; ++k) {
+    others_[k] = narrow_values(setup.others[k]);
+  }
+}
+
+Values<float> SweepCloud::narrow_values(const Theta<double>& theta) const {
+  const Values<double> wide = model_->plain->decode(theta, false);
+  Values<float> p;
+  std::copy(wide.value.begin(), wide.value.end(), p.value.begin());
+  std::copy(wide.complement.begin(), wide.complement.end(), p.complement.begin());
+  return p;
+}
+
+PassKind SweepCloud::kind_of(const Step& step) const {
+  if (setup_.marks != Marks::none) {
+    return setup_.marks == Marks::tangent ? PassKind::tangent : PassKind::smooth;
+  }
+  if (step.guided) {
+    return PassKind::guided;
+  }
+  return step.resample || (step.jitter && setup_.learns) ? PassKind::move : PassKind::advance;
+}
+
+Sweep SweepCloud::prepare(PassKind kind, const Step& step) const {
+  const double h = step.jitter ? setup_.bandwidth : 0;
+  return {.kind = kind,
+          .learns = setup_.learns,
+          .intercept = setup_.intercept,
+          .auxiliary = step.auxiliary,
+          .outlook = step.outlook,
+          .particles = setup_.particles,
+          .stream = stream(step.index, kind == PassKind::start ? Purpose::start : Purpose::advance),
+          .now = step.now.as<float>(),
+          .previous = step.previous.as<float>(),
+          .bandwidth = static_cast<float>(h),
+          .shrinkage = static_cast<float>(1 - std::sqrt(1 - h * h)),
+          .halt_below = 0,
+          .fixed = fixed_,
+          .others = others_,
+          .from = cloud(side_),
+          .to = cloud(1 - side_),
+          .log_weights = log_weights(),
+          .ancestors = nullptr};
+}
+
+void SweepCloud::queue(const Sweep& sweep) {
+  run(sweep);
+  if (sweep.kind >= PassKind::move) {
+    side_ = 1 - side_;
+  }
+  queued_.push_back({sweep.kind, side_});
+}
+
+Reduction SweepCloud::run_alone(const Sweep& sweep) {
+  run(sweep);
+  return wait(1).front();
+}
+
+void SweepCloud::survey() {
+  queue(prepare(PassKind::measure, {}));
+}
+
+void SweepCloud::look_ahead(const Step& step) {
+  queue(prepare(PassKind::look_ahead, step));
+}
+
+void SweepCloud::advance(const Step& step) {
+  Sweep sweep = prepare(kind_of(step), step);
+  sweep.halt_below = static_cast<float>(step.halt_below);
+  sweep.ancestors = step.resample ? ancestor_column() : nullptr;
+  queue(sweep);
+}
+
+std::vector<Moments> SweepCloud::collect() {
+  const std::vector<Reduction> done = wait(queued_.size());
+  std::vector<Moments> steps;
+  double first_stage = 0;
+  for (std::size_t i = 0; i < done.size(); ++i) {
+    side_ = queued_[i].side;
+    Moments moments = interpret(done[i]);
+    const bool failed = !std::isfinite(moments.log_gain);
+    if (queued_[i].kind == PassKind::look_ahead && !failed) {
+      first_stage = moments.log_gain;
+    } else if (queued_[i].kind != PassKind::measure) {
+      moments.log_gain += std::exchange(first_stage, 0);
+      steps.push_back(moments);
+    }
+  }
+  queued_.clear();
+  return steps;
+}
+
+void SweepCloud::start() {
+  run_alone(prepare(PassKind::start, {}));
+}
+
+Moments SweepCloud::measure(const Datum<double>& last) {
+  const Sweep sweep = prepare(PassKind::measure, {.now = last, .outlook = true});
+  run_alone(sweep);  // finds the centres, about which float32 sums keep their precision
+  Moments moments = interpret(run_alone(sweep));
+  moments.log_gain = 0;
+  return moments;
+}
+
+Moments SweepCloud::interpret(const Reduction& reduction) const {
+  Moments moments;
+  moments.log_gain = reduction.reference + std::log(reduction.gain);
+  moments.ess = std::min<double>(reduction.ess, setup_.particles);
+  moments.invalid = reduction.invalid;
+  for (int k = 0; k < carried_columns(); ++k) {
+    moments.quantities[k] = {reduction.mean[k], std::sqrt(std::max(reduction.variance[k], 0.0))};
+  }
+  const auto& o = reduction.outlook;
+  const double d = reduction.mean[0] - reduction.origin;
+  moments.state = Cumulants::from_powers(
+      reduction.origin, {d, reduction.variance[0] + d * d, o[Layout::cube], o[Layout::fourth]});
+  const int at = Layout::predicted;
+  moments.next_state =
+      Cumulants::from_powers(reduction.origin, {o[at], o[at + 1], o[at + 2], o[at + 3]});
+  moments.next_state.variance += o[Layout::noise];
+  return moments;
+}
+
+float* SweepCloud::address(int column) const {
+  return column < carried_columns() ? cloud()[column] : log_weights();
+}
+
+std::vector<double> SweepCloud::read(int column) const {
+  std::vector<float> values(setup_.particles);
+  copy(values.data(), address(column), values.size() * sizeof(float));
+  return {values.begin(), values.end()};
+}
+
+void SweepCloud::write(int column, std::span<const double> values) {
+  const std::vector<float> narrowed(values.begin(), values.end());
+  copy(address(column), narrowed.data(), narrowed.size() * sizeof(float));
+  clear_padding();
+}
+
+void SweepCloud::clear_padding() {
+  const std::vector<float> none(kTile, -kInfinity);
+  copy(log_weights() + setup_.particles, none.data(), none.size() * sizeof(float));
+}
+
+std::vector<std::uint32_t> SweepCloud::ancestors() const {
+  std::vector<std::uint32_t> chosen(setup_.particles);
+  copy(chosen.data(), ancestor_column(), chosen.size() * sizeof(std::uint32_t));
+  return chosen;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,19 @@
+// The library's messages, with each option as its flag.
+#pragma once
+
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+
+std::string as_flag(const Message::Part& option);
+
+/// Prints to standard error.
+void warn(const std::vector<Message>& warnings);
+
+/// Puts `earlier` before a result's advice, and words its `warnings` with flags.
+void reword(auto& result, const std::vector<Message>& earlier) {
+  result.advice.insert(result.advice.begin(), earlier.begin(), earlier.end());
+  result.warnings = texts(result.advice, as_flag);
+}
+
+}  // namespace svpf::detail

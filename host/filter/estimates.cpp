@@ -1,0 +1,92 @@
+#include "host/filter/estimates.hpp"
+
+#include <cmath>
+
+#include "host/risk/forecast.hpp"
+#include "host/text/message.hpp"
+#include "host/text/names.hpp"
+
+namespace svpf::detail {
+
+Estimate describe(const Engine& engine, const Moments& moments, double y, bool with_risk) {
+  const Binding& model = *engine.model;
+  const Units& units = engine.state.units;
+  Estimate estimate{.y = y, .ess = moments.ess};
+  for (int k = 0; k < model.states; ++k) {
+    estimate.states.push_back(units.restored(model.state_units[k], moments.quantities[k]));
+  }
+  for (int k = 0; k < model.size(); ++k) {
+    const Parameter& parameter = model.parameters[k];
+    estimate.parameters.push_back(
+        engine.space.is_free(k)
+            ? units.restored(parameter.unit, moments.quantities[model.states + k])
+            : MeanSd{engine.options.fixed.at(parameter.name), 0});
+  }
+  if (with_risk) {
+    Cumulants now = moments.state;
+    Cumulants next = moments.next_state;
+    now.mean += units.level;
+    next.mean += units.level;
+    const double recent = std::isnan(y) ? engine.state.last.y : y;
+    estimate.risk = assess_volatility(now, engine.options.risk);
+    estimate.risk->next = next_return(model, next, estimate.parameters,
+                                      std::isnan(recent) ? 0 : recent, engine.options.risk.levels);
+  }
+  return estimate;
+}
+
+void record(Engine& engine, const Estimate& estimate, const Filter::Sink& sink) {
+  FilterState& state = engine.state;
+  const bool scored = !estimate.events.missing && !estimate.events.warmup;
+  state.observations += scored ? 1 : 0;  // The warm-up counts its own as they arrive.
+  state.log_likelihood += estimate.log_pred;
+  state.resamplings += estimate.events.resample ? 1 : 0;
+  if (engine.model->volatility && !estimate.events.missing) {
+    state.diagnostics.see_return(estimate.y, estimate.time);
+  }
+  if (scored && state.last.risk) {
+    for (std::size_t k = 0; k < state.breaches.size(); ++k) {
+      state.breaches[k].add(estimate.y < -state.last.risk->next.tails.at(k).value_at_risk);
+    }
+  }
+  state.last = estimate;
+  if (sink) {
+    sink(estimate);
+  }
+}
+
+Summary summarise(const Engine& engine) {
+  engine.require_estimates();
+  const FilterState& state = engine.state;
+  Summary summary{.backend = name_of(engine.placement.hardware.backend),
+                  .device = engine.device,
+                  .observations = state.observations,
+                  .log_likelihood = state.log_likelihood,
+                  .resamplings = state.resamplings,
+                  .refreshes = state.refreshes,
+                  .last = state.last};
+  if (engine.model->forecasts && !summary.last.risk) {
+    const Control control = engine.cloud->control();  // Looking must not change the later steps.
+    const Moments moments = engine.cloud->measure(state.cursor.previous);
+    engine.cloud->restore(control);
+    summary.last.risk = describe(engine, moments, state.last.y, true).risk;
+  }
+  for (std::size_t k = 0; k < state.breaches.size(); ++k) {
+    if (state.breaches[k].forecasts > 0) {
+      summary.backtests.push_back(state.breaches[k].test(engine.options.risk.levels[k]));
+    }
+  }
+  advise(summary, state.diagnostics.warnings(state.observations, engine.learns()));
+  if (state.units.level != 0 && !engine.model->scales) {
+    advise(summary, {message("This filter was stored with its returns rescaled, and goes on so. "
+                             "That is right only if "
+                             "the units of y change nothing in model '{}' but x and its level. If "
+                             "they change more, as "
+                             "with a mean, filter the data afresh.",
+                             engine.model->name)});
+  }
+  advise(summary, engine.placement.warnings);
+  return summary;
+}
+
+}  // namespace svpf::detail

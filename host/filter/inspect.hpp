@@ -1,0 +1,18 @@
+// What writers and front ends may know of a filter besides its public face.
+#pragma once
+
+#include "svpf/filter.hpp"
+
+namespace svpf::detail {
+
+struct Standing {
+  std::size_t taken;      ///< observations, those of an unfinished warm-up included
+  std::string last_time;  ///< the label of the latest; empty if there is none
+  bool volatility;
+  bool forecasts_each_step;
+  std::vector<Message> hardware_warnings;  ///< those with which the summary's warnings end
+};
+
+Standing inspect(const Filter& filter);
+
+}  // namespace svpf::detail

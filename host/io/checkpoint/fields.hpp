@@ -1,0 +1,119 @@
+// The name of each field in a checkpoint. A new field needs only its entry here: a file without it
+// leaves the member at its default. A name that has been released never changes.
+#pragma once
+
+#include "host/io/checkpoint/stored.hpp"
+#include "host/io/input/ledger.hpp"
+
+namespace svpf::detail {
+
+void fields(auto& io, Prior& v) {
+  io("a", v.a)("b", v.b);
+}
+void fields(auto& io, RiskOptions& v) {
+  io("each_step", v.each_step)("levels", v.levels)("band", v.band)("periods_per_year",
+                                                                   v.periods_per_year);
+}
+void fields(auto& io, Options& v) {
+  io("particles", v.particles)("seed", v.seed)("algorithm", v.algorithm)(
+      "resampling", v.resampling)("ess_threshold", v.ess_threshold)("bandwidth", v.bandwidth)(
+      "jitter_intercept", v.jitter_intercept)("fixed", v.fixed)("priors", v.priors)(
+      "casarin_marin_prior", v.casarin_marin_prior)("warmup", v.warmup)("start", v.start)(
+      "refresh", v.refresh)("risk", v.risk);
+}
+void fields(auto& io, InputOptions& v) {
+  io("column", v.column)("kind", v.kind)("demean", v.demean)("from", v.from)("to", v.to)(
+      "encoding", v.encoding)("separator", v.separator)("decimal", v.decimal)(
+      "date_order", v.date_order)("missing", v.missing)("duplicates", v.duplicates)("sort", v.sort);
+}
+void fields(auto& io, Observation& v) {
+  io("y", v.y)("time", v.time)("more", v.more)("inputs", v.inputs);
+}
+void fields(auto& io, MeanSd& v) {
+  io("mean", v.mean)("sd", v.sd);
+}
+void fields(auto& io, TailRisk& v) {
+  io("level", v.level)("value_at_risk", v.value_at_risk)("expected_shortfall",
+                                                         v.expected_shortfall);
+}
+void fields(auto& io, Forecast& v) {
+  io("variance", v.variance)("tails", v.tails);
+}
+void fields(auto& io, Risk& v) {
+  io("volatility", v.volatility)("volatility_low", v.volatility_low)(
+      "volatility_high", v.volatility_high)("next", v.next);
+}
+void fields(auto& io, Events& v) {
+  io("warmup", v.warmup)("missing", v.missing)("resample", v.resample)("collapse", v.collapse)(
+      "refresh", v.refresh);
+}
+void fields(auto& io, Estimate& v) {
+  io("time", v.time)("y", v.y)("states", v.states)("parameters", v.parameters)("ess", v.ess)(
+      "log_pred", v.log_pred)("events", v.events)("risk", v.risk);
+}
+template <class Number>
+void fields(auto& io, Datum<Number>& v) {
+  io("seen", v.seen)("y", v.y)("inputs", v.inputs);
+}
+void fields(auto& io, Units& v) {
+  io("level", v.level)("typical", v.typical);
+}
+void fields(auto& io, Cursor& v) {
+  io("index", v.index)("previous", v.previous)("tick", v.tick)("resample_due", v.resample_due)(
+      "jitter_due", v.jitter_due)("surveyed", v.surveyed);
+}
+void fields(auto& io, Sample& v) {
+  io("datum", v.datum)("depth", v.depth);
+}
+void fields(auto& io, Population& v) {
+  io("thetas", v.thetas)("log_weights", v.log_weights)("seen", v.seen)("drawn_at", v.drawn_at)(
+      "drawn_ess", v.drawn_ess);
+}
+void fields(auto& io, Breaches& v) {
+  io("forecasts", v.forecasts)("count", v.count)("pairs", v.pairs)("last", v.last);
+}
+void fields(auto& io, Incidents& v) {
+  io("count", v.count)("times", v.times);
+}
+void fields(auto& io, Diagnostics& v) {
+  io("collapses", v.collapses)("shocks", v.shocks)("unconverged", v.unconverged)(
+      "invalid", v.invalid)("zeros", v.zeros)("zero_runs", v.zero_runs)("run_length", v.run_length)(
+      "run_start", v.run_start)("short_warmup", v.short_warmup);
+}
+void fields(auto& io, FilterState& v) {
+  io("has_cloud", v.has_cloud)("units", v.units)("cursor", v.cursor)("pending", v.pending)(
+      "history", v.history)("population", v.population)("next_refresh", v.next_refresh)(
+      "log_evidence", v.log_evidence)("observations", v.observations)(
+      "log_likelihood", v.log_likelihood)("resamplings", v.resamplings)("refreshes", v.refreshes)(
+      "last", v.last)("breaches", v.breaches)("diagnostics", v.diagnostics);
+}
+void fields(auto& io, Control& v) {
+  io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(
+      "theta_mean", v.theta_mean)("root", v.root);
+}
+void fields(auto& io, Grid& v) {
+  io("first", v.first)("step", v.step)("size", v.size)("log_mass", v.log_mass);
+}
+void fields(auto& io, Stored& v) {
+  io("model", v.model)("options", v.options)("state", v.state)("attachment", v.attachment)(
+      "grids", v.grids)("wide", v.wide)("control", v.control);
+}
+void fields(auto& io, Clock& v) {
+  io("microseconds", v.microseconds)("offset", v.offset)("present", v.present)("has_offset",
+                                                                               v.has_offset);
+}
+void fields(auto& io, Stamp& v) {
+  io("day", v.day)("clock", v.clock);
+}
+void fields(auto& io, Row& v) {
+  io("stamp", v.stamp)("value", v.value);
+}
+void fields(auto& io, Format& v) {
+  io("column", v.column)("index", v.index)("width", v.width)("dated", v.dated)("kind", v.kind)(
+      "decimal", v.decimal)("date_order", v.date_order);
+}
+void fields(auto& io, Ledger& v) {
+  io("options", v.options)("format", v.format)("mean", v.mean)("rows", v.rows);
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,17 @@
+// Checkpoints on disk.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "host/io/checkpoint/encoding.hpp"
+
+namespace svpf::detail {
+
+/// Throws InputError if `path` cannot be written, or holds something that is not a checkpoint.
+void require_checkpoint_target(const std::string& path);
+
+void write_checkpoint(const Filter& filter, const std::string& path, std::string_view attachment);
+Restored read_checkpoint(const std::string& path, Hardware hardware, Model model);
+
+}  // namespace svpf::detail

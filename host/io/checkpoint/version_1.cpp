@@ -1,0 +1,185 @@
+// This file is frozen: a field that is added to a struct is not added here.
+#include "host/io/checkpoint/version_1.hpp"
+
+#include <algorithm>
+
+namespace svpf::detail {
+namespace {
+
+constexpr int kOldStates = 6;
+constexpr int kOldParameters = 6;
+
+void fields(auto& io, Prior& v) {
+  io(v.a, v.b);
+}
+void fields(auto& io, RiskOptions& v) {
+  io(v.each_step, v.levels, v.band, v.periods_per_year);
+}
+void fields(auto& io, Options& v) {
+  io(v.particles, v.seed, v.algorithm, v.resampling, v.ess_threshold, v.bandwidth,
+     v.jitter_intercept, v.fixed, v.priors, v.casarin_marin_prior, v.warmup, v.start, v.refresh,
+     v.risk);
+}
+void fields(auto& io, InputOptions& v) {
+  io(v.column, v.kind, v.demean, v.from, v.to, v.encoding, v.separator, v.decimal, v.date_order,
+     v.missing, v.duplicates, v.sort);
+}
+void fields(auto& io, Observation& v) {
+  io(v.y, v.time);
+}
+template <class Real>
+void fields(auto& io, Datum<Real>& v) {
+  bool seen = false;
+  io(v.y[0], seen);
+  v.seen = seen ? 1 : 0;
+}
+void fields(auto& io, MeanSd& v) {
+  io(v.mean, v.sd);
+}
+void fields(auto& io, TailRisk& v) {
+  io(v.level, v.value_at_risk, v.expected_shortfall);
+}
+void fields(auto& io, Risk& v) {
+  io(v.volatility, v.volatility_low, v.volatility_high, v.next.variance, v.next.tails);
+}
+void fields(auto& io, Events& v) {
+  io(v.warmup, v.missing, v.resample, v.collapse, v.refresh);
+}
+void fields(auto& io, Estimate& v) {
+  io(v.time, v.y, v.states, v.parameters, v.ess, v.log_pred, v.events, v.risk);
+}
+void fields(auto& io, Cursor& v) {
+  io(v.index, v.previous, v.tick, v.resample_due, v.jitter_due, v.surveyed);
+}
+void fields(auto& io, Sample& v) {
+  io(v.datum, v.depth);
+}
+void fields(auto& io, Population& v) {
+  std::vector<std::array<float, kOldParameters>> thetas;
+  io(thetas, v.log_weights, v.seen, v.drawn_at, v.drawn_ess);
+  for (const auto& theta : thetas) {
+    std::copy(theta.begin(), theta.end(), v.thetas.emplace_back().begin());
+  }
+}
+void fields(auto& io, Breaches& v) {
+  io(v.forecasts, v.count, v.pairs, v.last);
+}
+void fields(auto& io, Incidents& v) {
+  io(v.count, v.times);
+}
+void fields(auto& io, Diagnostics& v) {
+  io(v.collapses, v.shocks, v.unconverged, v.invalid, v.zeros, v.zero_runs, v.run_length,
+     v.run_start, v.short_warmup);
+}
+void fields(auto& io, FilterState& v) {
+  io(v.has_cloud, v.units.level, v.cursor, v.pending, v.history, v.population, v.next_refresh,
+     v.log_evidence, v.observations, v.log_likelihood, v.resamplings, v.refreshes, v.last,
+     v.breaches, v.diagnostics);
+  v.units.typical = v.units.level;
+}
+void fields(auto& io, Control& v) {
+  io(v.total, v.shift, v.unit);
+  const auto first = [&](auto& numbers, int count) {
+    std::for_each_n(numbers.begin(), count, [&](float& number) { io(number); });
+  };
+  first(v.centre, kOldStates + kOldParameters);
+  first(v.theta_mean, kOldParameters);
+  for (int row = 0; row < kOldParameters; ++row) {
+    first(v.root[row], kOldParameters);
+  }
+}
+void fields(auto& io, Grid& v) {
+  io(v.first, v.step, v.size, v.log_mass);
+}
+void fields(auto& io, Row& v) {
+  Clock& clock = v.stamp.clock;
+  io(v.stamp.day, clock.microseconds, clock.offset, clock.present, clock.has_offset, v.value);
+}
+void fields(auto& io, Format& v) {
+  io(v.column, v.index, v.width, v.dated, v.kind, v.decimal, v.date_order);
+}
+void fields(auto& io, Ledger& v) {
+  io(v.options, v.format, v.mean, v.rows);
+}
+
+class Reader {
+ public:
+  std::string_view bytes;
+
+  template <class... T>
+  void operator()(T&... values) {
+    (get(values), ...);
+  }
+
+  template <class T>
+  T take() {
+    T value{};
+    get(value);
+    return value;
+  }
+
+ private:
+  template <class T>
+  void get(T& value) {
+    if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
+      value = take_number<T>(bytes);
+    } else {
+      fields(*this, value);
+    }
+  }
+
+  void get(bool& value) {
+    const auto byte = take<std::uint8_t>();
+    require_sound(byte <= 1, "a flag is neither 0 nor 1");
+    value = byte == 1;
+  }
+
+  template <class T>
+  void get(std::optional<T>& value) {
+    value = take<bool>() ? std::optional(take<T>()) : std::nullopt;
+  }
+
+  template <class T, std::size_t size>
+  void get(std::array<T, size>& values) {
+    for (T& value : values) {
+      get(value);
+    }
+  }
+
+  // Items are added one by one, so a wrong count runs out of bytes before it runs out of memory.
+  template <class T>
+  void get(std::vector<T>& values) {
+    values.clear();
+    for (auto count = take<std::uint64_t>(); count > 0; --count) {
+      values.push_back(take<T>());
+    }
+  }
+
+  template <class T>
+  void get(std::map<std::string, T>& values) {
+    for (auto count = take<std::uint64_t>(); count > 0; --count) {
+      get(values[take<std::string>()]);
+    }
+  }
+
+  void get(std::string& text) { text = take_bytes(bytes, take<std::uint64_t>()); }
+};
+
+}  // namespace
+
+Stored read_version_1(std::string_view& bytes) {
+  Reader reader{bytes};
+  Stored v;
+  reader(v.model, v.options, v.state, v.attachment, v.grids, v.wide);
+  if (v.state.has_cloud) {
+    reader(v.control);
+  }
+  bytes = reader.bytes;
+  return v;
+}
+
+Ledger read_version_1_ledger(std::string_view bytes) {
+  return Reader{bytes}.take<Ledger>();
+}
+
+}  // namespace svpf::detail

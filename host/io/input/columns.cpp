@@ -1,0 +1,215 @@
+#include "host/io/input/columns.hpp"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "host/io/input/text.hpp"
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+namespace {
+
+/// The name's words in lower case, each between spaces: "Adj. Close*" is " adj close ".
+std::string words_of(std::string_view name) {
+  std::string words = " ";
+  for (std::size_t i = 0; i < name.size(); ++i) {
+    const char c = name[i];
+    const bool part = is_letter(c) || is_digit(c) || (c & 0x80) != 0;
+    const bool hump = i > 0 && c >= 'A' && c <= 'Z' && name[i - 1] >= 'a' && name[i - 1] <= 'z';
+    if ((!part || hump) && words.back() != ' ') {
+      words += ' ';
+    }
+    if (part) {
+      words += c;
+    }
+  }
+  return lower(words.back() == ' ' ? words : words + ' ');
+}
+
+bool has_word(std::string_view name, std::string_view list) {
+  const std::string words = words_of(name);
+  std::vector<std::string_view> wanted;
+  split(list, ' ', wanted);
+  return std::any_of(wanted.begin(), wanted.end(), [&](std::string_view word) {
+    return words.find(fmt::format(" {} ", word)) != std::string::npos;
+  });
+}
+
+bool names_returns(std::string_view name) {
+  // A total return index is a price.
+  return (has_word(name, "return returns ret rets logret logreturn logreturns rendite rendement") &&
+          !has_word(name, "index total")) ||
+         words_of(name) == " y ";
+}
+
+enum Rank { adjusted_close, closing, price, returns, none };
+
+Rank rank_of(std::string_view name) {
+  if (names_returns(name)) {
+    return returns;
+  }
+  if (has_word(name, "open opening high low volume vol prev previous change chg bid ask time") ||
+      name.find('%') != std::string_view::npos) {
+    return none;
+  }
+  const bool is_close = has_word(name,
+                                 "close closing last settle settlement schlusskurs schluss zuletzt "
+                                 "dernier clôture cloture cierre último Último ultimo chiusura");
+  if (has_word(name, "adjclose") || (is_close && has_word(name, "adj adjusted")) ||
+      words_of(name).ends_with(" adjusted ")) {
+    return adjusted_close;
+  }
+  if (is_close) {
+    return closing;
+  }
+  return has_word(name, "price prices prc kurs preis prix cours precio prezzo nav") ? price : none;
+}
+
+/// The name that says most about the column, and what it says.
+std::pair<Rank, std::string> best_name(const Column& column) {
+  std::pair<Rank, std::string> best{none, column.names.empty() ? "" : column.names.front()};
+  for (const std::string& name : column.names) {
+    best = rank_of(name) < best.first ? std::pair{rank_of(name), name} : best;
+  }
+  return best;
+}
+
+std::string list(const TableLayout& layout, const std::vector<std::size_t>& indices) {
+  constexpr std::size_t kListed = 50;
+  std::vector<std::string> items;
+  for (const std::size_t k : indices) {
+    const auto& names = layout.columns[k].names;
+    const std::string name = fmt::format("{}", fmt::join(names.rbegin(), names.rend(), " "));
+    if (items.size() < kListed) {
+      items.push_back(names.empty() ? std::to_string(k + 1)
+                                    : fmt::format("{} '{}'", k + 1, printable(name)));
+    }
+  }
+  return fmt::format("{}{}", fmt::join(items, ", "), indices.size() > kListed ? ", ..." : "");
+}
+
+template <class Test>
+std::vector<std::size_t> where(const TableLayout& layout, const Test& test) {
+  std::vector<std::size_t> found;
+  for (std::size_t k = 0; k < layout.columns.size(); ++k) {
+    if (k != layout.date && k != layout.clock && test(layout.columns[k])) {
+      found.push_back(k);
+    }
+  }
+  return found;
+}
+
+Choice choice_of(const TableLayout& layout, std::size_t k, const std::string& asked = "") {
+  const auto [rank, name] = best_name(layout.columns[k]);
+  const std::string shown = asked.empty() ? name : asked;
+  Choice choice{k, shown.empty() ? fmt::format("column {}", k + 1) : printable(shown), {}};
+  if (rank != none) {
+    choice.hint = rank == returns ? SeriesKind::returns : SeriesKind::prices;
+  }
+  return choice;
+}
+
+Choice find_wanted(const TableLayout& layout, const std::string& wanted) {
+  const std::string key = lower(trim(wanted));
+  const std::vector<std::size_t> named = where(layout, [&](const Column& column) {
+    const auto& names = column.names;
+    return std::any_of(names.begin(), names.end(), [&](auto& n) { return lower(n) == key; }) ||
+           lower(fmt::format("{}", fmt::join(names.rbegin(), names.rend(), " "))) == key;
+  });
+  if (named.size() == 1) {
+    return choice_of(layout, named.front(), wanted);
+  }
+  if (named.size() > 1) {
+    throw InputError(message("several columns are named '{}': {}; give <column> a number",
+                             printable(wanted), list(layout, named)));
+  }
+  const std::vector<std::size_t> all = where(layout, [](const Column&) { return true; });
+  std::size_t number = 0;
+  const char* const end = key.data() + key.size();
+  if (std::from_chars(key.data(), end, number).ptr == end &&
+      std::find(all.begin(), all.end(), number - 1) != all.end()) {
+    return choice_of(layout, number - 1);
+  }
+  throw InputError(message("there is no column of values '{}'; <column> may be one of {}",
+                           printable(wanted), list(layout, all)));
+}
+
+}  // namespace
+
+bool is_date_name(std::string_view name) {
+  return has_word(name,
+                  "date datetime time timestamp datum zeit fecha data day dt ts unix epoch index");
+}
+
+Choice choose_column(const TableLayout& layout, const std::string& wanted) {
+  if (!wanted.empty()) {
+    return find_wanted(layout, wanted);
+  }
+  // A price column that starts with a long gap must not lose to another that does not.
+  std::vector<std::size_t> candidates = where(layout, [](const Column& column) {
+    return column.type == CellType::number || best_name(column).first != none;
+  });
+  if (candidates.size() > 1 && layout.columns[candidates[0]].counts && candidates[0] == 0) {
+    candidates.erase(candidates.begin());
+  }
+  const auto rank = [&](std::size_t k) { return best_name(layout.columns[k]).first; };
+  Rank best = none;
+  for (const std::size_t k : candidates) {
+    best = std::min(best, rank(k));
+  }
+  std::erase_if(candidates, [&](std::size_t k) { return rank(k) != best; });
+  if (candidates.empty()) {
+    throw InputError(message("the input has dates but no column of values; check <separator>"));
+  }
+  const std::string name = best_name(layout.columns[candidates[0]]).second;
+  if (candidates.size() > 1 || (best == none && has_word(name, "volume volumen"))) {
+    throw InputError(
+        message("it is not clear which column holds the series; give <column> one of {}",
+                list(layout, candidates)));
+  }
+  return choice_of(layout, candidates.front());
+}
+
+bool moves_like_prices(std::span<const double> values) {
+  std::size_t pairs = 0;
+  std::size_t near = 0;
+  double last = 0;
+  for (const double value : values) {
+    if (value > 0) {
+      pairs += last > 0 ? 1 : 0;
+      near += std::abs(value - last) <= 0.25 * last ? 1 : 0;
+      last = value;
+    }
+  }
+  return pairs > 0 && 3 * (pairs + 1) >= 2 * values.size() && 5 * near >= 4 * pairs;
+}
+
+SeriesKind judge_kind(const Choice& column, std::span<const double> values, bool complete) {
+  const auto size = static_cast<double>(values.size());
+  const auto share = [&](auto test) {
+    return static_cast<double>(std::count_if(values.begin(), values.end(), test)) / size;
+  };
+  const double negative = share([](double value) { return value < 0; });
+  const double zero = share([](double value) { return value == 0; });
+  const bool few = values.size() < 10;
+  if (column.hint == SeriesKind::returns) {
+    return SeriesKind::returns;
+  }
+  // Returns often keep the name of the prices they came from, so many signs outweigh a name.
+  if ((column.hint && (few || negative < 0.2)) ||
+      (moves_like_prices(values) && (complete || !few))) {
+    return SeriesKind::prices;
+  }
+  if (!moves_like_prices(values) && (few ? negative > 0 : negative + zero >= 0.15)) {
+    return SeriesKind::returns;
+  }
+  throw Unsettled(message(
+      "it is not clear whether '{}' holds prices or returns; give <kind=prices> or <kind=returns>",
+      column.name));
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,28 @@
+// What a column's name and its numbers say about it.
+#pragma once
+
+#include <span>
+
+#include "host/io/input/table_layout.hpp"
+
+namespace svpf::detail {
+
+bool is_date_name(std::string_view name);
+
+struct Choice {
+  std::size_t index = 0;
+  std::string name;                ///< for people; "column 3" if it has none
+  std::optional<SeriesKind> hint;  ///< from the name
+};
+
+/// The column that `wanted` names or numbers or, if that is empty, the one that clearly holds
+/// the price. Throws InputError, and lists the columns, if there is no such column or several.
+Choice choose_column(const TableLayout& layout, const std::string& wanted);
+
+/// Whether the values are mostly positive, and each is near the one before.
+bool moves_like_prices(std::span<const double> values);
+
+/// Prices or returns, from values that are not missing. `complete` says that no more will come.
+SeriesKind judge_kind(const Choice& column, std::span<const double> values, bool complete);
+
+}  // namespace svpf::detail

@@ -1,0 +1,111 @@
+#include "host/io/input/row_parser.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/io/input/text.hpp"
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+namespace {
+
+Message text_error(const std::string& where, const std::string& text, const std::string& column) {
+  return message("{}: '{}' in '{}' is not a number; correct it, or give <missing='{}'>", where,
+                 text, column, text);
+}
+
+}  // namespace
+
+RowParser::RowParser(TableLayout layout, Choice column, std::vector<std::string> missing)
+    : layout_(std::move(layout)), column_(std::move(column)), missing_(std::move(missing)) {}
+
+std::optional<DateReadings> RowParser::read_date() const {
+  std::optional<DateReadings> date = DateReadings{};
+  if (layout_.date) {
+    const bool numeric = layout_.columns[*layout_.date].type == CellType::number;
+    date = numeric ? parse_numeric_date(cell(*layout_.date)) : parse_date(cell(*layout_.date));
+  }
+  if (date && layout_.clock && !date->clock.present) {
+    const std::optional<Clock> clock = parse_clock(cell(*layout_.clock));
+    if (!clock) {
+      return std::nullopt;
+    }
+    date->clock = *clock;
+  }
+  return date;
+}
+
+/// For a row with no date: a note or a total, as opposed to a row with a slip in it.
+bool RowParser::may_be_footer(const RawRow& row, bool is_text) const {
+  if (dated()) {
+    const std::string_view date = cell(layout_.date ? *layout_.date : layout_.clock.value_or(0));
+    return !(row.number.valid() && nearly_a_number(date));
+  }
+  const bool labelled = layout_.columns[0].type == CellType::number && !is_missing(cell(0)) &&
+                        !parse_number(cell(0)).valid() && !nearly_a_number(cell(0));
+  return labelled || (is_text && !nearly_a_number(cell(column_.index)));
+}
+
+void RowParser::check_width(std::uint32_t number) const {
+  const std::size_t width = layout_.columns.size();
+  const auto extra = cells_.begin() + static_cast<std::ptrdiff_t>(std::min(width, cells_.size()));
+  const bool too_long = std::any_of(extra, cells_.end(), [](auto c) { return !c.empty(); });
+  // With spaces between columns, a short row does not show which of its cells is absent.
+  const bool unclear =
+      layout_.separator == ' ' && cells_.size() < width && column_.index < cells_.size();
+  if (too_long || unclear) {
+    throw InputError(message(
+        "line {} has {} cells where the table has {}; quote numbers that contain the separator, "
+        "write NA for gaps, or give <separator>",
+        number, cells_.size(), width));
+  }
+}
+
+std::optional<RawRow> RowParser::parse(std::string_view line, std::uint32_t number) {
+  const bool closed = split(line, layout_.separator, cells_);
+  const bool empty = std::all_of(cells_.begin(), cells_.end(), [](auto c) { return c.empty(); });
+  if ((empty && trim(line) != "\"\"") || cell(0).starts_with("# ") || cell(0) == "#") {
+    return std::nullopt;
+  }
+  const std::string_view value = cell(column_.index);
+  const bool absent =
+      is_missing(value) || std::find(missing_.begin(), missing_.end(), value) != missing_.end();
+  RawRow row{.number = absent ? Number{} : parse_number(value), .line = number};
+  const bool is_text = !absent && !row.number.valid();
+  const std::optional<DateReadings> date = read_date();
+
+  const auto where = [&] { return fmt::format("line {}", number); };
+  if (dated() ? !date : may_be_footer(row, is_text)) {
+    if (interruption_.parts.empty()) {
+      interruption_ = dated() || !is_text
+                          ? message("{}: '{}' has no {} like the other rows; correct or remove it",
+                                    where(), printable(line), dated() ? "valid date" : "numbers")
+                          : text_error(where(), printable(value), column_.name);
+    }
+    if (may_be_footer(row, is_text)) {
+      return std::nullopt;
+    }
+  }
+  if (!interruption_.parts.empty()) {
+    throw InputError(interruption_);
+  }
+  if (!closed) {
+    throw InputError(where() + " ends inside quotes; close them, and keep each row on one line");
+  }
+  check_width(number);
+  if (is_text) {
+    texts_[number] = printable(value);
+  }
+  row.date = date.value_or(DateReadings{});
+  return row;
+}
+
+void RowParser::require_no_text(std::uint32_t line, const std::string& where) const {
+  const auto text = texts_.find(line);
+  if (text != texts_.end()) {
+    throw InputError(text_error(where, text->second, column_.name));
+  }
+}
+
+}  // namespace svpf::detail

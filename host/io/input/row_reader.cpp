@@ -1,0 +1,258 @@
+#include "host/io/input/row_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/io/input/conventions.hpp"
+#include "host/io/input/text.hpp"
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+namespace {
+
+constexpr std::size_t kHeadLines = 1000;
+constexpr std::size_t kHeadBytes = std::size_t{2} << 20;
+/// A pipe counts as live once it has paused this long, or has brought this many rows.
+constexpr int kPauseMilliseconds = 100;
+constexpr std::size_t kLiveRows = 1'000'000;
+
+/// The first or the last microsecond of what `text` names.
+std::int64_t bound(const std::string& text, const char* option, bool last) {
+  if (text.empty()) {
+    return last ? INT64_MAX : INT64_MIN;
+  }
+  const std::optional<DateReadings> date = parse_date(text);
+  if (!date || text.size() < 10 || text[4] != '-' || date->clock.has_offset) {
+    throw InputError(message("<{}> takes a date like 2020-01-31 or '2020-01-31 09:30', not '{}'",
+                             option, printable(text)));
+  }
+  const Stamp stamp = date->in(DateOrder::ymd);
+  return stamp.local() + (last && !stamp.clock.present ? kMicrosecondsADay - 1 : 0);
+}
+
+bool earlier_than(const Row& a, const Row& b) {
+  return a.stamp.universal() < b.stamp.universal();
+}
+
+[[noreturn]] void refuse_order(const Row& before, const Row& row, const char* advice) {
+  if (!earlier_than(before, row) && !earlier_than(row, before)) {
+    throw InputError(
+        message("{} repeats the date of line {}; remove one, or give <duplicates> first or last",
+                row.where(), before.line));
+  }
+  throw InputError(message("{} is out of order after {}; {}, or give <sort>", row.where(),
+                           before.where(), advice));
+}
+
+}  // namespace
+
+std::string Row::where() const {
+  const std::string date = stamp.iso();
+  return date.empty() ? fmt::format("line {}", line) : fmt::format("line {} ({})", line, date);
+}
+
+RowReader::RowReader(const std::string& path, InputOptions options, Hooks hooks,
+                     std::optional<Format> earlier)
+    : options_(std::move(options)),
+      hooks_(std::move(hooks)),
+      earlier_(std::move(earlier)),
+      from_(bound(options_.from, "from", false)),
+      to_(bound(options_.to, "to", true)),
+      lines_(path, options_.encoding, hooks_.stop, hooks_.poll) {
+  if (from_ > to_) {
+    throw InputError(message("<from> {} is after <to> {}", options_.from, options_.to));
+  }
+}
+
+void RowReader::take_line() {
+  const std::optional<std::string_view> line = lines_.next();
+  ended_ = !line;
+  if (!line) {
+    return;
+  }
+  if (!settled_ && head_.size() < kHeadLines && head_bytes_ < kHeadBytes) {
+    parser_.reset();
+    if (!trim(*line).empty()) {
+      head_.push_back({std::string(*line), lines_.number()});
+      head_bytes_ += line->size();
+    }
+  } else if (const std::optional<RawRow> row = parser().parse(*line, lines_.number())) {
+    raw_.push_back(*row);
+  }
+}
+
+/// Finds the table in the lines so far, unless that is done, and parses them.
+RowParser& RowReader::parser() {
+  if (parser_) {
+    return *parser_;
+  }
+  TableLayout layout = find_table(head_, options_);
+  const bool as_before =
+      earlier_ && !layout.has_header() && layout.columns.size() == earlier_->width;
+  Choice column =
+      choose_column(layout, as_before ? std::to_string(earlier_->index + 1) : options_.column);
+  column.name = as_before ? earlier_->column : column.name;
+  const std::size_t first = layout.first_row;
+  RowParser& parser = parser_.emplace(std::move(layout), std::move(column), options_.missing);
+  raw_.clear();
+  for (const Line& line : std::span(head_).subspan(first)) {
+    if (const std::optional<RawRow> row = parser.parse(line.text, line.number)) {
+      raw_.push_back(*row);
+    }
+  }
+  return parser;
+}
+
+std::vector<Row> RowReader::first_rows() {
+  const bool live = hooks_.live && lines_.is_pipe() && !options_.demean && !options_.sort &&
+                    options_.duplicates != Duplicates::last;
+  for (;;) {
+    do {
+      take_line();
+    } while (!ended_ && (!live || (raw_.size() < kLiveRows && lines_.ready(kPauseMilliseconds))));
+    try {
+      return settle();
+    } catch (const Unsettled& doubt) {
+      if (ended_ || head_.size() >= kHeadLines || head_bytes_ >= kHeadBytes) {
+        throw;
+      }
+      if (parser_) {
+        hooks_.live(doubt.message);
+      }
+    }
+  }
+}
+
+std::vector<Row> RowReader::settle() {
+  const RowParser& table = parser();
+  if (!table.layout().date && !(options_.from.empty() && options_.to.empty())) {
+    throw InputError(message("<from> and <to> need a column of dates, and the input has none"));
+  }
+  format_ = {.column = table.column().name,
+             .index = table.column().index,
+             .width = table.layout().columns.size(),
+             .dated = table.dated()};
+  // A few new rows may be too few to judge by; then they are like the rows before them.
+  const auto judge = [&](const auto& given, auto Format::*field, const auto& from_rows) {
+    try {
+      format_.*field = given ? *given : from_rows();
+    } catch (const Unsettled&) {
+      if (!earlier_) {
+        throw;
+      }
+      format_.*field = *earlier_.*field;
+    }
+  };
+  judge(options_.date_order, &Format::date_order, [&] { return judge_date_order(raw_); });
+  TableLayout layout = table.layout();
+  layout.decimal = earlier_ && !layout.decimal ? earlier_->decimal : layout.decimal;
+  judge(options_.decimal, &Format::decimal, [&] { return judge_decimal(raw_, layout); });
+
+  std::vector<Row> rows = resolve();
+  put_in_order(rows);
+  settle_kind(rows);
+  settled_ = true;
+  return rows;
+}
+
+void RowReader::settle_kind(const std::vector<Row>& rows) {
+  std::vector<double> values;
+  for (const Row& row : rows) {
+    if (!std::isnan(row.value)) {
+      values.push_back(row.value);
+    }
+  }
+  const bool cut = !options_.from.empty() || !options_.to.empty();
+  if (values.empty() && !earlier_ && (ended_ || !options_.kind)) {
+    throw Unsettled(message(cut ? "every value of '{}' between <from> and <to> is missing"
+                                : "every value of '{}' is missing",
+                            format_.column));
+  }
+  Choice column = parser().column();
+  if (std::any_of(raw_.begin(), raw_.end(), [](const RawRow& row) { return row.number.percent; })) {
+    column.hint = SeriesKind::returns;
+  }
+  const std::optional<SeriesKind> known = earlier_ ? earlier_->kind : options_.kind;
+  format_.kind = known ? *known : judge_kind(column, values, ended_);
+  if (format_.kind == SeriesKind::returns && values.size() >= 5 && moves_like_prices(values)) {
+    warnings_.push_back(
+        message("The values of '{}' are read as returns, but look like prices. If they are, give "
+                "<kind=prices>.",
+                format_.column));
+  }
+}
+
+std::vector<Row> RowReader::resolve() const {
+  std::vector<Row> rows;
+  rows.reserve(raw_.size());
+  for (const RawRow& raw : raw_) {
+    const Row row{raw.date.in(format_.date_order),
+                  format_.decimal == Decimal::point ? raw.number.with_point : raw.number.with_comma,
+                  raw.line};
+    if (parser_->layout().date && row.stamp.day == Stamp::kNoDay) {
+      throw InputError(
+          message("{}: the date does not exist in the order that is being read; check <date_order>",
+                  row.where()));
+    }
+    if (row.stamp.local() < from_ || row.stamp.local() > to_) {
+      continue;
+    }
+    if (std::isnan(row.value)) {
+      parser_->require_no_text(row.line, row.where());
+    }
+    if (std::isnan(row.value) && raw.number.valid()) {
+      throw InputError(
+          message("{}: the number has another decimal mark than is being read; "
+                  "check <decimal>",
+                  row.where()));
+    }
+    rows.push_back(row);
+  }
+  return rows;
+}
+
+void RowReader::put_in_order(std::vector<Row>& rows) const {
+  if (!format_.dated || rows.empty()) {
+    return;
+  }
+  const bool newest_first = ended_ && !settled_ && earlier_than(rows.back(), rows.front());
+  if (options_.sort) {
+    std::stable_sort(rows.begin(), rows.end(), earlier_than);
+  }
+  const bool reverse = newest_first && !options_.sort;
+  std::size_t kept = 0;
+  for (const Row& row : rows) {
+    const Row* before = kept > 0 ? &rows[kept - 1] : (last_ ? &*last_ : nullptr);
+    if (before == nullptr || (reverse ? earlier_than(row, *before) : earlier_than(*before, row))) {
+      rows[kept++] = row;
+    } else if (!options_.duplicates || before->stamp.universal() != row.stamp.universal()) {
+      refuse_order(*before, row, ended_ ? "correct it" : "a live pipe must bring the oldest first");
+    } else if (options_.duplicates == Duplicates::last) {
+      rows[kept - 1] = row;
+    }
+  }
+  rows.resize(kept);
+  if (reverse) {
+    std::reverse(rows.begin(), rows.end());
+  }
+}
+
+std::optional<std::vector<Row>> RowReader::next() {
+  if (ended_) {
+    return std::nullopt;
+  }
+  std::vector<Row> rows;
+  if (settled_) {
+    take_line();
+    rows = resolve();
+    put_in_order(rows);
+  } else {
+    rows = first_rows();
+  }
+  raw_ = std::vector<RawRow>();
+  last_ = rows.empty() ? last_ : rows.back();
+  return rows;
+}
+
+}  // namespace svpf::detail

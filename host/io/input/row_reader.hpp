@@ -1,0 +1,78 @@
+#pragma once
+
+#include <functional>
+
+#include "host/io/input/lines.hpp"
+#include "host/io/input/row_parser.hpp"
+
+namespace svpf::detail {
+
+struct Row {
+  Stamp stamp;
+  double value = kMissing;
+  std::uint32_t line = 0;
+
+  /// For example "line 12 (2020-04-20)".
+  [[nodiscard]] std::string where() const;
+};
+
+/// What a file turned out to be. A checkpoint keeps it, so that a few new rows read the same way.
+struct Format {
+  std::string column;
+  std::uint64_t index = 0;
+  std::uint64_t width = 0;
+  bool dated = false;
+  SeriesKind kind = SeriesKind::returns;
+  Decimal decimal = Decimal::point;
+  DateOrder date_order = DateOrder::ymd;
+};
+
+/// The rows of a file between `from` and `to`, oldest first.
+class RowReader {
+ public:
+  struct Hooks {
+    /// If set, a pipe that pauses is answered as it goes. It is told why rows are being held.
+    std::function<void(const Message&)> live;
+    std::function<bool()> stop;
+    std::function<void()> poll;
+  };
+
+  /// `earlier` is the format of the file that this one continues.
+  RowReader(const std::string& path, InputOptions options, Hooks hooks = {},
+            std::optional<Format> earlier = {});
+
+  /// All rows of a file, or those that a pipe has brought. Nothing at the end.
+  std::optional<std::vector<Row>> next();
+
+  /// These two are known after the first `next`.
+  [[nodiscard]] const Format& format() const { return format_; }
+  [[nodiscard]] const std::vector<Message>& warnings() const { return warnings_; }
+  [[nodiscard]] bool live() const { return !ended_; }
+
+ private:
+  std::vector<Row> first_rows();
+  void take_line();
+  RowParser& parser();
+  std::vector<Row> settle();
+  void settle_kind(const std::vector<Row>& rows);
+  [[nodiscard]] std::vector<Row> resolve() const;
+  void put_in_order(std::vector<Row>& rows) const;
+
+  InputOptions options_;
+  Hooks hooks_;
+  std::optional<Format> earlier_;
+  std::int64_t from_;
+  std::int64_t to_;
+  Lines lines_;
+  std::vector<Line> head_;  ///< the lines from which the layout is found
+  std::size_t head_bytes_ = 0;
+  std::optional<RowParser> parser_;
+  std::vector<RawRow> raw_;
+  Format format_;
+  std::vector<Message> warnings_;
+  std::optional<Row> last_;
+  bool settled_ = false;
+  bool ended_ = false;
+};
+
+}  // namespace svpf::detail

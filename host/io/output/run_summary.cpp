@@ -1,0 +1,162 @@
+#include "host/io/output/run_summary.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "host/io/output/steps_csv.hpp"
+#include "host/text/names.hpp"
+
+namespace svpf::detail {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string describe(const Forecast& forecast) {
+  std::string text = fmt::format("variance {:.4g}", forecast.variance);
+  for (const TailRisk& tail : forecast.tails) {
+    text += fmt::format("; {}% VaR {:.4g}, ES {:.4g}", level_name(tail.level), tail.value_at_risk,
+                        tail.expected_shortfall);
+  }
+  return text;
+}
+
+Json to_json(const Forecast& forecast) {
+  Json json{{"variance", forecast.variance}};
+  for (const TailRisk& tail : forecast.tails) {
+    json["var_" + level_name(tail.level)] = tail.value_at_risk;
+    json["es_" + level_name(tail.level)] = tail.expected_shortfall;
+  }
+  return json;
+}
+
+Json to_json(const MeanSd& value) {
+  return {{"mean", value.mean}, {"sd", value.sd}};
+}
+
+Json to_json(const Backtest& test) {
+  return {{"level", test.level},
+          {"forecasts", test.forecasts},
+          {"breaches", test.breaches},
+          {"expected", test.expected},
+          {"kupiec_p", test.kupiec_p},
+          {"independence_p", test.independence_p},
+          {"christoffersen_p", test.christoffersen_p}};
+}
+
+}  // namespace
+
+std::string labelled(const std::string& label, const std::string& value) {
+  return fmt::format("{:<17}{}\n", label + " ", value);
+}
+
+std::string grouped(std::uint64_t count) {
+  return count < 1000 ? std::to_string(count)
+                      : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
+}
+
+Source Source::of(const std::string& file, const Series& series) {
+  return {file, series.column, series.kind, series.returns.front().time,
+          series.returns.back().time};
+}
+
+std::string Source::describe() const {
+  return fmt::format("{}, '{}' read as {}{}", file == "-" ? "standard input" : file, column,
+                     name_of(kind), first.empty() ? "" : fmt::format(", {} to {}", first, last));
+}
+
+RunSummary RunSummary::of(const Filter& filter, int horizon) {
+  return {.model = filter.model_name(),
+          .parameter_names = filter.parameter_names(),
+          .options = filter.options(),
+          .summary = filter.summary(),
+          .horizon = horizon,
+          .horizon_forecast = horizon > 1 ? std::optional(filter.forecast(horizon)) : std::nullopt};
+}
+
+std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
+  const bool learns = options.fixed.size() < parameter_names.size();
+  std::vector<std::pair<std::string, std::string>> out{
+      {"Data", source.describe()},
+      {"Filter", fmt::format("model {}, algorithm {}, {} particles, {} returns", model,
+                             name_of(options.algorithm), grouped(options.particles),
+                             grouped(summary.observations))},
+      {"Back end", fmt::format("{} ({})", summary.backend, summary.device)}};
+  for (std::size_t k = 0; k < parameter_names.size(); ++k) {
+    const auto [mean, sd] = summary.last.parameters[k];
+    out.emplace_back(parameter_names[k], options.fixed.contains(parameter_names[k])
+                                             ? fmt::format("{} (fixed)", mean)
+                                             : fmt::format("{:.4f} +- {:.4f}", mean, sd));
+  }
+  if (const auto& risk = summary.last.risk) {
+    const char* unit = source.kind == SeriesKind::prices ? "%" : "";
+    out.emplace_back("Volatility",
+                     fmt::format("{0:.4g}{3} a year now ({4}% band {1:.4g}{3} to {2:.4g}{3})",
+                                 risk->volatility, risk->volatility_low, risk->volatility_high,
+                                 unit, level_name(options.risk.band)));
+    out.emplace_back("Next return", describe(risk->next));
+  }
+  if (horizon_forecast) {
+    out.emplace_back(fmt::format("Next {} returns", horizon), describe(*horizon_forecast));
+  }
+  for (const Backtest& test : summary.backtests) {
+    out.emplace_back(
+        fmt::format("Back-test {}%", level_name(test.level)),
+        fmt::format("{} breaches, {:.1f} expected; Kupiec p = {:.2g}, Christoffersen p = {:.2g}",
+                    test.breaches, test.expected, test.kupiec_p, test.christoffersen_p));
+  }
+  out.emplace_back("Log-likelihood", fmt::format("{:.2f}{}", summary.log_likelihood,
+                                                 learns ? " (predictive, after the warm-up)" : ""));
+  out.emplace_back("Speed",
+                   fmt::format("{:.2f} s, {:.3g} million particle-steps a second", seconds,
+                               1e-6 * static_cast<double>(steps) * options.particles / seconds));
+  return out;
+}
+
+std::string RunSummary::text() const {
+  std::string text;
+  for (const auto& [label, value] : lines()) {
+    text += labelled(label, value);
+  }
+  return text;
+}
+
+std::string RunSummary::json() const {
+  Json json{{"backend", summary.backend},
+            {"device", summary.device},
+            {"model", model},
+            {"algorithm", name_of(options.algorithm)},
+            {"particles", options.particles},
+            {"seed", options.seed},
+            {"input",
+             {{"column", source.column},
+              {"kind", name_of(source.kind)},
+              {"first", source.first.empty() ? Json() : Json(source.first)},
+              {"last", source.last.empty() ? Json() : Json(source.last)}}},
+            {"observations", summary.observations},
+            {"log_likelihood", summary.log_likelihood},
+            {"x", to_json(summary.last.states[0])}};
+  for (std::size_t k = 0; k < parameter_names.size(); ++k) {
+    json["parameters"][parameter_names[k]] = to_json(summary.last.parameters[k]);
+  }
+  if (const auto& risk = summary.last.risk) {
+    json["volatility"] = {
+        {"mean", risk->volatility}, {"low", risk->volatility_low}, {"high", risk->volatility_high}};
+    json["forecast"] = to_json(risk->next);
+  }
+  if (horizon_forecast) {
+    json["horizon_forecast"] = to_json(*horizon_forecast);
+    json["horizon_forecast"]["periods"] = horizon;
+  }
+  json["backtests"] = Json::array();
+  for (const Backtest& test : summary.backtests) {
+    json["backtests"].push_back(to_json(test));
+  }
+  json["resamplings"] = summary.resamplings;
+  json["refreshes"] = summary.refreshes;
+  json["warnings"] = summary.warnings;
+  json["filter_seconds"] = seconds;
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,53 @@
+#include "host/io/output/tail_summary.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "host/text/names.hpp"
+
+namespace svpf::detail {
+
+std::string TailSummary::text() const {
+  return labelled("Start",
+                  source ? "the filtered cloud of " + source->describe() : "the stationary law") +
+         labelled("Event", fmt::format("a cumulative loss of {:g} or more within {} periods",
+                                       options.loss, options.horizon)) +
+         labelled("Method", fmt::format("model {}, {}, {} levels, {} particles, on {} in {:.2f} s",
+                                        model, name_of(options.method), tail.levels,
+                                        grouped(options.particles), tail.backend, seconds)) +
+         labelled("Probability", fmt::format("{:.3e} (95% interval {:.3e} to {:.3e})",
+                                             tail.probability, tail.low, tail.high));
+}
+
+std::string TailSummary::json() const {
+  const nlohmann::ordered_json json{{"backend", tail.backend},
+                                    {"model", model},
+                                    {"method", name_of(options.method)},
+                                    {"particles", options.particles},
+                                    {"seed", options.seed},
+                                    {"horizon", options.horizon},
+                                    {"loss", options.loss},
+                                    {"probability", tail.probability},
+                                    {"standard_error", tail.standard_error},
+                                    {"confidence_interval", {tail.low, tail.high}},
+                                    {"levels", tail.levels},
+                                    {"warnings", tail.warnings},
+                                    {"tail_seconds", seconds}};
+  return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
+}
+
+std::string TailSummary::path_rows() const {
+  std::string rows = "path,step,y,x,cumulative\n";
+  for (std::size_t k = 0; k < tail.paths.size(); ++k) {
+    const auto& [x, y] = tail.paths[k];
+    double cumulative = 0;
+    for (std::size_t t = 0; t < y.size(); ++t) {
+      cumulative += y[t];
+      rows += fmt::format("{},{},{:.9g},{:.9g},{:.9g}\n", k + 1, t + 1, y[t], x[t], cumulative);
+    }
+  }
+  return rows;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "host/io/output/run_summary.hpp"
+#include "svpf/tail.hpp"
+
+namespace svpf::detail {
+
+/// All that `svpf tail` has to say.
+struct TailSummary {
+  std::optional<Source> source;  ///< none for the stationary law
+  std::string model;
+  TailOptions options;
+  Tail tail;
+  double seconds = 0;
+
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] std::string json() const;
+  /// One CSV row for each period of each path.
+  [[nodiscard]] std::string path_rows() const;
+};
+
+}  // namespace svpf::detail

@@ -1,0 +1,195 @@
+#include "host/learning/refresh.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/model/weights.hpp"
+
+namespace svpf::detail {
+namespace {
+
+constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
+constexpr int kMaxRounds = 16;
+
+// Shares of the population, as effective sizes.
+constexpr double kGood = 0.4;        ///< a draw this even is kept at once
+constexpr double kFittable = 0.15;   ///< below this, weights are tempered before a fit
+constexpr double kConverged = 0.08;  ///< below this, the user is warned
+/// Thetas are drawn again when their effective size has fallen to this share of what it was.
+constexpr double kWorn = 0.45;
+
+/// The weights to the highest power that leaves an effective size of `wanted`.
+std::vector<double> tempered(std::span<const double> log_weights, double wanted) {
+  std::vector<double> scaled(log_weights.size());
+  const auto weights_at = [&](double log_power) {
+    const double power = std::exp(log_power);
+    std::transform(log_weights.begin(), log_weights.end(), scaled.begin(),
+                   [&](double log_weight) { return power * log_weight; });
+    return normalised(scaled);
+  };
+  double low = -100;
+  double high = 0;
+  for (int halving = 0; halving < 14; ++halving) {
+    const double middle = (low + high) / 2;
+    (effective_size(weights_at(middle)) >= wanted ? low : high) = middle;
+  }
+  return weights_at(low);
+}
+
+double fittable_size(std::size_t size) {
+  return std::max(kFittable * static_cast<double>(size), 30.0);
+}
+
+Proposal proposal_for(const ParameterSpace& space, const Population& population) {
+  if (population.ess() == 0) {
+    return Proposal(space);
+  }
+  const double wanted = fittable_size(population.thetas.size());
+  if (population.ess() >= wanted) {
+    return {space, population.thetas, normalised(population.log_weights), 1};
+  }
+  return {space, population.thetas, tempered(population.log_weights, wanted), 1.2};
+}
+
+/// Point i of Hammersley's set, which covers the cube far more evenly than random points do.
+Theta<double> hammersley(std::size_t i, std::size_t size, int dimensions) {
+  constexpr std::array<std::size_t, kMaxParameters> kBases{0,  2,  3,  5,  7,  11, 13, 17,
+                                                           19, 23, 29, 31, 37, 41, 43, 47};
+  Theta<double> u{static_cast<double>(i) / static_cast<double>(size)};
+  for (int j = 1; j < dimensions; ++j) {
+    double place = 1;
+    for (std::size_t rest = i; rest > 0; rest /= kBases[j]) {
+      place /= static_cast<double>(kBases[j]);
+      u[j] += place * static_cast<double>(rest % kBases[j]);
+    }
+  }
+  return u;
+}
+
+void draw(const Refresh& refresh, int round, Population& population) {
+  const Proposal proposal = proposal_for(refresh.space, population);
+  const Stream stream = refresh.stream(Purpose::proposal);
+  const std::size_t size = population_size(refresh.options.particles);
+  population.thetas.resize(size);
+  Theta<double> shift{};  // A random shift makes each point uniform.
+  for (int j = 0; j < proposal.uniforms(); ++j) {
+    shift[j] = stream.word(round * proposal.uniforms() + j) * 0x1p-32;
+  }
+  for (std::size_t i = 0; i < size; ++i) {
+    Theta<double> u = hammersley(i, size, proposal.uniforms());
+    for (int j = 0; j < proposal.uniforms(); ++j) {
+      u[j] = std::fmod(u[j] + shift[j], 1);
+    }
+    population.thetas[i] = proposal.at(u);
+  }
+  population.log_weights = refresh.log_posteriors(population.thetas);
+  for (std::size_t i = 0; i < size; ++i) {
+    population.log_weights[i] -= proposal.log_density(population.thetas[i]);
+  }
+}
+
+void redraw(const Refresh& refresh, Population& population) {
+  const std::size_t size = population_size(refresh.options.particles);
+  double before = 0;
+  for (int round = 0; round < kMaxRounds; ++round) {
+    draw(refresh, round, population);
+    const double ess = population.ess();
+    const bool stalled = std::min(ess, before) >= fittable_size(size) && ess < 1.15 * before;
+    if (ess >= kGood * static_cast<double>(size) || stalled) {
+      break;
+    }
+    before = ess;
+  }
+  population.drawn_at = static_cast<std::uint32_t>(refresh.history.size());
+  population.drawn_ess = population.ess();
+}
+
+void carry_forward(const Refresh& refresh, Population& population) {
+  std::vector<Sample> fresh(refresh.history.begin() + population.seen, refresh.history.end());
+  deepen(fresh);
+  const std::vector<double> gains = refresh.source.integrate(
+      population.thetas, fresh, refresh.history[population.seen - 1].datum);
+  for (std::size_t i = 0; i < gains.size(); ++i) {
+    population.log_weights[i] += gains[i];
+  }
+}
+
+bool worn(const Population& population, std::size_t length) {
+  const double least = kConverged * static_cast<double>(population.thetas.size());
+  // Draws at each growth of a third cost four passes over the history in all. Only weights that
+  // have become unusable are replaced sooner, and only if the last draw did better.
+  if (3 * length < 4 * std::size_t{population.drawn_at}) {
+    return population.ess() <
+               std::max(std::min(1.5 * least, kWorn * population.drawn_ess), least) &&
+           population.drawn_ess >= least;
+  }
+  return population.ess() < std::max(kWorn * population.drawn_ess, least);
+}
+
+}  // namespace
+
+void deepen(std::span<Sample> history) {
+  for (Sample& sample : history.last(std::min(history.size(), kShockMemory))) {
+    sample.depth = kShockDepth;
+  }
+}
+
+std::size_t population_size(std::uint32_t particles) {
+  return std::clamp<std::size_t>(32 * std::lround(std::ceil(0.75 * std::sqrt(particles) / 32)), 128,
+                                 2048);
+}
+
+double Population::ess() const {
+  return effective_size(normalised(log_weights));
+}
+
+bool Population::converged() const {
+  return ess() >= kConverged * static_cast<double>(thetas.size());
+}
+
+double Population::log_evidence() const {
+  return log_sum_exp(log_weights);
+}
+
+std::vector<double> Refresh::log_posteriors(std::span<const Theta<float>> thetas) const {
+  std::vector<Sample> samples(history.begin(), history.end());
+  deepen(samples);
+  std::vector<double> values = source.integrate(thetas, samples, std::nullopt);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    values[i] += space.log_prior(thetas[i]);
+    values[i] = std::isfinite(values[i]) ? values[i] : -kInfinity;
+  }
+  return values;
+}
+
+void Refresh::update(Population& population) const {
+  const bool has_grids = population.seen > 0;
+  if (has_grids) {
+    carry_forward(*this, population);
+  }
+  if (!has_grids || worn(population, history.size())) {
+    redraw(*this, population);
+  }
+  population.seen = static_cast<std::uint32_t>(history.size());
+}
+
+void Refresh::scatter(std::span<const Theta<float>> thetas, std::span<const double> weights,
+                      Cloud& cloud) const {
+  const double offset = stream(Purpose::scatter).block(0, 1)[0] * 0x1p-32;
+  std::vector<Theta<float>> carried;
+  std::vector<std::uint32_t> starts{0};
+  double cumulative = 0;
+  std::size_t last = 0;
+  for (std::size_t k = 0; k < thetas.size(); ++k) {
+    carried.push_back(space.carried(thetas[k]));
+    cumulative += weights[k];
+    starts.push_back(
+        static_cast<std::uint32_t>(std::min(cumulative, 1.0) * options.particles + offset));
+    last = weights[k] > 0 ? k : last;
+  }
+  std::fill(starts.begin() + static_cast<std::ptrdiff_t>(last) + 1, starts.end(),
+            options.particles);
+  cloud.scatter(carried, source.resident(), starts, static_cast<std::uint32_t>(history.size()));
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,27 @@
+#include "host/model/binding.hpp"
+
+#include <algorithm>
+
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+
+void complete(Binding& model) {
+  for (const Parameter& parameter : model.parameters) {
+    const bool fits = parameter.unit == Unit::none || parameter.range == Range::real ||
+                      (parameter.unit == Unit::y && parameter.range == Range::scale);
+    if (!fits) {
+      throw InputError(message("the unit of parameter '{}' of model '{}' does not fit its range",
+                               parameter.name, model.name));
+    }
+  }
+  model.state_units.resize(model.states, model.volatility ? Unit::log_variance : Unit::none);
+  const bool has_units = std::any_of(model.parameters.begin(), model.parameters.end(),
+                                     [](const Parameter& p) { return p.unit != Unit::none; });
+  if (model.volatility && !has_units && model.size() > 0 &&
+      model.parameters[0].range == Range::real) {
+    model.parameters[0].unit = Unit::log_variance;
+  }
+}
+
+}  // namespace svpf::detail

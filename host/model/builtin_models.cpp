@@ -1,0 +1,27 @@
+#include "host/model/builtin_models.hpp"
+
+#include <fmt/ranges.h>
+
+#include "builtin_list.hpp"  // written by cmake/BuiltinModels.cmake
+#include "svpf/filter.hpp"
+
+namespace svpf {
+
+std::vector<std::string> detail::builtin_names() {
+  return std::apply([](auto... model) { return std::vector<std::string>{model.name...}; },
+                    BuiltinModels{});
+}
+
+Model builtin_model(std::string_view name) {
+  Model found;
+  std::apply(
+      [&](auto... model) { ((found = name == model.name ? make_model(model) : found), ...); },
+      detail::BuiltinModels{});
+  if (!found) {
+    throw InputError(fmt::format("there is no model '{}'; choose among {}", name,
+                                 fmt::join(detail::builtin_names(), ", ")));
+  }
+  return found;
+}
+
+}  // namespace svpf

@@ -1,0 +1,44 @@
+// Simulated paths of any model.
+#pragma once
+
+#include <random>
+#include <span>
+
+#include "host/model/binding.hpp"
+
+namespace svpf::detail {
+
+/// Where a path stands: its state, its last observations and its parameters.
+struct Path {
+  PlainState x{};
+  Datum<double> last;
+  Values<double> p;
+};
+
+/// Observations come from the model's `draw_observation`, its `noise`, or else its density.
+class PathSimulator : private Random {
+ public:
+  /// Throws InputError for a model whose observations cannot be drawn.
+  PathSimulator(const Binding& model, const Stream& stream);
+
+  /// Whether each draw has to integrate the density, which takes a hundred times as long.
+  [[nodiscard]] bool integrates() const { return !model_.draws && !model_.has_noise; }
+
+  /// A path in the initial law, before its first observation.
+  Path start(const Values<double>& p);
+  /// Moves the path on by one period.
+  void step(Path& path, std::span<const double> inputs);
+
+ private:
+  double normal() override { return normal_(random_); }
+  double uniform() override { return std::uniform_real_distribution<>()(random_); }
+  PlainState normals();
+  double from_noise(const Path& path);
+  double from_density(const Path& path, Datum<double> now);
+
+  const Binding& model_;
+  std::mt19937_64 random_;
+  std::normal_distribution<> normal_;
+};
+
+}  // namespace svpf::detail

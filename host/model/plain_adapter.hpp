@@ -1,0 +1,116 @@
+#pragma once
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "host/model/plain_model.hpp"
+#include "kernels/model/calls.hpp"
+
+namespace svpf::detail {
+
+template <class M>
+class PlainAdapter final : public PlainModel {
+ public:
+  explicit PlainAdapter(const M& model) : model_(model) {}
+
+  [[nodiscard]] const void* object() const override { return &model_; }
+
+  [[nodiscard]] P decode(const Theta<double>& theta, bool intercept) const override {
+    return detail::decode<M>(theta, intercept);
+  }
+  [[nodiscard]] PlainState draw_initial(const P& p, const PlainState& z) const override {
+    return pad(detail::draw_initial(model_, p, trim(z)));
+  }
+  [[nodiscard]] PlainState draw_next(const PlainState& x, const P& p, const Data& previous,
+                                     const Data& now, const PlainState& z) const override {
+    return pad(detail::draw_next(model_, trim(x), p, previous, now, trim(z)));
+  }
+  [[nodiscard]] double log_observation(const Data& now, const PlainState& x,
+                                       const P& p) const override {
+    return detail::log_observation(model_, now, trim(x), p);
+  }
+  [[nodiscard]] double log_look_ahead(const PlainState& x, const P& p, const Data& previous,
+                                      const Data& now) const override {
+    return detail::log_look_ahead(model_, trim(x), p, previous, now);
+  }
+
+  [[nodiscard]] Noise noise(const P& p) const override {
+    return only_if<HasNoise<M>, Noise>([&](auto& m) { return m.noise(p); });
+  }
+  [[nodiscard]] Dynamics dynamics(const P& p) const override {
+    return only_if<HasDynamics<M>, Dynamics>([&](auto& m) { return m.dynamics(p); });
+  }
+  void draw_observation(const PlainState& x, const P& p, Random& random, Data& now) const override {
+    using Drawn = std::array<double, kObservations<M>>;
+    const OwnState<M, double> own = own_state<M, double>(trim(x));
+    const Drawn y = only_if<Draws<M>, Drawn>([&](auto& m) {
+      if constexpr (DrawsWith<std::remove_cvref_t<decltype(m)>, Inputs<M, double>>) {
+        return Drawn{m.draw_observation(own, p, random, inputs_of<M, double>(now))};
+      } else {
+        return Drawn{m.draw_observation(own, p, random)};
+      }
+    });
+    std::copy(y.begin(), y.end(), now.y.begin());
+    now.seen = (1U << y.size()) - 1;
+  }
+
+  [[nodiscard]] Law initial(const P& p) const override {
+    return only_if<ScalarModel<M>, Law>([&](auto& m) { return plain(m.initial(p)); });
+  }
+  [[nodiscard]] Law transition(double x, const P& p, const Data& previous,
+                               const Data& now) const override {
+    return only_if<ScalarModel<M>, Law>(
+        [&](auto& m) { return plain(detail::transition(m, x, p, previous, now)); });
+  }
+  [[nodiscard]] Law guide(double x, const P& p, const Data& previous,
+                          const Data& now) const override {
+    return only_if<Guided<M>, Law>([&](auto& m) {
+      const auto prior = detail::transition(m, x, p, previous, now);
+      return plain(m.guide(reading_of<M, double>(now), prior, p));
+    });
+  }
+  [[nodiscard]] double log_initial_density(double x, const P& p) const override {
+    return only_if<ScalarModel<M>>([&](auto& m) { return log_density(m.initial(p), x); });
+  }
+  [[nodiscard]] double log_noise_density(double u) const override {
+    return only_if<ScalarModel<M>>([&](auto& m) {
+      return decltype(detail::transition(m, u, P{}, Data{}, Data{}))::log_noise_density(u);
+    });
+  }
+  [[nodiscard]] double reach(double depth) const override {
+    return only_if<ScalarModel<M>>([&](auto& m) {
+      return decltype(detail::transition(m, depth, P{}, Data{}, Data{}))::reach(depth);
+    });
+  }
+  [[nodiscard]] double resolution(const P& p, const Data& now) const override {
+    return detail::resolution(model_, p, now);
+  }
+
+ private:
+  template <bool present, class Result = double>
+  [[nodiscard]] Result only_if(const auto& use) const {
+    if constexpr (present) {
+      return use(model_);
+    } else {
+      throw std::logic_error("the model was asked for a part that it does not have");
+    }
+  }
+
+  static Law plain(const auto& law) { return {law.mean, law.sd}; }
+
+  static State<M, double> trim(const PlainState& x) {
+    State<M, double> trimmed{};
+    std::copy_n(x.begin(), trimmed.size(), trimmed.begin());
+    return trimmed;
+  }
+
+  static PlainState pad(const State<M, double>& x) {
+    PlainState padded{};
+    std::copy(x.begin(), x.end(), padded.begin());
+    return padded;
+  }
+
+  M model_;
+};
+
+}  // namespace svpf::detail

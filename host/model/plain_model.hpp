@@ -1,0 +1,54 @@
+#pragma once
+
+#include "kernels/model/datum.hpp"
+#include "kernels/model/transform.hpp"
+
+namespace svpf::detail {
+
+using PlainState = std::array<double, kMaxStates>;
+
+/// A model in double, one particle at a time. See kernels/model/calls.hpp for each function.
+class PlainModel {
+ public:
+  using P = Values<double>;
+  using Data = Datum<double>;
+  struct Law {
+    double mean;
+    double sd;
+  };
+
+  virtual ~PlainModel() = default;
+
+  /// The model's own struct, for its compiled kernels.
+  [[nodiscard]] virtual const void* object() const = 0;
+
+  [[nodiscard]] virtual P decode(const Theta<double>& theta, bool intercept) const = 0;
+  [[nodiscard]] virtual PlainState draw_initial(const P& p, const PlainState& z) const = 0;
+  [[nodiscard]] virtual PlainState draw_next(const PlainState& x, const P& p, const Data& previous,
+                                             const Data& now, const PlainState& z) const = 0;
+  [[nodiscard]] virtual double log_observation(const Data& now, const PlainState& x,
+                                               const P& p) const = 0;
+  [[nodiscard]] virtual double log_look_ahead(const PlainState& x, const P& p, const Data& previous,
+                                              const Data& now) const = 0;
+
+  // These are for models that have them, as `Binding` says.
+  [[nodiscard]] virtual Noise noise(const P& p) const = 0;
+  [[nodiscard]] virtual Dynamics dynamics(const P& p) const = 0;
+  /// Fills in the observations of `now`, whose inputs are set.
+  virtual void draw_observation(const PlainState& x, const P& p, Random& random,
+                                Data& now) const = 0;
+
+  // The rest is for scalar models only.
+  [[nodiscard]] virtual Law initial(const P& p) const = 0;
+  /// Only a model whose transition takes inputs needs `now`.
+  [[nodiscard]] virtual Law transition(double x, const P& p, const Data& previous,
+                                       const Data& now) const = 0;
+  [[nodiscard]] virtual Law guide(double x, const P& p, const Data& previous,
+                                  const Data& now) const = 0;
+  [[nodiscard]] virtual double log_initial_density(double x, const P& p) const = 0;
+  [[nodiscard]] virtual double log_noise_density(double u) const = 0;
+  [[nodiscard]] virtual double reach(double depth) const = 0;
+  [[nodiscard]] virtual double resolution(const P& p, const Data& now) const = 0;
+};
+
+}  // namespace svpf::detail

@@ -1,0 +1,200 @@
+#include "host/risk/forecast.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unsupported/Eigen/SpecialFunctions>
+
+#include "host/model/integrated_law.hpp"
+#include "host/model/parameter_space.hpp"
+#include "host/model/skewed_t.hpp"
+
+namespace svpf::detail {
+namespace {
+
+/// The value `z` sds along a law of this mean and sd that keeps to the range: a log-normal where
+/// that has one end.
+double along(Range range, MeanSd law, double z) {
+  if (range == Range::scale || range == Range::above_two) {
+    const double least = range == Range::scale ? 0 : 2;
+    const double excess = std::max(law.mean - least, range == Range::scale ? 1e-300 : 1e-6);
+    const double variance = std::log1p(square(law.sd / excess));
+    return least + excess * std::exp(z * std::sqrt(variance) - variance / 2);
+  }
+  const double room = range == Range::real          ? HUGE_VAL
+                      : range == Range::correlation ? 1 - std::abs(law.mean)
+                                                    : std::min(law.mean, 1 - law.mean);
+  return law.mean + std::copysign(std::min(std::abs(z) * law.sd, 0.99 * room), z);
+}
+
+struct Point {
+  double share;
+  Values<double> p;
+};
+
+/// The posterior as a few points: its centre, and two along each parameter that changes the law.
+/// For one such parameter this is the three-point Gauss-Hermite rule.
+std::vector<Point> sigma_points(const Binding& model, std::span<const MeanSd> parameters,
+                                const auto& same_law) {
+  std::vector<double> centre(model.size());
+  for (int k = 0; k < model.size(); ++k) {
+    centre[k] = along(model.parameters[k].range, parameters[k], 0);
+  }
+  const auto moved = [&](int k, double z) {
+    std::vector<double> values = centre;
+    values[k] = along(model.parameters[k].range, parameters[k], z);
+    return values_of(values);
+  };
+  std::vector<Point> points{{1, values_of(centre)}};
+  std::vector<int> felt;
+  for (int k = 0; k < model.size(); ++k) {
+    if (parameters[k].sd > 0 && !same_law(points[0].p, moved(k, 1))) {
+      felt.push_back(k);
+    }
+  }
+  const double spread = std::max(static_cast<double>(felt.size()), 3.0);
+  for (const int k : felt) {
+    points.push_back({0.5 / spread, moved(k, -std::sqrt(spread))});
+    points.push_back({0.5 / spread, moved(k, std::sqrt(spread))});
+    points[0].share -= 1 / spread;
+  }
+  return points;
+}
+
+/// A mixture of `mean + volatility * eps`, whose tails have closed forms.
+class NoiseMixture {
+ public:
+  NoiseMixture(const PlainModel& model, const std::vector<Point>& points,
+               const VarianceNodes& nodes)
+      : nodes_(nodes) {
+    for (const auto& [share, p] : points) {
+      const Noise noise = model.noise(p);
+      parts_.push_back({share, noise, SkewedT(noise)});
+      mean_ += share * noise.mean;
+    }
+  }
+
+  [[nodiscard]] double variance() const {
+    double sum = 0;
+    for (const VarianceNode& node : nodes_) {
+      sum += node.weight * square(node.volatility);
+    }
+    for (const Part& part : parts_) {
+      sum += part.share * square(part.noise.mean - mean_);
+    }
+    return sum;
+  }
+
+  /// Newton's method on log-probability against log-distance from a point above the median, where
+  /// the tail is nearly straight.
+  [[nodiscard]] TailRisk tail(double level) const {
+    const double typical = nodes_[nodes_.size() / 2 + 1].volatility;
+    const double lead = 2 * typical * std::abs(parts_[0].noise.skew);
+    double distance = Eigen::numext::ndtri(level) * typical + lead;
+    SkewedT::Below found;
+    for (int round = 0; round < 100; ++round) {
+      found = below(mean_ + lead - distance);
+      const double step = std::log(found.probability / (1 - level)) * found.probability /
+                          (found.density * distance);
+      if (std::abs(step) < 1e-6) {
+        break;
+      }
+      distance *= std::exp(std::clamp(step, -0.5, 0.5));
+    }
+    return {level, distance - lead - mean_, -found.partial_mean / found.probability};
+  }
+
+ private:
+  struct Part {
+    double share;
+    Noise noise;
+    SkewedT eps;
+  };
+
+  [[nodiscard]] SkewedT::Below below(double y) const {
+    SkewedT::Below sum;
+    for (const auto& [share, noise, eps] : parts_) {
+      for (const auto& [weight, x, volatility] : nodes_) {
+        const SkewedT::Below one = eps.below((y - noise.mean) / volatility);
+        sum.probability += share * weight * one.probability;
+        sum.density += share * weight * one.density / volatility;
+        sum.partial_mean +=
+            share * weight * (noise.mean * one.probability + volatility * one.partial_mean);
+      }
+    }
+    return sum;
+  }
+
+  const VarianceNodes& nodes_;
+  std::vector<Part> parts_;
+  double mean_ = 0;
+};
+
+IntegratedLaw integrated_mixture(const Binding& model, std::span<const MeanSd> parameters,
+                                 const VarianceNodes& nodes, double last) {
+  const VarianceNode typical = nodes[nodes.size() / 2];
+  const auto log_g = [&](double y, double x, const Values<double>& p) {
+    return model.plain->log_observation(Datum<double>::of(y), {x}, p);
+  };
+  const std::array probes{-8.1, -2.3, -0.7, 0.1, 1.3, 5.9};
+  const auto points = sigma_points(model, parameters, [&](const auto& a, const auto& b) {
+    return std::all_of(probes.begin(), probes.end(), [&](double z) {
+      const double y = last + z * typical.volatility;
+      return log_g(y, typical.x, a) == log_g(y, typical.x, b);
+    });
+  });
+  const auto density = [&](double y) {
+    double sum = 0;
+    for (const auto& [share, p] : points) {
+      for (const VarianceNode& node : nodes) {
+        sum += share * node.weight * std::exp(log_g(y, node.x, p));
+      }
+    }
+    return sum;
+  };
+  const std::array<IntegratedLaw::Guess, 3> guesses{
+      {{0, typical.volatility}, {0, 30 * typical.volatility}, {last, 0.7 * typical.volatility}}};
+  return {density, guesses, 1e-6};
+}
+
+Forecast forecast_of(const auto& law, const std::vector<double>& levels) {
+  Forecast forecast{law.variance(), {}};
+  for (const double level : levels) {
+    forecast.tails.push_back(law.tail(level));
+  }
+  return forecast;
+}
+
+}  // namespace
+
+Forecast next_return(const Binding& model, const Cumulants& next_state,
+                     std::span<const MeanSd> parameters, double last,
+                     const std::vector<double>& levels) {
+  const VarianceNodes nodes = variance_nodes(next_state);
+  if (!model.has_noise) {
+    return forecast_of(integrated_mixture(model, parameters, nodes, last), levels);
+  }
+  const PlainModel& plain = *model.plain;
+  const auto same_law = [&](const auto& a, const auto& b) {
+    return plain.noise(a) == plain.noise(b);
+  };
+  return forecast_of(NoiseMixture(plain, sigma_points(model, parameters, same_law), nodes), levels);
+}
+
+Forecast empirical_forecast(std::vector<double>& returns, const std::vector<double>& levels) {
+  const auto size = static_cast<double>(returns.size());
+  const double mean = std::reduce(returns.begin(), returns.end()) / size;
+  Forecast forecast;
+  forecast.variance =
+      std::inner_product(returns.begin(), returns.end(), returns.begin(), 0.0) / size - mean * mean;
+  for (const double level : levels) {
+    const auto count = std::max<std::ptrdiff_t>(std::lround((1 - level) * size), 1);
+    const auto edge = returns.begin() + count;
+    std::nth_element(returns.begin(), edge, returns.end());
+    forecast.tails.push_back(
+        {level, -*edge, -std::reduce(returns.begin(), edge) / static_cast<double>(count)});
+  }
+  return forecast;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,64 @@
+// What passes between the CUDA back end and a model's kernels.
+#pragma once
+
+#include "kernels/cuda/runtime.cuh"
+#include "kernels/entry_points.hpp"
+
+namespace svpf::detail {
+
+inline constexpr int kBlockSize = 256;
+inline constexpr int kMaxBlocks = 2048;
+
+/// Steps queued between two waits. One takes at most three passes.
+inline constexpr int kQueuedSteps = 16;
+inline constexpr int kQueuedPasses = 3 * kQueuedSteps;
+
+/// What the passes queued since the last wait leave for each other and for the host.
+struct Journal {
+  struct Status {
+    unsigned arrived;  ///< blocks of the running pass that have finished
+    unsigned done;     ///< passes that have run
+    unsigned halted;   ///< the host must act, so later passes return at once
+  } status;
+  std::array<Reduction, kQueuedPasses> reductions;
+};
+
+/// Each block's sums, with weights exp(log_weight - reference). A column holds one sum of them all.
+struct BlockSums {
+  float* memory;
+
+  static std::size_t floats(const Layout& layout) { return (1 + layout.size()) * kMaxBlocks; }
+  [[nodiscard]] __device__ float* references() const { return memory; }
+  [[nodiscard]] __device__ float* column(int k) const { return memory + (1 + k) * kMaxBlocks; }
+};
+
+struct DeviceState {
+  Control* control;
+  Journal* journal;
+  BlockSums partials;
+};
+
+struct Launch {
+  const void* model;   ///< on the host
+  const float* table;  ///< the model's table, on the device
+  DeviceState state;
+  cudaStream_t stream;
+  int multiprocessors;
+};
+
+struct CudaKernels {
+  void (*sweep)(const Launch& launch, const Sweep& sweep);
+  void (*integrate)(const Launch& launch, const Stretch& stretch);
+  void (*smooth)(const Launch& launch, const Stretch& stretch, Shape* shapes);
+};
+
+template <class M>
+M device_model(const Launch& launch) {
+  M model = *static_cast<const M*>(launch.model);
+  if constexpr (HasTable<M>) {
+    model.table.values = launch.table;
+  }
+  return model;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,40 @@
+// The end of a refresh: draws the cloud from the grids, one block for each.
+#pragma once
+
+#include <cub/block/block_scan.cuh>
+
+#include "kernels/cloud/sweep.hpp"
+#include "kernels/filters/grid.hpp"
+#include "kernels/stages/resample.hpp"
+
+namespace svpf::detail {
+
+static __global__ void __launch_bounds__(kNodes)
+    scatter_kernel(const Scatter request, const Columns cloud, float* log_weights) {
+  using Scan = cub::BlockScan<std::uint32_t, kNodes>;
+  __shared__ Scan::TempStorage storage;
+  __shared__ std::uint32_t cumulative[kNodes];
+
+  const int k = blockIdx.x;
+  const Grid& grid = request.grids[k];
+  // Masses in fixed point, because a float scan need not be monotone.
+  const auto mass = static_cast<std::uint32_t>(exp(grid.log_mass[threadIdx.x]) * 0x1p31F);
+  Scan(storage).InclusiveSum(mass, cumulative[threadIdx.x]);
+  __syncthreads();
+
+  const std::uint32_t total = cumulative[kNodes - 1];
+  const std::uint32_t begin = request.starts[k];
+  const std::uint32_t count = request.starts[k + 1] - begin;
+  const float offset = request.offset(k);
+  for (std::uint32_t child = threadIdx.x; child < count; child += kNodes) {
+    const auto position = static_cast<std::uint32_t>((child + offset) / count * total);
+    const auto node = first_above(cumulative, kNodes, min(position, total - 1));
+    cloud[0][begin + child] = grid.first + node * grid.step;
+    for (int j = 0; j < request.parameters; ++j) {
+      cloud[1 + j][begin + child] = request.thetas[k][j];
+    }
+    log_weights[begin + child] = 0;
+  }
+}
+
+}  // namespace svpf::detail

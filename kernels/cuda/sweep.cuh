@@ -1,0 +1,81 @@
+// The kernel that carries a pass through the cloud. kernels/passes/dispatch.hpp lists the passes.
+#pragma once
+
+#include <algorithm>
+
+#include "kernels/cuda/reduce.cuh"
+#include "kernels/passes/dispatch.hpp"
+
+namespace svpf::detail {
+
+/// Two resident blocks leave a thread 128 registers. A pass with more sums would spill in those.
+template <class P>
+inline constexpr int kResidentBlocks = P::layout.size() <= 27 ? 2 : 1;
+
+/// A warp takes a tile at a time, and each thread the four particles of one Philox block.
+template <class M, class P>
+__global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
+    sweep_kernel(const M model, const Sweep sweep, const DeviceState state) {
+  if (state.journal->status.halted != 0) {
+    return;
+  }
+  const Control control = *state.control;
+  const P pass(model, sweep, control);
+  Sums<float, P::layout.size()> sums;
+
+  const std::uint32_t blocks = (sweep.particles + kTile - 1) / kTile * kLanes;
+  for (std::uint32_t block = blockIdx.x * kBlockSize + threadIdx.x; block < blocks;
+       block += gridDim.x * kBlockSize) {
+    const std::uint32_t first = block / kLanes * kTile + block % kLanes;
+    typename P::Particle particles[4];
+    SVPF_UNROLL
+    for (int k = 0; k < 4; ++k) {
+      particles[k] = pass.load(std::size_t{first} + k * kLanes);
+    }
+    // The loads are in flight while the normals are drawn.
+    float z[4][P::draws + 1];
+    SVPF_UNROLL
+    for (int draw = 0; draw < P::draws; ++draw) {
+      const Block words = sweep.stream.block(block, draw);
+      box_muller(words[0], words[2], z[0][draw], z[2][draw]);
+      box_muller(words[1], words[3], z[1][draw], z[3][draw]);
+    }
+    SVPF_UNROLL
+    for (int k = 0; k < 4; ++k) {
+      pass.apply(particles[k], std::size_t{first} + k * kLanes, z[k], sums);
+    }
+  }
+
+  reduce_block(sums, state.partials);
+  if (arrives_last(state.journal->status)) {
+    constexpr Layout layout = P::layout;
+    reduce_grid(layout, state, sweep.entering(), sweep.halt_below);
+  }
+}
+
+template <class M>
+struct SweepLauncher {
+  const Launch& launch;
+  const Sweep& sweep;
+
+  /// As many blocks as the device holds at once, less those that would idle in the last round.
+  template <class P>
+  void run() const {
+    int resident = 0;
+    SVPF_CUDA(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&resident, sweep_kernel<M, P>,
+                                                            kBlockSize, 0));
+    const int room = std::clamp(resident * launch.multiprocessors, 1, kMaxBlocks);
+    const int wanted = static_cast<int>((sweep.particles + 4 * kBlockSize - 1) / (4 * kBlockSize));
+    const int rounds = (wanted + room - 1) / room;
+    sweep_kernel<M, P><<<(wanted + rounds - 1) / rounds, kBlockSize, 0, launch.stream>>>(
+        device_model<M>(launch), sweep, launch.state);
+    SVPF_CUDA(cudaGetLastError());
+  }
+};
+
+template <class M>
+void launch_sweep(const Launch& launch, const Sweep& sweep) {
+  dispatch<M, float>(sweep, SweepLauncher<M>{launch, sweep});
+}
+
+}  // namespace svpf::detail

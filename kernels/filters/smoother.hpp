@@ -1,0 +1,122 @@
+// Forward-backward quadrature at one theta: the state at each time, given all the data.
+#pragma once
+
+#include "kernels/filters/quadrature.hpp"
+
+namespace svpf::detail {
+
+/// Runs the filter forwards, keeping each grid, then reweights the grids backwards:
+///
+///     smoothed_i = filtered_i sum_j f(x_j | x_i) smoothed_j / predicted_j
+template <class M, class Team>
+class Smoother : Quadrature<M, Team> {
+  using Base = Quadrature<M, Team>;
+  using Base::axis_;
+  using Base::nodes_;
+  using typename Base::Axis;
+  using typename Base::Real;
+
+ public:
+  using Base::Base;
+
+  /// `grids` and `shapes` have one entry for each step. Move t goes forwards over step t, and move
+  /// 2 steps - 1 - t backwards. A window hands on its masses in the grid of its last move.
+  SVPF_HD void run(const Stretch& stretch, Grid* grids, Shape* shapes) {
+    const int moves = 2 * stretch.steps;
+    const int begin = stretch.begin;
+    const int end = stretch.end < moves ? stretch.end : moves;
+    begin == 0 ? this->start()
+               : this->load(grids[begin <= stretch.steps ? begin - 1 : moves - begin]);
+    for (int t = begin; t < end && t < stretch.steps; ++t) {
+      const Sample sample = stretch.samples[t];
+      const float gain =
+          axis_.size > 0 ? this->update(stretch.before(t), sample.datum, sample.depth) : 0.0F;
+      this->save(grids[t]);
+      if (Team::leads()) {
+        shapes[t].gain = gain;
+      }
+    }
+    for (int t = moves - 1 - (begin > stretch.steps ? begin : stretch.steps); t >= moves - end;
+         --t) {
+      Team::sync();
+      describe(shapes[t]);
+      if (t > 0 && axis_.size > 0) {
+        const Span span = ratios(grids[t], stretch.samples[t].datum, shapes[t].gain);
+        step_back(grids[t - 1], stretch.samples[t - 1].datum, span);
+      }
+    }
+    if (end > stretch.steps) {
+      Team::sync();
+      this->save(grids[moves - end]);
+    }
+  }
+
+ private:
+  /// Smoothed masses further down than this add nothing.
+  static constexpr float kNegligible = -25;
+
+  struct Span {
+    int first;
+    int last;
+  };
+
+  /// Leaves log(step * smoothed / predicted) in `level`, and returns the nodes that matter.
+  SVPF_HD Span ratios(const Grid& filtered, const Datum<float>& now, float gain) {
+    Real first = kNodes;
+    Real last = 0.0F;
+    for (int base = 0; base < axis_.size; base += Team::width) {
+      const Real index = Team::index(base);
+      const Real smoothed = Team::load(&nodes_.log_mass[base]);
+      const Real log_g = now.any() ? this->log_g(now, axis_.at(index)) : Real(0.0F);
+      const Real predicted = Team::load(&filtered.log_mass[base]) - log_g + gain;
+      const auto matters = smoothed > kNegligible;
+      Team::store(&nodes_.level[base],
+                  select(matters, smoothed - predicted + log(Real(axis_.step)), Real(-kInfinity)));
+      first = select(matters, fmin(first, index), first);
+      last = select(matters, index, last);
+    }
+    Team::sync();
+    return {static_cast<int>(Team::min(first)), static_cast<int>(Team::max(last))};
+  }
+
+  SVPF_HD void step_back(const Grid& filtered, const Datum<float>& previous, Span span) {
+    const Axis later = axis_;
+    axis_ = {filtered.first, filtered.step, filtered.size};
+    for (int base = 0; base < axis_.size; base += Team::width) {
+      const auto law = this->law_after(axis_.at(Team::index(base)), previous);
+      const Real inverse_sd = 1.0F / this->widened(law.sd);
+      const Real log_mass = Team::load(&filtered.log_mass[base]);
+      Real mass = 0.0F;
+      for (int j = span.first; j <= span.last; ++j) {
+        const Real u = (later.at(static_cast<float>(j)) - law.mean) * inverse_sd;
+        mass = mass + exp(log_mass + nodes_.level[j] + law.log_noise_density(u));
+      }
+      this->store_mass(axis_, base, log(mass * inverse_sd));
+    }
+    this->normalise();
+  }
+
+  SVPF_HD void describe(Shape& shape) const {
+    const float origin = mean_of([](Real x) { return x; });
+    const std::array<float, 4> powers{
+        mean_of([&](Real x) { return x - origin; }),
+        mean_of([&](Real x) { return square(x - origin); }),
+        mean_of([&](Real x) { return square(x - origin) * (x - origin); }),
+        mean_of([&](Real x) { return square(square(x - origin)); })};
+    if (Team::leads()) {
+      shape.origin = axis_.size > 0 ? origin : kInfinity;
+      shape.powers = powers;
+    }
+  }
+
+  template <class Function>
+  [[nodiscard]] SVPF_HD float mean_of(const Function& function) const {
+    Real sum = 0.0F;
+    for (int base = 0; base < axis_.size; base += Team::width) {
+      sum = sum + exp(Team::load(&nodes_.log_mass[base])) * function(axis_.at(Team::index(base)));
+    }
+    return Team::sum(sum);
+  }
+};
+
+}  // namespace svpf::detail

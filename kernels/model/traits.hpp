@@ -1,0 +1,87 @@
+// Which of the optional parts a model has. docs/models.md describes each.
+#pragma once
+
+#include "svpf/model.hpp"
+
+namespace svpf::detail {
+
+template <class M>
+inline constexpr int kStates = 1;
+template <VectorModel M>
+inline constexpr int kStates<M> = M::states;
+
+template <class M>
+inline constexpr int kParameters = static_cast<int>(M::parameters.size());
+
+template <class M, class Real>
+using State = std::array<Real, kStates<M>>;
+
+/// The state as the model's own functions take it.
+template <class M, class Real>
+using OwnState = std::conditional_t<ScalarModel<M>, Real, State<M, Real>>;
+
+/// A derived model inherits its base's descriptions, but may have changed what they describe.
+template <class M>
+concept DescribesItself = !requires {
+  typename M::Describes;
+}
+|| std::same_as<typename M::Describes, M>;
+
+template <class M>
+concept TransitsPlainly = ScalarModel<M> && !TransitsByInputs<M>;
+
+template <class M>
+concept Guided = TransitsPlainly<M> &&
+    requires(const M m, Reading<M, double> y, Last<M, double> last, Values<double> p) {
+  m.guide(y, m.transition(0.0, p, last), p);
+};
+
+template <class M>
+concept LooksAhead = TransitsPlainly<M> &&
+    requires(const M m, Reading<M, double> y, Last<M, double> last, Values<double> p) {
+  m.log_look_ahead(y, m.transition(0.0, p, last), p);
+};
+
+template <class M>
+concept Volatility = ScalarModel<M> && M::volatility && kObservations<M>
+== 1;
+
+/// Whether each step can forecast the next return. That would need the next step's inputs.
+template <class M>
+concept Forecasts = Volatility<M> && kInputs<M>
+== 0;
+
+/// Whether quadrature can follow the state. A grid must resolve the next transition, so that
+/// cannot hang on inputs still to come. A scalar model may also say that no grid will do.
+template <class M>
+concept Gridded = TransitsPlainly<M> && !requires {
+  requires !M::gridded;
+};
+
+template <class M>
+concept HasTable = std::same_as<decltype(M::table), Table>;
+
+template <class M>
+concept Scales = DescribesItself<M> &&
+    std::same_as<decltype(M::state_units), const std::array<Unit, kStates<M>>>;
+
+template <class M>
+concept HasNoise = Forecasts<M> && DescribesItself<M> && requires(const M m, Values<double> p) {
+  { m.noise(p) } -> std::same_as<Noise>;
+};
+
+template <class M>
+concept HasDynamics = HasNoise<M> && requires(const M m, Values<double> p) {
+  { m.dynamics(p) } -> std::same_as<Dynamics>;
+};
+
+template <class M, class... More>
+concept DrawsWith = DescribesItself<M> &&
+    requires(const M m, OwnState<M, double> x, Values<double> p, Random& random, More... more) {
+  m.draw_observation(x, p, random, more...);
+};
+
+template <class M>
+concept Draws = DrawsWith<M> || DrawsWith<M, Inputs<M, double>>;
+
+}  // namespace svpf::detail

@@ -1,0 +1,69 @@
+// From the unconstrained coordinates that particles carry to parameter values.
+#pragma once
+
+#include "kernels/model/traits.hpp"
+
+namespace svpf::detail {
+
+template <class Real>
+using Theta = std::array<Real, kMaxParameters>;
+
+template <class M>
+constexpr std::array<Range, kMaxParameters> ranges_of() {
+  std::array<Range, kMaxParameters> ranges{};
+  for (int k = 0; k < kParameters<M>; ++k) {
+    ranges[k] = M::parameters[k].range;
+  }
+  return ranges;
+}
+
+template <class Real>
+SVPF_HD void decode_one(Range range, Real theta, Real& value, Real& complement) {
+  if (range == Range::correlation) {
+    complement = 2.0F / (1.0F + exp(theta));
+    value = 1.0F - complement;
+    return;
+  }
+  if (range == Range::probability) {
+    value = 1.0F / (1.0F + exp(-theta));
+    complement = 1.0F / (1.0F + exp(theta));
+    return;
+  }
+  if (range == Range::scale) {
+    value = exp(0.5F * theta);
+  } else if (range == Range::above_two) {
+    value = 2.0F + exp(theta);
+  } else {
+    value = theta;
+  }
+  complement = 1.0F - value;
+}
+
+/// With `intercept`, coordinate 0 of a volatility model is alpha = mu (1 - phi) in place of mu.
+template <class M, class Real, std::size_t size>
+SVPF_HD Values<Real> decode(const std::array<Real, size>& theta, bool intercept = false) {
+  constexpr auto ranges = ranges_of<M>();
+  Values<Real> p;
+  SVPF_UNROLL
+  for (int k = 0; k < kParameters<M>; ++k) {
+    decode_one(ranges[k], theta[k], p.value[k], p.complement[k]);
+  }
+  if (Volatility<M> && intercept) {
+    p.value[0] = p[0] / fmax(p.one_minus(1), Real(1e-8F));
+  }
+  return p;
+}
+
+/// Values that are the same for every particle.
+template <class M, class Real>
+SVPF_HD Values<Real> spread(const Values<float>& common) {
+  Values<Real> p;
+  SVPF_UNROLL
+  for (int k = 0; k < kParameters<M>; ++k) {
+    p.value[k] = common.value[k];
+    p.complement[k] = common.complement[k];
+  }
+  return p;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,83 @@
+// A model's SIMD entry points. `svpf_add_model` includes this once for each instruction set.
+// Every entry point is flattened: a helper left out of line could be shared by the linker with
+// code that runs on a lesser processor.
+#pragma once
+
+#include "kernels/entry_points.hpp"
+#include "kernels/filters/smoother.hpp"
+#include "kernels/simd/sweep.hpp"
+#include "kernels/stages/resample.hpp"
+
+namespace svpf::detail::SVPF_ISA {
+
+/// See `Quadrature`.
+struct BatchTeam {
+  using Real = Batch;
+  static constexpr int width = kWidth;
+
+  static Batch index(int base) {
+    return Batch::of([](int /*only*/) { return hn::Iota(kFloats, 0); }) + static_cast<float>(base);
+  }
+  static Batch load(const float* from) { return Lanes<Batch>::load(from); }
+  static void store(float* to, Batch value) { Lanes<Batch>::store(to, value); }
+  static void sync() {}
+  static bool leads() { return true; }
+  static float min(Batch a) { return hn::GetLane(hn::MinOfLanes(kFloats, a.v[0])); }
+  static float max(Batch a) { return hn::GetLane(hn::MaxOfLanes(kFloats, a.v[0])); }
+  static float sum(Batch a) { return hn::GetLane(hn::SumOfLanes(kFloats, a.v[0])); }
+  static float lowest(Batch rising) { return hn::GetLane(rising.v[0]); }
+  static float highest(Batch rising) { return hn::GetLane(hn::Reverse(kFloats, rising.v[0])); }
+};
+
+template <class M>
+[[gnu::flatten]] Layout sweep_chunk(const void* model, const Sweep& sweep, const Control& control,
+                                    std::uint32_t begin, std::uint32_t end, Partial& partial) {
+  Layout layout;
+  dispatch<M, Pack<4>>(sweep, ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin,
+                                            end, partial, layout});
+  return layout;
+}
+
+template <class M>
+[[gnu::flatten]] void integrate_filter(const void* model, const Stretch& stretch, int filter) {
+  if constexpr (Gridded<M>) {
+    alignas(64) Nodes nodes{};
+    Quadrature<M, BatchTeam> quadrature(*static_cast<const M*>(model), stretch.thetas[filter],
+                                        nodes);
+    stretch.log_likelihoods[filter] = quadrature.run(stretch, stretch.grids[filter]);
+  }
+}
+
+template <class M>
+[[gnu::flatten]] void smooth_filter(const void* model, const Stretch& stretch, int filter,
+                                    Shape* shapes) {
+  if constexpr (Gridded<M>) {
+    alignas(64) Nodes nodes{};
+    const std::size_t first = stretch.first_step_of(filter);
+    Smoother<M, BatchTeam>(*static_cast<const M*>(model), stretch.thetas[filter], nodes)
+        .run(stretch, stretch.grids + first, shapes + first);
+  }
+}
+
+[[gnu::flatten]] inline void scale_weights(const float* log_weights, const Control& control,
+                                           std::uint32_t count, float* out) {
+  const float shift = control.shift;
+  const float unit = control.unit;
+  for (std::uint32_t i = 0; i < count; i += kWidth) {
+    Lanes<Batch>::store(out + i, scaled_weight(Lanes<Batch>::load(log_weights + i), shift, unit));
+  }
+}
+
+}  // namespace svpf::detail::SVPF_ISA
+
+namespace svpf::detail {
+
+template <class M, Isa isa>
+const CpuKernels* cpu_kernels() {
+  static_assert(isa == Isa::SVPF_ISA);
+  static constexpr CpuKernels kernels{SVPF_ISA::sweep_chunk<M>, SVPF_ISA::integrate_filter<M>,
+                                      SVPF_ISA::smooth_filter<M>, SVPF_ISA::scale_weights};
+  return &kernels;
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "kernels/passes/dispatch.hpp"
+#include "kernels/simd/normals.hpp"
+
+namespace svpf::detail::SVPF_ISA {
+
+/// Carries a pass through one chunk of the cloud, a SIMD batch at a time.
+template <class M>
+struct ChunkSweep {
+  const M& model;
+  const Sweep& sweep;
+  const Control& control;
+  std::uint32_t begin;
+  std::uint32_t end;
+  Partial& partial;
+  Layout& layout;
+
+  template <class P>
+  [[gnu::flatten, gnu::noinline]] void run() const {
+    // Copies, which the compiler knows that no store to the cloud can change.
+    const M own_model = model;
+    const Sweep own_sweep = sweep;
+    const Control own_control = control;
+    const P pass(own_model, own_sweep, own_control);
+    const Normals normals(sweep.stream);
+
+    using Real = decltype(P::Particle::log_weight);
+    constexpr int kDraws = P::draws;
+    constexpr int kSums = P::layout.size();
+    constexpr std::uint32_t kRun = 4 * kTile;  // its normals stay in the first-level cache
+    alignas(64) std::array<std::array<float, kRun>, kDraws> noise;
+    Sums<Real, kSums> sums;
+    for (std::uint32_t first = begin; first < end; first += kRun) {
+      const std::uint32_t count = end - first < kRun ? end - first : kRun;
+      for (int draw = 0; draw < kDraws; ++draw) {
+        normals.fill(first, count, draw, noise[draw].data());
+      }
+      for (std::uint32_t i = 0; i < count; i += Real::width) {
+        std::array<Real, kDraws + 1> z;
+        SVPF_UNROLL
+        for (int draw = 0; draw < kDraws; ++draw) {
+          z[draw] = Lanes<Real>::load(&noise[draw][i]);
+        }
+        pass.apply(pass.load(first + i), first + i, z.data(), sums);
+      }
+    }
+
+    partial.reference = hn::GetLane(hn::MaxOfLanes(kFloats, sums.reference.v[0]));
+    sums.rebase(partial.reference);
+    SVPF_UNROLL
+    for (int k = 0; k < kSums; ++k) {
+      partial.sums[k] = hn::GetLane(hn::SumOfLanes(kFloats, sums.sums[k].v[0]));
+    }
+    layout = P::layout;
+  }
+};
+
+}  // namespace svpf::detail::SVPF_ISA

@@ -1,0 +1,149 @@
+"""From keywords to the library's structs. The library checks how the options go together."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from enum import Enum
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from svpf import _core
+
+MOST_PARTICLES = 10**9
+
+
+def real(name: str, value: Any) -> float:
+    try:
+        number = math.nan if isinstance(value, bool | np.bool_) else float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise ValueError(f"`{name}`: {value!r} is not a number")
+    return number
+
+
+def count(name: str, value: Any, least: int, most: int) -> int:
+    """Takes 1e6 as well as 1000000."""
+    number = real(name, value)
+    whole = int(value) if isinstance(value, int | np.integer) else int(number)
+    if not (number.is_integer() and least <= whole <= most):
+        raise ValueError(f"`{name}`: give a whole number from {least} to {most}, not {value!r}")
+    return whole
+
+
+def choice(name: str, value: Any, kind: type[Enum]) -> Enum:
+    meanings = kind.__members__
+    if str(value) not in meanings:
+        raise ValueError(f"`{name}`: {value!r} is not one of {', '.join(meanings)}")
+    return meanings[str(value)]
+
+
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def _text(_name: str, value: Any) -> str:
+    return str(value)
+
+
+def _items(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _named(name: str, value: Any, example: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"`{name}`: write it like {example}")
+    return {str(key): item for key, item in value.items()}
+
+
+def _fixed(name: str, value: Any) -> dict[str, float]:
+    return {key: real(name, item) for key, item in _named(name, value, "{'phi': 0.97}").items()}
+
+
+def _priors(name: str, value: Any) -> dict[str, _core.Prior]:
+    if value in ("default", "casarin-marin"):
+        return {}
+    priors = {}
+    for key, pair in _named(name, value, "{'mu': (0, 3)}, 'default' or 'casarin-marin'").items():
+        if len(numbers := _items(pair)) != 2:
+            raise ValueError(f"`{name}`: {key} needs two numbers, like (0, 3)")
+        priors[key] = _core.Prior(*(real(name, number) for number in numbers))
+    return priors
+
+
+def _levels(name: str, value: Any) -> list[float]:
+    """Results promise `var_99` and `es_99`, so that level is always among them."""
+    return list(dict.fromkeys(real(name, level) for level in [*_items(value), 0.99]))
+
+
+def _jitters_intercept(name: str, value: Any) -> bool:
+    if value not in ("mu", "alpha"):
+        raise ValueError(f"`{name}`: give 'mu' or 'alpha'")
+    return bool(value == "alpha")
+
+
+def _kind(name: str, value: Any) -> Enum:
+    return _core.SeriesKind["prices" if _switch(name, value) else "returns"]
+
+
+def _separator(name: str, value: Any) -> str:
+    words = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+    character = words.get(str(value), str(value))
+    if len(character.encode()) != 1:
+        raise ValueError(f"`{name}`: give one character, or comma, semicolon, tab or space")
+    return character
+
+
+# Each keyword's member of a Request, and how its value is taken.
+_MEMBERS: dict[str, tuple[str, Callable[[str, Any], object]]] = {
+    "model": ("model", _text),
+    "backend": ("hardware.backend", partial(choice, kind=_core.BackendKind)),
+    "threads": ("hardware.threads", partial(count, least=0, most=1024)),
+    "device": ("hardware.device", partial(count, least=0, most=1023)),
+    "fixed": ("options.fixed", _fixed),
+    "seed": ("options.seed", partial(count, least=0, most=2**64 - 1)),
+    "particles": ("options.particles", partial(count, least=1, most=MOST_PARTICLES)),
+    "algorithm": ("options.algorithm", partial(choice, kind=_core.Algorithm)),
+    "refresh": ("options.refresh", _switch),
+    "resampling": ("options.resampling", partial(choice, kind=_core.Resampling)),
+    "ess_threshold": ("options.ess_threshold", real),
+    "bandwidth": ("options.bandwidth", real),
+    "jitter": ("options.jitter_intercept", _jitters_intercept),
+    "prior": ("options.priors", _priors),
+    "warmup": ("options.warmup", partial(count, least=2, most=1_000_000)),
+    "start": ("options.start", partial(choice, kind=_core.StartMethod)),
+    "levels": ("options.risk.levels", _levels),
+    "band": ("options.risk.band", real),
+    "periods_per_year": ("options.risk.periods_per_year", real),
+    "risk": ("options.risk.each_step", _switch),
+    "column": ("input.column", _text),
+    "prices": ("input.kind", _kind),
+    "demean": ("input.demean", _switch),
+    "since": ("input.since", _text),
+    "until": ("input.until", _text),
+    "encoding": ("input.encoding", _text),
+    "separator": ("input.separator", _separator),
+    "decimal": ("input.decimal", partial(choice, kind=_core.Decimal)),
+    "date_order": ("input.date_order", partial(choice, kind=_core.DateOrder)),
+    "missing": ("input.missing", lambda _name, value: list(map(str, _items(value)))),
+    "duplicates": ("input.duplicates", partial(choice, kind=_core.Duplicates)),
+    "sort": ("input.sort", _switch),
+}
+
+
+def to_request(options: Mapping[str, Any], known: type) -> _core.Request:
+    """Raises TypeError for a name that the TypedDict `known` lacks. None keeps the default."""
+    request = _core.Request()
+    for name, value in options.items():
+        if name not in known.__annotations__:
+            names = ", ".join(sorted(known.__annotations__))
+            raise TypeError(f"there is no option '{name}' here; choose among {names}")
+        if value is not None:
+            path, take = _MEMBERS[name]
+            *owners, member = path.split(".")
+            setattr(reduce(getattr, owners, request), member, take(name, value))
+    request.options.casarin_marin_prior = options.get("prior") == "casarin-marin"
+    return request

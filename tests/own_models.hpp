@@ -1,0 +1,97 @@
+// Models of the kinds that users write.
+#pragma once
+
+#include "svpf/models/sv.hpp"
+
+namespace svpf::test {
+
+/// Derived from `Sv`, and says nothing of itself. A return has the mean m, and with the chance
+/// `jumps` it also holds a normal jump of sd 5.
+struct Perturbed : Sv {
+  static constexpr const char* name = "perturbed";
+
+  static constexpr int m = 3;
+  static constexpr int jumps = 4;
+  static constexpr std::array parameters{
+      Sv::parameters[mu], Sv::parameters[phi], Sv::parameters[sigma],
+      Parameter{"m", Range::real, {0, 10}}, Parameter{"jumps", Range::probability, {2, 20}}};
+
+  float lacks = 0;  ///< taken off the log-density, as by a user who drops its constant
+
+  template <class Real>
+  SVPF_HD Real log_observation(Real y, Real x, const Values<Real>& p) const {
+    const Real calm = log(p.one_minus(jumps)) + Sv::log_observation(y - p[m], x, p);
+    const Real wild = log(p[jumps]) + Sv::log_observation(y - p[m], log(exp(x) + 25.0F), p);
+    return fmax(calm, wild) + log(1.0F + exp(-abs(calm - wild))) - lacks;
+  }
+};
+
+/// Derived from `Sv` too, but with a noise and units of its own: a mean, and a skewed normal.
+struct Skewed : Sv {
+  static constexpr const char* name = "skewed";
+  using Describes = Skewed;
+
+  static constexpr int m = 3;
+  static constexpr int skew = 4;
+  static constexpr std::array parameters{
+      Sv::parameters[mu], Sv::parameters[phi], Sv::parameters[sigma],
+      Parameter{"m", Range::real, {0, 1}, Unit::y}, Parameter{"skew", Range::correlation, {4, 4}}};
+
+  template <class Real>
+  SVPF_HD Real log_observation(Real y, Real x, const Values<Real>& p) const {
+    const Real a = 1.5957691F * p[skew];
+    const Real b = sqrt(1.0F + 3.0F * square(p[skew]) - a * a);
+    const Real w = b * (y - p[m]) * exp(-0.5F * x) + a;
+    const Real u = w / select(w < 0.0F, p.one_minus(skew), 1.0F + p[skew]);
+    return log(b) - 0.5F * x + Normal<Real>::log_noise_density(u);
+  }
+
+  static Noise noise(const Values<double>& p) { return {.mean = p[m], .skew = p[skew]}; }
+};
+
+/// Sixteen parameters, and a vector state that sees the last observation and a step's length dt.
+/// Each state is the step's own normal, so every answer has a closed form.
+///
+///     x1 = y_prev / 2 + sqrt(dt) z1,    x2 = z2,    y = x1 + x2 + sum of k b_k / 16 + eps
+struct Wide {
+  static constexpr const char* name = "wide";
+  static constexpr int states = 2;
+  static constexpr Takes takes{.inputs = 1};
+
+  static constexpr auto parameters = [] {
+    constexpr std::array names{"b1", "b2",  "b3",  "b4",  "b5",  "b6",  "b7",  "b8",
+                               "b9", "b10", "b11", "b12", "b13", "b14", "b15", "b16"};
+    std::array<Parameter, names.size()> all{};
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      all[k] = {names[k], Range::real, {0, 0.25}};
+    }
+    return all;
+  }();
+
+  template <class Real>
+  using State = std::array<Real, states>;
+
+  template <class Real>
+  SVPF_HD State<Real> initial(const Values<Real>& /*p*/, const State<Real>& z) const {
+    return z;
+  }
+
+  template <class Real>
+  SVPF_HD State<Real> propagate(const State<Real>& /*x*/, const Values<Real>& /*p*/,
+                                const State<Real>& z, Observed<Real> previous,
+                                const std::array<Real, 1>& dt) const {
+    return {0.5F * previous.y + sqrt(dt[0]) * z[0], z[1]};
+  }
+
+  template <class Real>
+  SVPF_HD Real log_observation(Real y, const State<Real>& x, const Values<Real>& p) const {
+    Real mean = x[0] + x[1];
+    SVPF_UNROLL
+    for (int k = 0; k < 16; ++k) {
+      mean = mean + static_cast<float>(k + 1) / 16 * p[k];
+    }
+    return Normal<Real>::log_noise_density(y - mean);
+  }
+};
+
+}  // namespace svpf::test
