@@ -16,7 +16,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # for the Python module, and for users'
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 # The built-in models, each as its header in include/svpf/models/ and its type.
-set(SVPF_MODELS sv:Sv sv_t:SvT sv_leverage:SvLeverage arch:Arch)
+set(SVPF_MODELS sv:Sv sv_t:SvT sv_leverage:SvLeverage sv2:Sv2 arch:Arch)
 
 include(cmake/BuiltinModels.cmake)
 include(cmake/Cuda.cmake)
@@ -40,7 +40,9 @@ svpf_sources(sources text model backends backends/cpu backends/factory backends/
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_builtin_models(svpf ${SVPF_MODELS})
-svpf_add_model(svpf HEADER host/analysis/tail/loss_path.hpp TYPE svpf::detail::LossPath)
+foreach(path LossPath FullLossPath)
+  svpf_add_model(svpf HEADER host/analysis/tail/loss_path.hpp TYPE svpf::detail::${path})
+endforeach()
 target_include_directories(svpf
   PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" PRIVATE "${PROJECT_SOURCE_DIR}")
 target_include_directories(svpf SYSTEM PUBLIC "$<BUILD_INTERFACE:${SVPF_HIGHWAY_INCLUDE_DIR}>")

@@ -16,7 +16,7 @@ svpf_add_tests(svpf_input_tests ${input_tests})
 
 file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS *_test.cpp)
 list(REMOVE_ITEM sources ${input_tests})
-svpf_add_tests(svpf_tests ${sources} process.cpp rare_oracles.cpp)
+svpf_add_tests(svpf_tests ${sources} process.cpp rare_oracles.cpp two_factor_oracle.cpp)
 target_link_libraries(svpf_tests PRIVATE svpf_tools example_models)
 foreach(model Perturbed Skewed Wide)
   svpf_add_model(svpf_tests HEADER own_models.hpp TYPE svpf::test::${model})

@@ -170,6 +170,17 @@ TEST_F(Command, KeepsAUsersTextAsText) {
   EXPECT_FALSE(mentions(scratch_.read("steps.csv"), {"="}));
 }
 
+TEST_F(Command, ShowsBothFactorsOfSv2) {
+  succeed("simulate --model sv2 --length 130 --output series.csv");
+  succeed(
+      "filter series.csv --model sv2 --particles 1000 --backend cpu --horizon 3 --report "
+      "report.html "
+      "--smooth smooth.csv --output steps.csv");
+  EXPECT_TRUE(mentions(scratch_.read("report.html"),
+                       {"Slow factor", "Fast factor", "given all the data", "skew at the end"}));
+  EXPECT_TRUE(mentions(scratch_.read("steps.csv"), {",es_99,fast_mean,fast_sd,event\n"}));
+}
+
 TEST_F(Command, KeepsTheReportLightForALongSeries) {
   succeed("simulate --length 25000 --output series.csv");
   succeed("filter series.csv --no-refresh --report report.html" + kSmall);

@@ -155,18 +155,16 @@ TEST(OwnLaw, IsFittedInTheUsersUnits) {
   }
 }
 
-TEST(OwnLaw, ThatSplittingCannotFollowIsRefused) {
-  const TailOptions event{.horizon = 1, .loss = 3, .particles = 4096};
+TEST(OwnLaw, IsFollowedBySplittingOrElseRefused) {
+  const TailOptions event{.horizon = 1, .loss = 3, .particles = 65'536};
   EXPECT_TRUE(mentions(error_of([&] {
                          tail(make_model(Perturbed{}), still({{"jumps", 0.05}}), event, kCpu);
                        }),
                        {"`noise` and `dynamics`"}));
-  EXPECT_TRUE(mentions(error_of([&] {
-                         tail(make_model(Skewed{}), still({{"skew", 0.3}}), event, kCpu);
-                       }),
-                       {"no skew"}));
-  EXPECT_NEAR(tail(make_model(Skewed{}), still({{"skew", 0}}), event, kCpu).probability,
-              normal_below(-3), 4e-4);
+  const double a = 4 * 0.3 * std::exp(-kHalfLogTwoPi);
+  const double w = std::sqrt(1 + 3 * 0.09 - a * a) * (-3 - 0.5) + a;
+  const Tail found = tail(make_model(Skewed{}), still({{"skew", 0.3}, {"m", 0.5}}), event, kCpu);
+  EXPECT_NEAR(found.probability / (0.7 * normal_below(w / 0.7)), 1, 0.1);
 }
 
 TEST(Probabilities, HaveTheirBetaPosterior) {

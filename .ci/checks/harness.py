@@ -1,6 +1,8 @@
 """Checks against real data and under the PTX emulator, both kept outside the project."""
 
+import csv
 import json
+import math
 import os
 import subprocess
 from pathlib import Path
@@ -50,3 +52,15 @@ def pound_rows(folder, first, last):
     path = folder / f"pound_{first}_{last}.txt"
     path.write_text("\n".join(lines[first - 1 : last]))
     return path
+
+
+def steps_of(folder, *arguments):
+    summary("filter", *arguments, "--output", folder / "steps.csv")
+    return list(csv.DictReader((folder / "steps.csv").open()))
+
+
+def errors(row, exact):
+    """The worst error of a mean, in exact sds, and the worst factor of an sd."""
+    means = [abs(float(row[f"{name}_mean"]) - mean) / sd for name, (mean, sd) in exact.items()]
+    sds = [abs(math.log(float(row[f"{name}_sd"]) / sd)) for name, (_, sd) in exact.items()]
+    return max(means), math.exp(max(sds))

@@ -1,24 +1,11 @@
 """Each test prints its figures; `pytest -s` shows them."""
 
-import csv
 import math
 
 import pytest
-from harness import EXACT, case, fixed, load, pound_rows, summary
+from harness import EXACT, case, errors, fixed, load, pound_rows, steps_of, summary
 
 POUND = EXACT["pound"]
-
-
-def steps_of(folder, *arguments):
-    summary("filter", *arguments, "--output", folder / "steps.csv")
-    return list(csv.DictReader((folder / "steps.csv").open()))
-
-
-def errors(row, exact):
-    """The worst error of a mean, in exact sds, and the worst factor of an sd."""
-    means = [abs(float(row[f"{name}_mean"]) - mean) / sd for name, (mean, sd) in exact.items()]
-    sds = [abs(math.log(float(row[f"{name}_sd"]) / sd)) for name, (_, sd) in exact.items()]
-    return max(means), math.exp(max(sds))
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "sir", "sir-p", "sir-r", "sir-r-p", "apf"])

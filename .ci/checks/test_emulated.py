@@ -9,10 +9,12 @@ from harness import EXACT, case, fixed, pound_rows, summary, svpf
 FIXED = fixed(EXACT["pound"]["fixed"])
 PARTICLES = 65536
 RUNS = {"fixed": FIXED, "auto": ["--no-refresh"], "apf": ["--algorithm", "apf"]}
+RUNS["sv2"] = ["--model", "sv2", "--no-refresh"]
 BUDGETS = {
     "fixed": {"bytes": 24, "launches": 3, "waits": 0.25, "allocations": 0, "doubles": 2},
     "auto": {"bytes": 40, "launches": 3, "waits": 0.25, "allocations": 0, "doubles": 2},
     "apf": {"bytes": 120, "launches": 8, "waits": 0.1, "allocations": 0, "doubles": 4},
+    "sv2": {"bytes": 92, "launches": 3.25, "waits": 0.25, "allocations": 0, "instructions": 540},
 }
 
 
@@ -29,7 +31,8 @@ def work_of_a_step(folder, options):
     def step(*names):
         return sum(long[name] - short[name] for name in names) / 80
 
-    assert long["peak_device_bytes"] == short["peak_device_bytes"] < 80 * PARTICLES
+    room = (200 if "sv2" in options else 80) * PARTICLES
+    assert long["peak_device_bytes"] == short["peak_device_bytes"] < room
     return {
         "bytes": step("global_read_sector_bytes", "global_write_sector_bytes") / PARTICLES,
         "launches": step("launches"),
@@ -56,6 +59,7 @@ def test_a_step_keeps_its_budget(run, tmp_path):
     "options",
     [
         [],
+        ["--model", "sv2"],
         ["--algorithm", "apf", "--model", "sv-t"],
         ["--algorithm", "sir-p", "--resampling", "residual", "--model", "sv-leverage"],
     ],

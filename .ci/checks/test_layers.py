@@ -4,7 +4,7 @@ import re
 
 from harness import ROOT
 
-ORDER = """
+FOLDERS = """
     include/svpf
     kernels/numbers kernels/model kernels/cloud kernels/stages kernels/passes kernels/filters
     kernels kernels/simd kernels/cuda
@@ -14,7 +14,8 @@ ORDER = """
     host/analysis host/analysis/fit host/analysis/tail
     host/io/input host/io/checkpoint host/io/output
     host/compare host/study host/cli python/binding
-""".split()
+"""
+ORDER = FOLDERS.split()
 
 
 def sources(*folders):

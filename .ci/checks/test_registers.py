@@ -4,7 +4,6 @@ import subprocess
 import pytest
 from harness import ROOT
 
-
 BUILD = ROOT / "build/emulator"
 OPTIONS = re.search(r"SVPF_NVCC_OPTIONS (.*)\)", (ROOT / "cmake/Cuda.cmake").read_text())[1]
 
@@ -18,7 +17,7 @@ def assemble(source, architectures, folder):
     return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
-@pytest.mark.parametrize("model", ["Sv", "SvT", "SvLeverage"])
+@pytest.mark.parametrize("model", ["Sv", "SvT", "SvLeverage", "Sv2"])
 def test_no_kernel_of_a_model_spills(model, tmp_path):
     report = assemble(BUILD / f"svpf_models/svpf__{model}_cuda.cu", [80, 90], tmp_path)
     print(model, "registers:", *re.findall(r"Used (\d+) registers", report))

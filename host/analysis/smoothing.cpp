@@ -13,18 +13,21 @@ using detail::Cumulants;
 /// Grids kept at once, of 1 KB each. The count of particles does not come into it.
 constexpr std::size_t kGridsAtOnce = 250'000;
 
-/// Draws of theta from the cloud, or the one fixed value, in the series' units. There are as many
-/// as the refresh has: fewer would pick a regular, and so biased, part of its Hammersley set.
+/// A prime, so that evenly spaced draws do not pick a regular part of the refresh's Hammersley set.
+constexpr std::size_t kFewerThetas = 509;
+
+/// Draws of theta from the cloud, or the one fixed value, in the series' units.
 std::vector<detail::Theta<float>> draw_thetas(const Filter& filter, const detail::Binding& model,
                                               bool learns, const detail::Units& units) {
-  const std::size_t count = learns ? detail::population_size(filter.options().particles) : 1;
+  const std::size_t all = detail::population_size(model, filter.options().particles);
+  const std::size_t count = !learns ? 1 : model.gridded ? all : kFewerThetas;
   std::vector<detail::Theta<float>> thetas;
   for (const std::vector<double>& particle : filter.draw(count)) {
     detail::Theta<float>& theta = thetas.emplace_back();
     for (int k = 0; k < model.size(); ++k) {
       const Parameter& parameter = model.parameters[k];
-      theta[k] =
-          static_cast<float>(units.scaled(parameter, detail::encode(parameter, particle[1 + k])));
+      theta[k] = static_cast<float>(
+          units.scaled(parameter, detail::encode(parameter, particle[model.states + k])));
     }
   }
   return thetas;
@@ -45,8 +48,8 @@ void add_powers(std::array<double, 4>& sums, const detail::Shape& shape, double 
 std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
                                      const std::function<void()>& poll) const {
   const Model& model = engine_->model;
-  if (!model->gridded) {
-    throw InputError("smoothing runs on a grid, and this model's state has none");
+  if (!model->integrable()) {
+    throw InputError("smoothing needs a grid or a Gaussian filter, and this model has neither");
   }
   if (data.size() != engine_->state.cursor.index) {
     throw InputError(

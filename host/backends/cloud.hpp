@@ -78,7 +78,8 @@ class Cloud : public CloudMemory, public Stopwatch {
   /// How many steps are worth queueing before `collect`.
   [[nodiscard]] virtual int queue_length() const { return 1; }
 
-  /// Takes theta's mean and covariance for the next jitter. A step that jitters does so itself.
+  /// Takes theta's mean and covariance for the next jitter. A step that jitters does so
+  /// itself, up to `kFewParameters`.
   virtual void survey() = 0;
   /// Multiplies the weights by the APF's first-stage weights.
   virtual void look_ahead(const Step& step) = 0;
@@ -95,9 +96,9 @@ class Cloud : public CloudMemory, public Stopwatch {
   virtual void start() = 0;
   /// The moments of a cloud that was set from outside. No stage may run before this or `restore`.
   virtual Moments measure(const Datum<double>& last) = 0;
-  /// Gives particles `starts[k]` to `starts[k + 1]` theta k, a state from grid k and equal weights.
-  /// The grids are those `resident` in a source of likelihoods on the same hardware.
-  virtual void scatter(std::span<const Theta<float>> thetas, const Grid* grids,
+  /// Gives particles `starts[k]` to `starts[k + 1]` theta k, a state from law k and equal weights.
+  /// The laws are those `resident` in a source of likelihoods on the same hardware.
+  virtual void scatter(std::span<const Theta<float>> thetas, Laws laws,
                        std::span<const std::uint32_t> starts, std::uint32_t step) = 0;
 };
 

@@ -5,9 +5,17 @@
 #include <vector>
 
 #include "host/backends/stopwatch.hpp"
-#include "kernels/filters/grid.hpp"
+#include "kernels/filters/stretch.hpp"
 
 namespace svpf::detail {
+
+/// The filters' laws, in the host's memory. One of the two is empty.
+struct SavedLaws {
+  std::vector<Grid> grids;
+  std::vector<NormalLaw<float>> normals;
+
+  [[nodiscard]] std::size_t size() const { return grids.size() + normals.size(); }
+};
 
 /// A source of likelihoods. It takes many values of theta through a stretch of data, each with a
 /// small filter of its own, and keeps each filter's law of the state. Every call waits.
@@ -24,28 +32,31 @@ class Likelihoods : public Stopwatch {
                                     std::span<const Sample> samples) = 0;
 
   /// The filters' laws where the back end keeps them, for its cloud to `scatter`.
-  [[nodiscard]] virtual const Grid* resident() const = 0;
-  [[nodiscard]] virtual std::vector<Grid> save() const = 0;
-  virtual void load(std::span<const Grid> grids) = 0;
+  [[nodiscard]] virtual Laws resident() = 0;
+  [[nodiscard]] virtual SavedLaws save() const = 0;
+  virtual void load(const SavedLaws& laws) = 0;
 };
 
-/// One whose grids are in the host's memory.
+/// One whose laws are in the host's memory.
 class HostLikelihoods : public Likelihoods {
  public:
-  [[nodiscard]] const Grid* resident() const final { return grids_.data(); }
-  [[nodiscard]] std::vector<Grid> save() const final { return grids_; }
-  void load(std::span<const Grid> grids) final { grids_.assign(grids.begin(), grids.end()); }
+  [[nodiscard]] Laws resident() final { return {laws_.grids.data(), laws_.normals.data()}; }
+  [[nodiscard]] SavedLaws save() const final { return laws_; }
+  void load(const SavedLaws& laws) final { laws_ = laws; }
 
  protected:
-  std::vector<Grid> grids_;
+  SavedLaws laws_;
 };
+
+/// The smoother of Rauch, Tung and Striebel. `laws` has `steps` for each filter in turn.
+std::vector<Shape> smooth_normals(std::span<const NormalLaw<float>> laws, std::size_t steps);
 
 /// All the memory is where the kernels run.
 inline Stretch stretch_of(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
-                          const std::optional<Datum<float>>& after, Grid* grids,
+                          const std::optional<Datum<float>>& after, Laws laws,
                           double* log_likelihoods) {
   return {.thetas = thetas.data(),
-          .grids = grids,
+          .laws = laws,
           .log_likelihoods = log_likelihoods,
           .filters = static_cast<int>(thetas.size()),
           .samples = samples.data(),

@@ -102,7 +102,7 @@ class Twins {
     std::vector<std::uint32_t> starts{0};
     for (std::size_t k = 0; k < filters; ++k) {
       for (int j = 0; j < model_->size(); ++j) {
-        thetas[k][j] = static_cast<float>(cloud_[1 + j][k]);
+        thetas[k][j] = static_cast<float>(cloud_[model_->states + j][k]);
       }
       starts.push_back(static_cast<std::uint32_t>((k + 1) * setup_.particles / filters));
     }
@@ -122,7 +122,7 @@ class Twins {
         error = worse(error, std::abs(found[k] - expected[k]));
       }
     }
-    add("quadrature", error, kQuadrature);
+    add(model_->gridded ? "quadrature" : "Gaussian filter", error, kQuadrature);
 
     source->load(exact->save());
     subject_->scatter(thetas, source->resident(), starts, 5);
@@ -316,7 +316,7 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
     if (model->guided) {
       twins.advance("guided proposal", {.jitter = learns, .guided = true});
     }
-    if (learns && model->gridded && model->size() > 0) {
+    if (learns && model->integrable() && model->size() > 0) {
       twins.refresh();
     }
   }

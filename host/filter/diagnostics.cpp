@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/text/message.hpp"
 
@@ -11,6 +12,7 @@ namespace {
 
 constexpr std::size_t kTimesNamed = 5;
 constexpr std::uint64_t kLongRun = 5;
+constexpr double kLargeGap = 3;  ///< in nats
 
 }  // namespace
 
@@ -79,6 +81,14 @@ std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool lear
         "prices as very low volatility. Sample the prices less often, or remove the stale rows.",
         zeros.count, 100 * static_cast<double>(zeros.count) / static_cast<double>(observations),
         where));
+  }
+  if (std::abs(approximation_gap) > kLargeGap) {
+    found.push_back(message(
+        "The Gaussian filter behind the refresh is a rough fit to these data: its log-likelihood "
+        "is "
+        "{:+.1f} off the particles'. The parameters and their sds may be off. Compare with more "
+        "<particles>, or with a model of one factor.",
+        approximation_gap));
   }
   if (short_warmup > 0) {
     found.push_back(message(

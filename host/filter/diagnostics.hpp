@@ -32,6 +32,8 @@ struct Diagnostics {
   std::uint64_t run_length = 0;
   std::string run_start;
   std::uint64_t short_warmup = 0;  ///< its length, if the data ended inside it
+  /// The Gaussian filters' log-likelihood less the cloud's, over the steps at which both held.
+  double approximation_gap = 0;
 
   void see_return(double y, const std::string& time);
 

@@ -68,8 +68,8 @@ Engine::Engine(Model model_to_use, Options options_to_use, Hardware hardware, Fi
       placement(place(hardware)),
       device(describe_device(*model, placement)),
       cloud(make_cloud(model, setup_of(*this, marking), placement.hardware)),
-      likelihoods(learns() && model->gridded ? make_likelihoods(model, placement.hardware)
-                                             : nullptr) {}
+      likelihoods(learns() && model->integrable() ? make_likelihoods(model, placement.hardware)
+                                                  : nullptr) {}
 
 Datum<double> Engine::read(const Observation& observation, double& tick) const {
   Datum<double> datum = datum_of(observation);

@@ -27,7 +27,7 @@ struct Engine {
   Placement placement;
   std::string device;
   std::unique_ptr<Cloud> cloud;
-  std::unique_ptr<Likelihoods> likelihoods;  ///< null unless it learns on a grid
+  std::unique_ptr<Likelihoods> likelihoods;  ///< null unless it learns, and the model has one
   Theta<double> marks{};                     ///< their weighted means, at the latest estimate
   bool intact = true;                        ///< no error has left it half way through a step
 

@@ -7,6 +7,12 @@
 #include "host/text/names.hpp"
 
 namespace svpf::detail {
+namespace {
+
+/// After so many resamplings, the jitter has replaced most of what a cloud knew of its parameters.
+constexpr std::uint64_t kForgetful = 100;
+
+}  // namespace
 
 Estimate describe(const Engine& engine, const Moments& moments, double y, bool with_risk) {
   const Binding& model = *engine.model;
@@ -76,7 +82,18 @@ Summary summarise(const Engine& engine) {
       summary.backtests.push_back(state.breaches[k].test(engine.options.risk.levels[k]));
     }
   }
+  if (state.refreshes > 0 && !std::isnan(state.score_variance)) {
+    summary.log_likelihood_se = std::sqrt(state.score_variance);
+  }
   advise(summary, state.diagnostics.warnings(state.observations, engine.learns()));
+  if (engine.learns() && !engine.model->integrable() && state.resamplings > kForgetful) {
+    advise(summary, {message("Model '{}' has no refresh, so it learns by the jitter alone, which "
+                             "has moved the parameters "
+                             "after each of {} resamplings. They and the log-likelihood may have "
+                             "drifted; compare with "
+                             "another <seed>.",
+                             engine.model->name, state.resamplings)});
+  }
   if (state.units.level != 0 && !engine.model->scales) {
     advise(summary, {message("This filter was stored with its returns rescaled, and goes on so. "
                              "That is right only if "

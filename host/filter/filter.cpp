@@ -52,7 +52,10 @@ detail::Standing detail::inspect(const Filter& filter) {
   const FilterState& state = engine.state;
   return {state.cursor.index + state.pending.size(),
           state.pending.empty() ? state.last.time : state.pending.back().time,
-          engine.model->volatility, engine.forecasts_each_step(), engine.placement.warnings};
+          engine.model->volatility,
+          engine.forecasts_each_step(),
+          engine.model->state_names,
+          engine.placement.warnings};
 }
 
 }  // namespace svpf

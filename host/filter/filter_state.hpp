@@ -36,6 +36,9 @@ struct FilterState {
   Estimate last;
   std::vector<Breaches> breaches;  ///< one for each level
   Diagnostics diagnostics;
+
+  std::vector<MeanSd> anchors;  ///< the parameters at the last refresh, in the filter's units
+  double score_variance = 0;    ///< of the Monte Carlo error in `log_likelihood`; NaN if unknown
 };
 
 }  // namespace svpf::detail

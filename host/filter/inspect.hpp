@@ -10,6 +10,7 @@ struct Standing {
   std::string last_time;  ///< the label of the latest; empty if there is none
   bool volatility;
   bool forecasts_each_step;
+  std::vector<std::string> state_names;
   std::vector<Message> hardware_warnings;  ///< those with which the summary's warnings end
 };
 

@@ -50,7 +50,7 @@ Step plan(const Engine& engine, const Observation& observation, Cursor& cursor) 
             .previous = step.now,
             .tick = cursor.tick,
             .resample_due = policy.threshold >= 1 && step.now.any(),
-            .surveyed = step.jitter};
+            .surveyed = step.jitter && engine.model->size() <= kFewParameters};
   return step;
 }
 
@@ -76,7 +76,8 @@ Events judge(Engine& engine, const Step& step, const Moments& moments, const std
   Events events{.missing = !step.now.any()};
   events.collapse = collapsed(moments.ess, n) && !was_collapsed;
   events.refresh =
-      engine.policy.refreshes && (below(kCollapse) || state.cursor.index == state.next_refresh);
+      engine.policy.refreshes &&
+      (below(kCollapse) || state.cursor.index == state.next_refresh || drifted(engine, moments));
   if (engine.policy.threshold < 1) {
     state.cursor.resample_due = below(engine.policy.threshold);
   }
@@ -136,6 +137,9 @@ std::size_t take_steps(Engine& engine, std::span<const Observation> observations
   const std::vector<Moments> done = engine.cloud->collect();
   for (std::size_t i = 0; i < done.size(); ++i) {
     record(engine, conclude(engine, observations[i], done[i]), sink);
+    if (engine.state.last.events.refresh) {
+      return i + 1;  // The cloud is new, so any later steps must run again.
+    }
   }
   return done.size();
 }

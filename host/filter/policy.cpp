@@ -55,8 +55,9 @@ void check(const Options& options, const Binding& model) {
           "Casarin and Marin's prior and intercept belong to the volatility models");
   require(!options.jitter_intercept || !options.fixed.contains(model.parameters[0].name),
           "<jitter_intercept> would move mu, which is fixed; drop one of the two");
-  require(model.gridded || options.start == StartMethod::refresh,
-          "the MCMC warm-up needs a state with a grid; this model starts from its prior");
+  require(model.integrable() || options.start == StartMethod::refresh,
+          "the MCMC warm-up needs a grid or a Gaussian filter for the state; this model starts "
+          "from its prior");
   check_risk(options.risk);
 }
 
@@ -98,7 +99,7 @@ Policy Policy::of(const Options& options, const Binding& model) {
           "an apf resamples before every step, so <ess_threshold> does not apply to it");
   policy.threshold = options.ess_threshold.value_or(policy.threshold);
   policy.refreshes =
-      policy.refreshes && model.gridded && options.fixed.size() < model.parameters.size();
+      policy.refreshes && model.integrable() && options.fixed.size() < model.parameters.size();
   return policy;
 }
 

@@ -17,6 +17,10 @@ Moments redraw_cloud(Engine& engine, const std::string& time);
 /// The same for a cloud that has just been drawn in another way.
 Moments settle(Engine& engine, const std::string& time);
 
+/// Whether the parameters have moved so far since the last refresh that the cloud must be living
+/// on its tails. The ESS does not show that, because each step moves the weights only a little.
+bool drifted(const Engine& engine, const Moments& moments);
+
 /// A refresh after a step. Returns the step's moments as they then stand.
 Moments refresh(Engine& engine, const Moments& before, const std::string& time);
 

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <utility>
 
-#include "host/backends/reference/plain_quadrature.hpp"
+#include "host/backends/reference/plain_track.hpp"
 #include "host/filter/estimates.hpp"
 #include "host/filter/renewal.hpp"
 #include "host/learning/mcmc.hpp"
@@ -66,7 +65,8 @@ Moments draw_by_mcmc(Engine& engine, const std::string& time) {
   const Refresh pilot = update_population(engine, *host, time);
   const std::vector<Theta<float>> draws = run_chains(pilot, engine.state.population);
   engine.state.population.seen = 0;
-  const Refresh own{*engine.likelihoods, engine.space, engine.options, engine.state.history};
+  const Refresh own{*engine.likelihoods, engine.space, engine.options, engine.state.history,
+                    pilot.size};
   std::vector<double> alive = own.log_posteriors(draws);
   for (double& log_weight : alive) {
     log_weight = std::isfinite(log_weight) ? 0 : log_weight;
@@ -85,20 +85,18 @@ void emit_rows(Engine& engine, const Moments& posterior, const Filter::Sink& sin
     const auto coordinate = [&](std::size_t i) { return state.population.thetas[i][k]; };
     mean[k] = weighted_cumulants(weights, coordinate).mean;
   }
-  PlainQuadrature filter(model, model.decode(mean, false), PlainQuadrature::kRefresh);
-  Datum<double> previous;
+  const std::vector<Moments> track =
+      plain_track(*engine.model, model.decode(mean, false), state.history);
   for (std::size_t t = 0; t < state.pending.size(); ++t) {
-    const Datum<double> now = state.history[t].datum.as<double>();
     Moments moments = posterior;
     if (t + 1 < state.pending.size()) {
-      filter.update(std::exchange(previous, now), now, kShockDepth);
-      moments.state = filter.state();
-      moments.next_state = filter.next_state(now);
-      moments.quantities[0] = {moments.state.mean, std::sqrt(moments.state.variance)};
+      moments.state = track[t].state;
+      moments.next_state = track[t].next_state;
+      std::copy_n(track[t].quantities.begin(), engine.model->states, moments.quantities.begin());
     }
     Estimate estimate = describe(engine, moments, state.pending[t].y, engine.forecasts_each_step());
     estimate.time = state.pending[t].time;
-    estimate.events = {.warmup = true, .missing = !now.any()};
+    estimate.events = {.warmup = true, .missing = !state.history[t].datum.any()};
     record(engine, estimate, sink);
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/learning/mixture.hpp"
 #include "host/model/weights.hpp"
 
 namespace svpf::detail {
@@ -10,6 +11,7 @@ namespace {
 
 constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
 constexpr int kMaxRounds = 16;
+constexpr int kMixtureParts = 4;
 
 // Shares of the population, as effective sizes.
 constexpr double kGood = 0.4;        ///< a draw this even is kept at once
@@ -40,15 +42,37 @@ double fittable_size(std::size_t size) {
   return std::max(kFittable * static_cast<double>(size), 30.0);
 }
 
-Proposal proposal_for(const ParameterSpace& space, const Population& population) {
+/// The weights, with the largest cut down until the effective size is `wanted`.
+std::vector<double> clipped(std::span<const double> log_weights, double wanted) {
+  std::vector<double> sorted(log_weights.begin(), log_weights.end());
+  std::sort(sorted.begin(), sorted.end(), std::greater<>());
+  std::erase(sorted, -kInfinity);
+  std::vector<double> cut(log_weights.size());
+  for (std::size_t rank = 0;; rank += 1 + rank / 2) {
+    const double ceiling = sorted[std::min(rank, sorted.size() - 1)];
+    std::transform(log_weights.begin(), log_weights.end(), cut.begin(),
+                   [&](double w) { return std::min(w, ceiling); });
+    std::vector<double> weights = normalised(cut);
+    if (effective_size(weights) >= wanted || static_cast<double>(rank) >= wanted) {
+      return weights;
+    }
+  }
+}
+
+Mixture proposal_for(const ParameterSpace& space, const Population& population) {
   if (population.ess() == 0) {
-    return Proposal(space);
+    return Mixture(Proposal(space));
   }
   const double wanted = fittable_size(population.thetas.size());
-  if (population.ess() >= wanted) {
-    return {space, population.thetas, normalised(population.log_weights), 1};
+  // Uneven weights are tempered on the way in from the prior. After that, with many parameters,
+  // they come from a few draws in a bend or a mode that one proposal cannot follow.
+  if (space.free().size() > kFewParameters && population.drawn_at > 0) {
+    return {space, population.thetas, clipped(population.log_weights, wanted), kMixtureParts};
   }
-  return {space, population.thetas, tempered(population.log_weights, wanted), 1.2};
+  if (population.ess() >= wanted) {
+    return Mixture(Proposal(space, population.thetas, normalised(population.log_weights), 1));
+  }
+  return Mixture(Proposal(space, population.thetas, tempered(population.log_weights, wanted), 1.2));
 }
 
 /// Point i of Hammersley's set, which covers the cube far more evenly than random points do.
@@ -67,9 +91,9 @@ Theta<double> hammersley(std::size_t i, std::size_t size, int dimensions) {
 }
 
 void draw(const Refresh& refresh, int round, Population& population) {
-  const Proposal proposal = proposal_for(refresh.space, population);
+  const Mixture proposal = proposal_for(refresh.space, population);
   const Stream stream = refresh.stream(Purpose::proposal);
-  const std::size_t size = population_size(refresh.options.particles);
+  const std::size_t size = refresh.size;
   population.thetas.resize(size);
   Theta<double> shift{};  // A random shift makes each point uniform.
   for (int j = 0; j < proposal.uniforms(); ++j) {
@@ -89,7 +113,7 @@ void draw(const Refresh& refresh, int round, Population& population) {
 }
 
 void redraw(const Refresh& refresh, Population& population) {
-  const std::size_t size = population_size(refresh.options.particles);
+  const std::size_t size = refresh.size;
   double before = 0;
   for (int round = 0; round < kMaxRounds; ++round) {
     draw(refresh, round, population);
@@ -134,9 +158,12 @@ void deepen(std::span<Sample> history) {
   }
 }
 
-std::size_t population_size(std::uint32_t particles) {
-  return std::clamp<std::size_t>(32 * std::lround(std::ceil(0.75 * std::sqrt(particles) / 32)), 128,
-                                 2048);
+std::size_t population_size(const Binding& model, std::uint32_t particles) {
+  const auto rounded = [](double size) { return 32 * std::lround(std::ceil(size / 32)); };
+  const double root = std::sqrt(particles);
+  // A Gaussian filter costs far less than a grid, and serves models with more parameters.
+  return model.gridded ? std::clamp<std::size_t>(rounded(0.75 * root), 128, 2048)
+                       : std::clamp<std::size_t>(rounded(10 * root), 512, 4096);
 }
 
 double Population::ess() const {

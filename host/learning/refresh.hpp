@@ -1,4 +1,4 @@
-// The refresh: importance sampling of theta, with each likelihood from a quadrature filter.
+// The refresh: importance sampling of theta, with each likelihood from a small filter of its own.
 //
 // The filters are kept and carried forward from one refresh to the next, which costs only the new
 // observations. Fresh thetas, whose filters must cover the whole history, are drawn only when the
@@ -41,6 +41,7 @@ struct Refresh {
   const ParameterSpace& space;
   const Options& options;
   std::span<const Sample> history;
+  std::size_t size;  ///< of the population that it draws
 
   /// Brings the population up to the end of the history.
   void update(Population& population) const;
@@ -57,7 +58,7 @@ struct Refresh {
   }
 };
 
-/// The number of quadrature filters: three quarters of the root of the number of particles.
-std::size_t population_size(std::uint32_t particles);
+/// The number of small filters. It grows with the root of the number of particles.
+std::size_t population_size(const Binding& model, std::uint32_t particles);
 
 }  // namespace svpf::detail

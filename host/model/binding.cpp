@@ -15,7 +15,14 @@ void complete(Binding& model) {
                                parameter.name, model.name));
     }
   }
-  model.state_units.resize(model.states, model.volatility ? Unit::log_variance : Unit::none);
+  if (model.state_units.empty()) {
+    model.state_units.resize(model.states);
+    model.state_units[0] = model.volatility ? Unit::log_variance : Unit::none;
+  }
+  while (std::ssize(model.state_names) < model.states) {
+    const std::size_t k = model.state_names.size();
+    model.state_names.push_back(k == 0 ? "x" : "x" + std::to_string(k + 1));
+  }
   const bool has_units = std::any_of(model.parameters.begin(), model.parameters.end(),
                                      [](const Parameter& p) { return p.unit != Unit::none; });
   if (model.volatility && !has_units && model.size() > 0 &&

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "host/model/plain_model.hpp"
@@ -15,10 +16,12 @@ struct Binding {
   int states;
   Takes takes;
   std::vector<Unit> state_units;
+  std::vector<std::string> state_names;
 
   // These mirror kernels/model/traits.hpp.
   bool scalar;
   bool gridded;
+  bool nearly_normal;
   bool guided;
   bool adapted;  ///< its guide and its look-ahead weight are exact
   bool volatility;
@@ -34,6 +37,8 @@ struct Binding {
   const CudaKernels* cuda;               ///< null in a build without nvcc
 
   [[nodiscard]] int size() const { return static_cast<int>(parameters.size()); }
+  /// Whether it has a source of likelihoods.
+  [[nodiscard]] bool integrable() const { return gridded || nearly_normal; }
 };
 
 /// Checks what the compiler cannot, and gives a volatility model without units those of `Sv`.

@@ -29,6 +29,10 @@ Model make_model(const M& model) {
   if constexpr (detail::Scales<M>) {
     binding->state_units.assign(M::state_units.begin(), M::state_units.end());
   }
+  binding->nearly_normal = detail::NearlyNormal<M>;
+  if constexpr (detail::NamesStates<M>) {
+    binding->state_names.assign(M::state_names.begin(), M::state_names.end());
+  }
   detail::complete(*binding);
   if constexpr (detail::HasTable<M>) {
     if (model.table.values == nullptr || model.table.size == 0 || model.table.size > 1U << 24) {

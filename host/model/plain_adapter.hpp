@@ -34,6 +34,11 @@ class PlainAdapter final : public PlainModel {
     return detail::log_look_ahead(model_, trim(x), p, previous, now);
   }
 
+  [[nodiscard]] Law next_log_variance(const PlainState& x, const P& p,
+                                      const Data& last) const override {
+    return only_if<Forecasts<M>, Law>(
+        [&](auto& m) { return plain(detail::next_log_variance(m, trim(x), p, last)); });
+  }
   [[nodiscard]] Noise noise(const P& p) const override {
     return only_if<HasNoise<M>, Noise>([&](auto& m) { return m.noise(p); });
   }

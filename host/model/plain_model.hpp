@@ -32,6 +32,8 @@ class PlainModel {
                                               const Data& now) const = 0;
 
   // These are for models that have them, as `Binding` says.
+  [[nodiscard]] virtual Law next_log_variance(const PlainState& x, const P& p,
+                                              const Data& last) const = 0;
   [[nodiscard]] virtual Noise noise(const P& p) const = 0;
   [[nodiscard]] virtual Dynamics dynamics(const P& p) const = 0;
   /// Fills in the observations of `now`, whose inputs are set.

@@ -69,7 +69,9 @@ class NoiseMixture {
       : nodes_(nodes) {
     for (const auto& [share, p] : points) {
       const Noise noise = model.noise(p);
-      parts_.push_back({share, noise, SkewedT(noise)});
+      if (share > 1e-12) {
+        parts_.push_back({share, noise, SkewedT(noise)});
+      }
       mean_ += share * noise.mean;
     }
   }

@@ -53,15 +53,34 @@ struct Takes {
   int inputs = 0;  ///< numbers known before the step, such as its length or a covariate
 };
 
+namespace detail {
+
+/// Zeros for a plain number. An array of SIMD batches is left unset, because clearing the room for
+/// parameters that a model does not have would take a fifth of its step.
+template <class Real>
+SVPF_HD std::array<Real, kMaxParameters> room_for_values() {
+  std::array<Real, kMaxParameters> room;
+  if constexpr (std::is_arithmetic_v<Real>) {
+    room = {};
+  }
+  return room;
+}
+
+}  // namespace detail
+
 /// One particle's parameter values, in the order of the model's `parameters`.
 template <class Real>
 struct Values {
-  std::array<Real, kMaxParameters> value{};
-  std::array<Real, kMaxParameters> complement{};
+  std::array<Real, kMaxParameters> value = detail::room_for_values<Real>();
+  std::array<Real, kMaxParameters> complement = detail::room_for_values<Real>();
 
   SVPF_HD Real operator[](int k) const { return value[k]; }
   /// 1 - value, which for a correlation or a probability keeps its precision near 1.
   SVPF_HD Real one_minus(int k) const { return complement[k]; }
+  /// 1 - value^2 of a correlation, kept above zero where the value rounds to -1.
+  SVPF_HD Real one_minus_square(int k) const {
+    return fmax(complement[k] * (1.0F + value[k]), Real(1e-12F));
+  }
 };
 
 /// An observation that may be missing. `seen` is the same for all particles, so `if` may test it.
@@ -123,12 +142,18 @@ struct Noise {
   bool operator==(const Noise&) const = default;
 };
 
-/// A log-variance that follows x' = mu + phi (x - mu) + sigma eta, with corr(eps, eta) = rho.
+/// A log-variance x = mu + a + b. The factor a follows a' = phi a + sigma eta, where eta has the
+/// correlation rho with the return's shock. A model with a second state has b there, which follows
+/// the same with the fast parameters.
 struct Dynamics {
   double mu = 0;
   double phi = 0;
   double sigma = 0;
   double rho = 0;
+  double phi_fast = 0;
+  double sigma_fast = 0;
+  double rho_fast = 0;
+  bool tamed = false;  ///< the shock is not eps, but eps sqrt((nu + 1) / (nu - 2 + eps^2))
 };
 
 /// The random numbers of a model's `draw_observation`.

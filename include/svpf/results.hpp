@@ -86,6 +86,8 @@ struct Summary {
   std::vector<Backtest> backtests;
   std::vector<std::string> warnings;
   std::vector<Message> advice{};  ///< the warnings again, with their options apart
+  /// The Monte Carlo error of `log_likelihood`. It is known only where refreshes have checked it.
+  std::optional<double> log_likelihood_se{};
 };
 
 }  // namespace svpf

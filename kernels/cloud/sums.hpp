@@ -31,6 +31,10 @@ struct Layout {
   }
 };
 
+/// With more parameters than this, the sums of theta's covariance would crowd a step out of the
+/// registers. A survey takes them before each jitter instead.
+inline constexpr int kFewParameters = 6;
+
 inline constexpr int kMaxSums = Layout{kMaxStates, kMaxParameters, true, true}.size();
 
 /// The sums of one CPU chunk, with weights exp(log_weight - reference).

@@ -1,6 +1,7 @@
 // A model's CUDA entry points. Included once for each model, by `svpf_add_model`.
 #pragma once
 
+#include "kernels/cuda/gaussian.cuh"
 #include "kernels/cuda/quadrature.cuh"
 #include "kernels/cuda/sweep.cuh"
 
@@ -8,8 +9,20 @@ namespace svpf::detail {
 
 template <class M>
 const CudaKernels* cuda_kernels() {
-  static constexpr CudaKernels kernels{launch_sweep<M>, launch_quadrature<M>, launch_smoother<M>};
-  return &kernels;
+  if constexpr (NearlyNormal<M>) {
+    static constexpr CudaKernels kernels{
+        launch_sweep<M>,
+        [](const Launch& launch, const Stretch& stretch) {
+          launch_gaussian<M>(launch, stretch, false);
+        },
+        [](const Launch& launch, const Stretch& stretch, Shape* /*shapes*/) {
+          launch_gaussian<M>(launch, stretch, true);
+        }};
+    return &kernels;
+  } else {
+    static constexpr CudaKernels kernels{launch_sweep<M>, launch_quadrature<M>, launch_smoother<M>};
+    return &kernels;
+  }
 }
 
 }  // namespace svpf::detail

@@ -44,7 +44,7 @@ __global__ void __launch_bounds__(kLanes) quadrature_kernel(const M model, const
   __shared__ Nodes nodes;
   Quadrature<M, WarpTeam> quadrature(model, stretch.thetas[blockIdx.x], nodes);
   const double before = stretch.begin > 0 ? stretch.log_likelihoods[blockIdx.x] : 0;
-  const double log_likelihood = quadrature.run(stretch, stretch.grids[blockIdx.x], before);
+  const double log_likelihood = quadrature.run(stretch, stretch.laws.grids[blockIdx.x], before);
   WarpTeam::sync();
   if (WarpTeam::leads()) {
     stretch.log_likelihoods[blockIdx.x] = log_likelihood;
@@ -66,7 +66,7 @@ __global__ void __launch_bounds__(kLanes)
   __shared__ Nodes nodes;
   const std::size_t first = stretch.first_step_of(blockIdx.x);
   Smoother<M, WarpTeam>(model, stretch.thetas[blockIdx.x], nodes)
-      .run(stretch, stretch.grids + first, shapes + first);
+      .run(stretch, stretch.laws.grids + first, shapes + first);
 }
 
 template <class M>

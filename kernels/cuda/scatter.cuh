@@ -1,22 +1,22 @@
-// The end of a refresh: draws the cloud from the grids, one block for each.
+// The end of a refresh: draws the cloud from the filters' laws, one block for each.
 #pragma once
 
 #include <cub/block/block_scan.cuh>
 
 #include "kernels/cloud/sweep.hpp"
-#include "kernels/filters/grid.hpp"
+#include "kernels/filters/stretch.hpp"
 #include "kernels/stages/resample.hpp"
 
 namespace svpf::detail {
 
 static __global__ void __launch_bounds__(kNodes)
-    scatter_kernel(const Scatter request, const Columns cloud, float* log_weights) {
+    scatter_grids(const Scatter request, const Columns cloud, float* log_weights) {
   using Scan = cub::BlockScan<std::uint32_t, kNodes>;
   __shared__ Scan::TempStorage storage;
   __shared__ std::uint32_t cumulative[kNodes];
 
   const int k = blockIdx.x;
-  const Grid& grid = request.grids[k];
+  const Grid& grid = request.laws.grids[k];
   // Masses in fixed point, because a float scan need not be monotone.
   const auto mass = static_cast<std::uint32_t>(exp(grid.log_mass[threadIdx.x]) * 0x1p31F);
   Scan(storage).InclusiveSum(mass, cumulative[threadIdx.x]);
@@ -34,6 +34,20 @@ static __global__ void __launch_bounds__(kNodes)
       cloud[1 + j][begin + child] = request.thetas[k][j];
     }
     log_weights[begin + child] = 0;
+  }
+}
+
+static __global__ void __launch_bounds__(kNodes)
+    scatter_normals(const Scatter request, const Columns cloud, float* log_weights) {
+  const int k = blockIdx.x;
+  for (std::uint32_t i = request.starts[k] + threadIdx.x; i < request.starts[k + 1]; i += kNodes) {
+    const std::array<float, 2> state = request.normal_draw(k, i);
+    cloud[0][i] = state[0];
+    cloud[1][i] = state[1];
+    for (int j = 0; j < request.parameters; ++j) {
+      cloud[2 + j][i] = request.thetas[k][j];
+    }
+    log_weights[i] = 0;
   }
 }
 

@@ -12,6 +12,25 @@ namespace svpf::detail {
 template <class P>
 inline constexpr int kResidentBlocks = P::layout.size() <= 27 ? 2 : 1;
 
+/// A pass with more normals has no room for four particles beside them.
+template <class P>
+inline constexpr bool kLoadsAhead = P::draws <= 8;
+
+/// A copy in registers or, for a model with too many parameters for that, in shared memory.
+template <bool shared>
+__device__ decltype(auto) local_control(const Control& control) {
+  if constexpr (shared) {
+    __shared__ alignas(Control) std::uint32_t words[sizeof(Control) / 4];
+    for (unsigned k = threadIdx.x; k < sizeof(Control) / 4; k += kBlockSize) {
+      words[k] = reinterpret_cast<const std::uint32_t*>(&control)[k];
+    }
+    __syncthreads();
+    return *reinterpret_cast<const Control*>(words);
+  } else {
+    return Control(control);
+  }
+}
+
 /// A warp takes a tile at a time, and each thread the four particles of one Philox block.
 template <class M, class P>
 __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
@@ -19,7 +38,7 @@ __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
   if (state.journal->status.halted != 0) {
     return;
   }
-  const Control control = *state.control;
+  const auto& control = local_control<(kParameters<M> > kFewParameters)>(*state.control);
   const P pass(model, sweep, control);
   Sums<float, P::layout.size()> sums;
 
@@ -29,7 +48,7 @@ __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
     const std::uint32_t first = block / kLanes * kTile + block % kLanes;
     typename P::Particle particles[4];
     SVPF_UNROLL
-    for (int k = 0; k < 4; ++k) {
+    for (int k = 0; k < 4 && kLoadsAhead<P>; ++k) {
       particles[k] = pass.load(std::size_t{first} + k * kLanes);
     }
     // The loads are in flight while the normals are drawn.
@@ -42,7 +61,8 @@ __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
     }
     SVPF_UNROLL
     for (int k = 0; k < 4; ++k) {
-      pass.apply(particles[k], std::size_t{first} + k * kLanes, z[k], sums);
+      const std::size_t i = std::size_t{first} + k * kLanes;
+      pass.apply(kLoadsAhead<P> ? particles[k] : pass.load(i), i, z[k], sums);
     }
   }
 

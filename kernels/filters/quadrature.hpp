@@ -1,7 +1,7 @@
 // The quadrature filter of one theta, on a grid that follows the state.
 #pragma once
 
-#include "kernels/filters/grid.hpp"
+#include "kernels/filters/stretch.hpp"
 #include "kernels/model/calls.hpp"
 #include "kernels/numbers/lanes.hpp"
 

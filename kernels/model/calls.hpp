@@ -85,8 +85,12 @@ SVPF_HD Real log_look_ahead(const M& model, const State<M, Real>& x, const Value
 template <class M, class Real, class Number>
 SVPF_HD Normal<Real> next_log_variance(const M& model, const State<M, Real>& x,
                                        const Values<Real>& p, const Datum<Number>& last) {
-  const auto law = detail::transition(model, x[0], p, last, last);
-  return {law.mean, law.sd};
+  if constexpr (ScalarModel<M>) {
+    const auto law = detail::transition(model, x[0], p, last, last);
+    return {law.mean, law.sd};
+  } else {
+    return model.next_log_variance(x, p, last_of<M, Real>(last));
+  }
 }
 
 /// The widest quadrature step that the observation density allows.

@@ -42,9 +42,15 @@ concept LooksAhead = TransitsPlainly<M> &&
   m.log_look_ahead(y, m.transition(0.0, p, last), p);
 };
 
+/// Whether the first state is the log-variance of y. A vector state must say what follows from
+/// that.
 template <class M>
-concept Volatility = ScalarModel<M> && M::volatility && kObservations<M>
-== 1;
+concept Volatility = M::volatility && kObservations<M>
+== 1 && (ScalarModel<M> ||
+         (DescribesItself<M> && requires(const M m, State<M, double> x, Values<double> p) {
+           m.next_log_variance(x, p, Observed<double>{});
+           m.noise(p);
+         }));
 
 /// Whether each step can forecast the next return. That would need the next step's inputs.
 template <class M>
@@ -57,6 +63,15 @@ template <class M>
 concept Gridded = TransitsPlainly<M> && !requires {
   requires !M::gridded;
 };
+
+/// Whether a Gaussian filter can follow the state.
+template <class M>
+concept NearlyNormal = VectorModel<M> && DescribesItself<M> && M::nearly_normal && kStates<M>
+== 2 && kInputs<M> == 0;
+
+template <class M>
+concept NamesStates =
+    std::same_as<decltype(M::state_names), const std::array<const char*, kStates<M>>>;
 
 template <class M>
 concept HasTable = std::same_as<decltype(M::table), Table>;

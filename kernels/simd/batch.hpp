@@ -57,8 +57,17 @@ struct Pack {
     return result;
   }
 
-  /// As trivial as a float's, so that the compiler can drop the unused part of `Values`.
+  /// As trivial as a float's, so that the unused part of `Values` can be left unset.
   Pack() = default;
+  /// A default copy goes through memory in halves, and the load that follows then stalls.
+  Pack(const Pack& other) { *this = other; }
+  Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+    SVPF_UNROLL
+    for (int r = 0; r < count; ++r) {
+      v[r] = other.v[r];
+    }
+    return *this;
+  }
   Pack(float value) {  // implicit, as a float's constants are
     SVPF_UNROLL
     for (int r = 0; r < count; ++r) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/entry_points.hpp"
+#include "kernels/filters/gaussian.hpp"
 #include "kernels/filters/smoother.hpp"
 #include "kernels/simd/sweep.hpp"
 #include "kernels/stages/resample.hpp"
@@ -29,12 +30,45 @@ struct BatchTeam {
   static float highest(Batch rising) { return hn::GetLane(hn::Reverse(kFloats, rising.v[0])); }
 };
 
+/// See `Gaussian`. Lanes beyond the last filter repeat it.
+struct BatchCrew {
+  using Real = Pack<2>;
+  int first;
+  int filters;
+
+  template <class Read>
+  [[nodiscard]] Real gather(const Read& read) const {
+    std::array<float, Real::width> lanes{};
+    for (int k = 0; k < Real::width; ++k) {
+      lanes[k] = read(first + k < filters ? first + k : filters - 1);
+    }
+    return Lanes<Real>::load(lanes.data());
+  }
+  template <class Write>
+  void scatter(const Real& value, const Write& write) const {
+    std::array<float, Real::width> lanes{};
+    Lanes<Real>::store(lanes.data(), value);
+    for (int k = 0; k < Real::width && first + k < filters; ++k) {
+      write(first + k, lanes[k]);
+    }
+  }
+};
+
+template <class M>
+[[gnu::flatten, gnu::noinline]] void run_gaussian(const void* model, const Stretch& stretch,
+                                                  int first, bool keeps) {
+  Gaussian<M, BatchCrew>(*static_cast<const M*>(model), stretch, {first, stretch.filters})
+      .run(keeps);
+}
+
 template <class M>
 [[gnu::flatten]] Layout sweep_chunk(const void* model, const Sweep& sweep, const Control& control,
                                     std::uint32_t begin, std::uint32_t end, Partial& partial) {
   Layout layout;
-  dispatch<M, Pack<4>>(sweep, ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin,
-                                            end, partial, layout});
+  // Many parameters bring independent chains of their own.
+  dispatch<M, Pack<(kParameters<M> <= kFewParameters ? 4 : 2)>>(
+      sweep,
+      ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin, end, partial, layout});
   return layout;
 }
 
@@ -44,7 +78,9 @@ template <class M>
     alignas(64) Nodes nodes{};
     Quadrature<M, BatchTeam> quadrature(*static_cast<const M*>(model), stretch.thetas[filter],
                                         nodes);
-    stretch.log_likelihoods[filter] = quadrature.run(stretch, stretch.grids[filter]);
+    stretch.log_likelihoods[filter] = quadrature.run(stretch, stretch.laws.grids[filter]);
+  } else if constexpr (NearlyNormal<M>) {
+    run_gaussian<M>(model, stretch, filter, false);
   }
 }
 
@@ -55,7 +91,9 @@ template <class M>
     alignas(64) Nodes nodes{};
     const std::size_t first = stretch.first_step_of(filter);
     Smoother<M, BatchTeam>(*static_cast<const M*>(model), stretch.thetas[filter], nodes)
-        .run(stretch, stretch.grids + first, shapes + first);
+        .run(stretch, stretch.laws.grids + first, shapes + first);
+  } else if constexpr (NearlyNormal<M>) {
+    run_gaussian<M>(model, stretch, filter, true);
   }
 }
 
@@ -75,8 +113,9 @@ namespace svpf::detail {
 template <class M, Isa isa>
 const CpuKernels* cpu_kernels() {
   static_assert(isa == Isa::SVPF_ISA);
-  static constexpr CpuKernels kernels{SVPF_ISA::sweep_chunk<M>, SVPF_ISA::integrate_filter<M>,
-                                      SVPF_ISA::smooth_filter<M>, SVPF_ISA::scale_weights};
+  static constexpr CpuKernels kernels{
+      SVPF_ISA::sweep_chunk<M>, NearlyNormal<M> ? SVPF_ISA::BatchCrew::Real::width : 1,
+      SVPF_ISA::integrate_filter<M>, SVPF_ISA::smooth_filter<M>, SVPF_ISA::scale_weights};
   return &kernels;
 }
 

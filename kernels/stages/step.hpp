@@ -25,7 +25,8 @@ class FusedStep : public Pass<M, Real, learns> {
   using Base::Base;
   using typename Base::Particle;
 
-  static constexpr Layout layout{states, carried, Forecasts<M>, learns&& moves};
+  static constexpr Layout layout{states, carried, Forecasts<M>,
+                                 learns&& moves&& carried <= kFewParameters};
   static constexpr int draws = states + (moves ? carried : 0);
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {

@@ -49,11 +49,13 @@ void bind_results(nb::module_& module) {
       .def_ro("backend", &Summary::backend)
       .def_ro("observations", &Summary::observations)
       .def_ro("log_likelihood", &Summary::log_likelihood)
+      .def_ro("log_likelihood_se", &Summary::log_likelihood_se)
       .def_ro("last", &Summary::last)
       .def_ro("backtests", &Summary::backtests)
       .def_prop_ro("warnings", kWarnings<Summary>);
   nb::class_<RunSummary>(module, "RunSummary")
       .def_ro("parameter_names", &RunSummary::parameter_names)
+      .def_ro("state_names", &RunSummary::state_names)
       .def_ro("summary", &RunSummary::summary)
       .def_ro("horizon_forecast", &RunSummary::horizon_forecast)
       .def_prop_ro("lines", lines_of);

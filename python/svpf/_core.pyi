@@ -120,12 +120,14 @@ class Summary:
     backend: str
     observations: int
     log_likelihood: float
+    log_likelihood_se: float | None
     last: Estimate
     backtests: list[Backtest]
     warnings: list[str]
 
 class RunSummary:
     parameter_names: list[str]
+    state_names: list[str]
     summary: Summary
     horizon_forecast: Forecast | None
     lines: list[tuple[str, str]]

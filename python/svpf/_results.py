@@ -58,6 +58,10 @@ class Summary(Displayed):
     backtests: list[dict[str, float]]
     warnings: list[str]
     _text: list[tuple[str, str]] = field(repr=False)
+    states: dict[str, MeanSd] | None = field(default=None, kw_only=True)
+    """Each state by name: `x`, and for `sv2` also `fast`. None if an earlier release made it."""
+    log_likelihood_se: float | None = field(default=None, kw_only=True)
+    """The Monte Carlo error, where refreshes have measured it."""
 
     def _lines(self) -> Iterable[tuple[str, str]]:
         return self._text
@@ -104,6 +108,8 @@ def summary_fields(
             {name: getattr(test, name) for name in _BACKTEST.split()} for test in summary.backtests
         ],
         "warnings": [*warnings, *summary.warnings],
+        "states": dict(zip(run.state_names, map(_mean_sd, summary.last.states), strict=True)),
+        "log_likelihood_se": summary.log_likelihood_se,
         "_text": run.lines,
     }
 

@@ -224,3 +224,12 @@ def test_progress_shows_only_when_asked_or_watched(returns, capsys):
     assert capsys.readouterr().err == ""
     svpf.filter(returns, progress=True, **SMALL)
     assert f"/{len(returns)}" in capsys.readouterr().err
+
+
+def test_two_factors_are_as_the_command_gives_them(command, returns):
+    expected = command("filter", "prices.csv", "--json", "--model", "sv2", *FLAGS)
+    result = svpf.filter(returns, model="sv2", smooth=True, **SMALL)
+    assert result.states == expected["states"]
+    assert result.log_likelihood_se == expected["log_likelihood_se"] > 0
+    assert result.steps["fast_mean"].iloc[-1] == result.states["fast"]["mean"]
+    assert len(result.plot().axes) >= 12

@@ -79,3 +79,8 @@ def test_read_keeps_moments_across_a_change_of_offset():
     rows = "time,return\n2020-03-28 12:00:00+01:00,0.5\n2020-03-29 12:00:00+02:00,-0.5\n"
     Path("r.csv").write_text(rows)
     assert list(svpf.read("r.csv").index.hour) == [11, 10]
+
+
+def test_a_profile_is_not_rounded(returns):
+    fit = svpf.fit(returns, fixed={"phi": 0.9, "sigma": 0.2}, profile=True)
+    assert fit.profile["log_likelihood"][6] == pytest.approx(fit.log_likelihood, abs=1e-9)

@@ -102,9 +102,9 @@ void add_warnings(Fit& result, const detail::Binding& model, const Optimum& opti
 
 Fit fit(const Model& model, std::span<const Observation> data, const FitOptions& options,
         Hardware hardware) {
-  if (!model || !model->gridded) {
+  if (!model || !model->integrable()) {
     throw InputError(
-        "a fit needs the likelihood by quadrature, and this model's state has no grid");
+        "a fit needs the likelihood from a grid or a Gaussian filter, and this model has neither");
   }
   if (options.profile && options.recursive) {
     throw InputError(detail::message(

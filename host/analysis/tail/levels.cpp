@@ -33,16 +33,16 @@ void share_out(std::span<const Trial> parents, std::size_t count, std::mt19937_6
 
 void climb(Trials& trials, std::span<Trial> paths, float score) {
   for (Trial& path : paths) {
-    path.set_band(LossPath::kFresh, score);
+    path.set_band(PathPlan::kFresh, score);
   }
-  trials.run(paths, 6);
+  trials.run(paths, 12);
 }
 
 std::vector<Level> choose_levels(Trials& trials, std::uint32_t particles) {
   const std::size_t size = std::clamp(particles / 16, std::min(particles, 1000U), 1U << 16);
   std::vector<Trial> survivors(size);
   std::generate(survivors.begin(), survivors.end(), [&] { return trials.fresh(kReplicates); });
-  climb(trials, survivors, LossPath::kLowest);  // One tick gives each its first score.
+  climb(trials, survivors, PathPlan::kLowest);  // One tick gives each its first score.
 
   std::vector<Level> levels;
   double score = median_score(survivors);
@@ -50,7 +50,7 @@ std::vector<Level> choose_levels(Trials& trials, std::uint32_t particles) {
   double since_level = 1;
   double chance = 1;
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
-    const float next = score + stride < 0 ? static_cast<float>(score + stride) : LossPath::kReached;
+    const float next = score + stride < 0 ? static_cast<float>(score + stride) : PathPlan::kReached;
     std::vector<Trial> paths;
     share_out(survivors, size, trials.random(), paths);
     climb(trials, paths, next);
@@ -61,7 +61,7 @@ std::vector<Level> choose_levels(Trials& trials, std::uint32_t particles) {
       continue;
     }
     since_level *= std::max(share, 0.5 / static_cast<double>(size));
-    if (paths.empty() || next == LossPath::kReached) {
+    if (paths.empty() || next == PathPlan::kReached) {
       break;
     }
     if (chance *= share; chance < kSmallest) {
@@ -76,7 +76,7 @@ std::vector<Level> choose_levels(Trials& trials, std::uint32_t particles) {
     score = next;
     stride *= std::clamp(std::log(kAim / since_level) / std::min(std::log(share), -1e-3), 0.3, 3.0);
   }
-  levels.push_back({LossPath::kReached, since_level});
+  levels.push_back({PathPlan::kReached, since_level});
   return levels;
 }
 

@@ -1,33 +1,38 @@
 #pragma once
 
 #include "host/analysis/tail/score.hpp"
+#include "svpf/models/sv2.hpp"
 #include "svpf/models/sv_leverage.hpp"
 
 namespace svpf::detail {
 
-/// A path of future returns as a model, so that any back end's `advance` carries it on until its
-/// score leaves the band from `lower` to `upper`.
-///
-/// A period's shock is the end of a Brownian motion, drawn in `ticks` pieces. That leaves its law
-/// exact, and lets a path be split inside a period: one large fall may be the likeliest way down.
-/// A start from the stationary law is drawn in pieces too, in a prelude to the first period.
-struct LossPath {
-  static constexpr const char* name = "loss-path";
-  static constexpr bool only_advances = true;
-
+/// What all the paths of one estimate share, and where a path keeps each of its numbers.
+struct PathPlan {
   /// `x` is the open period's log-variance, and (`z1`, `z2`) its shock so far. `lost` is the loss
-  /// of the closed periods.
-  enum Coordinate { x, z1, z2, lost, ticks_left, score };
-  static constexpr int states = 6;
-  template <class Real>
-  using State = std::array<Real, states>;
+  /// of the closed periods. Only a full path has the rest: the fast factor, and whether the open
+  /// period's shock must fall on the side to which the noise is skewed.
+  enum Coordinate { x, z1, z2, lost, ticks_left, score, fast, forced, coordinates };
 
-  /// `shape` is nu if `student`, and rho if `leverage`.
-  enum Index { mu, phi, sigma, shape, lower, upper };
-  static constexpr std::array parameters{
-      Parameter{"mu", Range::real, {}},    Parameter{"phi", Range::real, {}},
-      Parameter{"sigma", Range::real, {}}, Parameter{"shape", Range::real, {}},
-      Parameter{"lower", Range::real, {}}, Parameter{"upper", Range::real, {}}};
+  /// `shape` is nu if `student`, and otherwise rho. Only a full path has those from `rho` on. Its
+  /// noise is a symmetric one times `left` or `right`, less `offset`.
+  enum Index {
+    mu,
+    phi,
+    sigma,
+    shape,
+    lower,
+    upper,
+    rho,
+    phi_fast,
+    sigma_fast,
+    rho_fast,
+    left,
+    right,
+    offset,
+    mean,
+    forced_above,
+    indices
+  };
 
   // An open path that has moved scores from kLowest to 0. These are all the other scores.
   static constexpr float kReached = 1;
@@ -35,7 +40,6 @@ struct LossPath {
   static constexpr float kFresh = -2e8F;
   static constexpr float kExpired = -3e8F;
 
-  static constexpr int kTicksAStep = 2;
   static constexpr int kPreludeTicks = 8;
 
   float loss;
@@ -46,6 +50,33 @@ struct LossPath {
   bool leverage;
   bool scored;  ///< plain Monte Carlo needs no score
   bool bursts;  ///< the horizon outlasts the volatility's memory
+  bool tamed;   ///< see `Dynamics`
+};
+
+/// A path of future returns as a model, so that any back end's `advance` carries it on until its
+/// score leaves the band from `lower` to `upper`. A `full` path has a mean, a skew and a second
+/// factor, and may have both heavy tails and leverage.
+///
+/// A period's shock is the end of a Brownian motion, drawn in `ticks` pieces. That leaves its law
+/// exact, and lets a path be split inside a period: one large fall may be the likeliest way down.
+/// A start from the stationary law is drawn in pieces too, in a prelude to the first period.
+template <bool full>
+struct PathModel : PathPlan {
+  static constexpr const char* name = "loss-path";
+  static constexpr bool only_advances = true;
+
+  static constexpr int states = full ? coordinates : fast;
+  template <class Real>
+  using State = std::array<Real, states>;
+
+  static constexpr auto parameters = [] {
+    std::array<Parameter, full ? indices : rho> all{};
+    all.fill(Parameter{"", Range::real, {}});
+    return all;
+  }();
+
+  /// A step has as many normals as the path has states, and a tick needs three or six.
+  static constexpr int kTicksAStep = full ? 1 : 2;
 
   template <class Real>
   SVPF_HD State<Real> initial(const Values<Real>& /*p*/, const State<Real>& /*z*/) const {
@@ -80,34 +111,37 @@ struct LossPath {
     const Real piece = select(prelude, Real(0.0F), Real(1.0F / std::sqrt(ticks)));
     s[z1] = s[z1] + piece * (second != 0 ? z[3] : z[0]);
     s[z2] = s[z2] + piece * (second != 0 ? z[4] : z[1]);
-    const Real y = exp(0.5F * s[x]) * shock(s, p);
-    const Normal<Real> next = SvLeverage{}.transition(s[x], p, Observed<Real>{y, leverage});
     const Real eta = second != 0 ? z[5] : z[2];
+    const Close<Real> close = close_period(s, p, eta, z[3]);
     const float each = spread / std::sqrt(static_cast<float>(kPreludeTicks));
-    const Real drawn = select(prelude, s[x] + each * eta, draw(next, eta));
+    const Real drawn = select(prelude, s[x] + each * eta, close.x);
 
-    const Real left = fmin(s[ticks_left], Real(length));
-    const Real later = floor((left - 0.5F) * (1.0F / ticks));
-    const Real open = (left - later * ticks) * (1.0F / ticks);
+    const Real remaining = fmin(s[ticks_left], Real(length));
+    const Real later = floor((remaining - 0.5F) * (1.0F / ticks));
+    const Real open = (remaining - later * ticks) * (1.0F / ticks);
     const auto closes = open > 1.0F - 0.5F / ticks;
-    const Real total = s[lost] - y;
+    const Real total = select(prelude, s[lost], s[lost] - close.y);
     s[x] = select(closes, fmin(fmax(drawn, Real(-kWidestX)), Real(+kWidestX)), s[x]);
     s[z1] = select(closes, Real(0.0F), s[z1]);
     s[z2] = select(closes, Real(0.0F), s[z2]);
     s[lost] = select(closes, total, s[lost]);
+    if constexpr (full) {
+      s[fast] = select(closes, select(prelude, s[fast], close.fast), s[fast]);
+      s[forced] = select(closes, square(z[4]) + square(z[5]) - p[forced_above], s[forced]);
+    }
 
     s[score] = Real(+kLowest);
     if (scored) {
       const Outlook<Real> outlook{.distance = fmin(fmax(loss - total, Real(0.0F)), Real(1e15F)),
                                   .distance_before = loss - s[lost],
-                                  .z1 = s[z1],
+                                  .z1 = sided(s, p),
                                   .z2 = s[z2],
                                   .variance = exp(s[x]),
                                   .open = open,
                                   .later = fmax(later, Real(0.0F)),
-                                  .next_x = select(closes, s[x], next.mean),
-                                  .undrawn = (s[ticks_left] - left) * square(each)};
-      const Real chance = log_chance(outlook, p, bursts, student);
+                                  .next_x = select(closes, s[x], close.mean_x),
+                                  .undrawn = (s[ticks_left] - remaining) * square(each)};
+      const Real chance = log_chance(outlook, as_one_factor(s, p), bursts, student);
       s[score] = select(chance > s[score], fmin(chance, Real(0.0F)), s[score]);
     }
     s[score] = select(s[ticks_left] < 0.5F, Real(+kExpired), s[score]);
@@ -116,17 +150,76 @@ struct LossPath {
   }
 
  private:
-  /// Normal, or Student-t of variance 1 by Bailey's (1994) polar method.
+  /// The return and the next period's state, if the open period were to close now.
   template <class Real>
-  SVPF_HD Real shock(const State<Real>& s, const Values<Real>& p) const {
-    if (!student) {
+  struct Close {
+    Real y;
+    Real mean_x;
+    Real x;
+    Real fast;
+  };
+
+  template <class Real>
+  SVPF_HD Close<Real> close_period(const State<Real>& s, const Values<Real>& p, Real eta,
+                                   Real zeta) const {
+    const Real symmetric = sided(s, p) * stretch(s, p);
+    if constexpr (full) {
+      const Real eps = symmetric * select(symmetric < 0.0F, p[left], p[right]) - p[offset];
+      const Real shock = tamed ? Sv2::tamed(eps, p[shape]) : eps;
+      const Real level = s[x] - s[fast];
+      const Real a = level - p.one_minus(phi) * (level - p[mu]) + p[sigma] * p[rho] * shock;
+      const Real b = p[phi_fast] * s[fast] + p[sigma_fast] * p[rho_fast] * shock;
+      const Real drawn = b + p[sigma_fast] * sqrt(p.one_minus_square(rho_fast)) * zeta;
+      return {p[mean] + exp(0.5F * s[x]) * eps, a + b,
+              a + p[sigma] * sqrt(p.one_minus_square(rho)) * eta + drawn, drawn};
+    } else {
+      const Real y = exp(0.5F * s[x]) * symmetric;
+      const Normal<Real> next = SvLeverage{}.transition(s[x], p, Observed<Real>{y, leverage});
+      return {y, next.mean, draw(next, eta), 0.0F};
+    }
+  }
+
+  /// z1, on the skew's side if it is forced there. That happens with the chance |skew|.
+  template <class Real>
+  static SVPF_HD Real sided(const State<Real>& s, const Values<Real>& p) {
+    if constexpr (full) {
+      return select(s[forced] > 0.0F, select(p[left] > p[right], -abs(s[z1]), abs(s[z1])), s[z1]);
+    } else {
       return s[z1];
     }
+  }
+
+  /// What makes z1 a Student-t of variance 1, by Bailey's (1994) polar method.
+  template <class Real>
+  SVPF_HD Real stretch(const State<Real>& s, const Values<Real>& p) const {
+    if (!student) {
+      return 1.0F;
+    }
     const Real q = (square(s[z1]) + square(s[z2])) / p[shape];
-    const Real stretch =
+    const Real growth =
         select(q < 0.05F, 1.0F + q * (0.5F + q * Real(1.0 / 6)), (exp(q) - 1.0F) / q);
-    return s[z1] * sqrt(stretch * (1.0F - 2.0F / p[shape]));
+    return sqrt(growth * (1.0F - 2.0F / p[shape]));
+  }
+
+  /// The score knows one factor. It gets a blend of the two, by their shares of the noise.
+  template <class Real>
+  static SVPF_HD decltype(auto) as_one_factor(const State<Real>& s, const Values<Real>& p) {
+    if constexpr (full) {
+      const Real variance = square(p[sigma]) + square(p[sigma_fast]);
+      const Real share = square(p[sigma_fast]) / variance;
+      Values<Real> blend;
+      blend.value[mu] = p[mu] + share * (s[x] - s[fast] - p[mu]);
+      blend.complement[phi] = p.one_minus(phi) + share * (p[phi] - p[phi_fast]);
+      blend.value[sigma] = sqrt(variance);
+      blend.value[shape] = p[shape];
+      return blend;
+    } else {
+      return p;
+    }
   }
 };
+
+using LossPath = PathModel<false>;
+using FullLossPath = PathModel<true>;
 
 }  // namespace svpf::detail

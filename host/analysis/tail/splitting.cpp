@@ -96,9 +96,9 @@ class Restart {
   void settle(Trial path, std::vector<Trial>& running) {
     // A retrial lives until it falls below the level before its own. Pruning it at its own level
     // would spend most of the work on paths that cross that level back and forth.
-    path.set_band(path.level >= 2 ? levels_[path.level - 2].score : LossPath::kFresh,
+    path.set_band(path.level >= 2 ? levels_[path.level - 2].score : PathPlan::kFresh,
                   levels_[path.level].score);
-    if (path.score() == LossPath::kReached) {
+    if (path.score() == PathPlan::kReached) {
       replicates_.estimates[path.replicate] += weights_[path.level];
       note_arrival(replicates_, path, weights_[path.level]);
     } else if (path.rose()) {
@@ -110,7 +110,7 @@ class Restart {
       }
     } else if (!path.fell()) {
       running.push_back(path);
-    } else if (path.born < path.level && path.score() > LossPath::kExpired) {
+    } else if (path.born < path.level && path.score() > PathPlan::kExpired) {
       --path.level;
       settle(path, running);
     }
@@ -179,7 +179,7 @@ Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::s
     restart.settle(path, running);
   }
   for (std::vector<Trial> stopped; !running.empty();) {
-    trials.run(running, 4);
+    trials.run(running, 8);
     stopped.swap(running);
     running.clear();
     for (const Trial& path : stopped) {

@@ -6,6 +6,7 @@
 
 #include "host/analysis/tail/check.hpp"
 #include "host/analysis/tail/splitting.hpp"
+#include "host/analysis/tail/start.hpp"
 #include "host/filter/engine.hpp"
 #include "host/model/data.hpp"
 #include "host/model/weights.hpp"
@@ -21,81 +22,6 @@ constexpr double kQuantile = 2.0395;
 static_assert(kReplicates == 32);
 /// Beyond this relative error the replicates are too skewed for the interval to hold.
 constexpr double kRough = 0.2;
-
-/// Where paths begin. `draw` gives the parameters and the first period's x, in the user's units.
-struct Start {
-  const Binding& model;
-  double level;  ///< a typical x. Paths run in units where it is 0.
-  Values<double> typical;
-  double spread;  ///< the sd of the normal noise that x still lacks
-  std::function<std::pair<Values<double>, double>(std::mt19937_64&)> draw;
-};
-
-/// A path needs some 16 ticks to be split finely. A Student-t loss comes in one period, which so
-/// needs many of its own.
-int ticks_a_period(const TailOptions& options, bool student) {
-  if (options.method == TailMethod::plain) {
-    return 1;
-  }
-  return std::max((15 + options.horizon) / options.horizon, student ? 8 : 1);
-}
-
-/// The model's law at `p`, as a `LossPath` takes it: mu, phi, sigma, and nu or rho.
-std::array<double, 4> path_law(const Binding& model, const Values<double>& p) {
-  const Noise noise = model.plain->noise(p);
-  const auto [mu, phi, sigma, rho] = model.plain->dynamics(p);
-  if (noise.mean != 0 || noise.skew != 0 || (std::isfinite(noise.nu) && rho != 0)) {
-    throw InputError(message(
-        "splitting takes a noise of mean 0 and no skew, with heavy tails or leverage but not both, "
-        "and model '{}' has more; a forecast gives its value at risk",
-        model.name));
-  }
-  return {mu, phi, sigma, std::isfinite(noise.nu) ? noise.nu : rho};
-}
-
-Trials::Plan plan(const Start& start, const TailOptions& options) {
-  const bool student = std::isfinite(start.model.plain->noise(start.typical).nu);
-  const Dynamics dynamics = start.model.plain->dynamics(start.typical);
-  const int ticks = ticks_a_period(options, student);
-  const double loss = options.loss * std::exp(-start.level / 2);
-  if (!(loss > 1e-15 && loss < 1e15)) {
-    throw InputError(message("<loss> is {:.3g} times a typical return; check its units", loss));
-  }
-  // A prelude pays only where the start is a good part of the risk.
-  const bool plain = options.method == TailMethod::plain;
-  const bool prelude = !plain && start.spread > 0.1;
-  const LossPath path{.loss = static_cast<float>(loss),
-                      .ticks = static_cast<float>(ticks),
-                      .length = static_cast<float>(ticks * options.horizon),
-                      .spread = static_cast<float>(start.spread),
-                      .student = student,
-                      .leverage = dynamics.rho != 0,
-                      .scored = !plain,
-                      .bursts = options.horizon * (1 - dynamics.phi) > 2};
-  const auto origin = [&start, path, prelude,
-                       normal = std::normal_distribution<>()](std::mt19937_64& random) mutable {
-    auto [p, x] = start.draw(random);
-    x += prelude || start.spread == 0 ? 0 : start.spread * normal(random);
-    if (!(std::abs(x - start.level) + 6 * start.spread < kWidestX)) {
-      throw InputError("the volatility ranges too widely to be simulated; lower phi or sigma");
-    }
-    std::array<double, 4> law = path_law(start.model, p);
-    law[LossPath::mu] -= start.level;
-    Trial trial{};
-    std::copy(law.begin(), law.end(), trial.values.begin());
-    trial.state[LossPath::x] = static_cast<float>(x - start.level);
-    trial.state[LossPath::ticks_left] = path.length + (prelude ? LossPath::kPreludeTicks : 0);
-    return trial;
-  };
-  // Tracing takes memory at every level, so a large run traces only some replicates.
-  const int traced = static_cast<int>((kReplicates << (plain ? 20 : 17)) / options.particles);
-  return {path,
-          origin,
-          options.particles,
-          options.seed,
-          options.paths > 0 ? std::clamp(traced, 1, kReplicates) : 0,
-          options.poll};
-}
 
 void summarise(const Replicates& replicates, Tail& tail) {
   const auto& estimates = replicates.estimates;
@@ -146,11 +72,11 @@ void sample_paths(Trials& trials, const Replicates& replicates, std::size_t coun
   }
 }
 
-Tail estimate(const Start& start, const TailOptions& options, Hardware hardware) {
+Tail estimate(const PathStart& start, const TailOptions& options, Hardware hardware) {
   const Placement placement = place(hardware);
   Trials trials(plan(start, options), placement.hardware);
   const std::vector<Level> levels = options.method == TailMethod::plain
-                                        ? std::vector<Level>{{LossPath::kReached, 1}}
+                                        ? std::vector<Level>{{PathPlan::kReached, 1}}
                                         : choose_levels(trials, options.particles);
   const auto method = options.method == TailMethod::fixed_performance ? fixed_performance
                       : options.method == TailMethod::fixed_splitting ? fixed_splitting
@@ -170,7 +96,7 @@ Tail estimate(const Start& start, const TailOptions& options, Hardware hardware)
 }  // namespace
 
 void check_tail(const Model& model, const TailOptions& options) {
-  if (!model || !model->has_dynamics) {
+  if (!model || !model->has_dynamics || model->states > 2) {
     throw InputError(
         "a tail probability needs a volatility model with `noise` and `dynamics` of its own, as sv "
         "has");
@@ -205,9 +131,13 @@ Tail tail(const Filter& filter, const TailOptions& options) {
   std::normal_distribution<> normal;
   const auto draw = [&](std::mt19937_64& random) {
     const std::vector<double>& particle = cloud[random() % cloud.size()];
-    const Values<double> p = detail::values_of(std::span(particle).subspan(1));
-    const auto next = engine.model->plain->transition(particle[0], p, previous, {});
-    return std::pair{p, next.mean + next.sd * normal(random)};
+    const int states = engine.model->states;
+    const Values<double> p = detail::values_of(std::span(particle).subspan(states));
+    detail::PlainState x{};
+    detail::PlainState z{};
+    std::copy_n(particle.begin(), states, x.begin());
+    std::generate_n(z.begin(), states, [&] { return normal(random); });
+    return std::pair{p, engine.model->plain->draw_next(x, p, previous, {}, z)};
   };
   return detail::estimate({*engine.model, last.states[0].mean, detail::values_of(means), 0, draw},
                           options, engine.placement.hardware);
@@ -223,9 +153,7 @@ Tail tail(const Model& model, const ParameterValues& parameters, const TailOptio
                         model->parameters[space.free().front()].name));
   }
   const Values<double> p = model->plain->decode(space.centre(), false);
-  const auto law = model->plain->initial(p);
-  const auto draw = [&](std::mt19937_64& /*random*/) { return std::pair{p, law.mean}; };
-  return detail::estimate({*model, law.mean, p, law.sd, draw}, options, hardware);
+  return detail::estimate(detail::stationary_start(*model, p), options, hardware);
 }
 
 }  // namespace svpf

@@ -12,19 +12,19 @@ namespace svpf::detail {
 
 Trials::Trials(Plan plan, Hardware hardware)
     : plan_(std::move(plan)),
+      model_(plan_.full ? make_model(FullLossPath{plan_.path}) : make_model(LossPath{plan_.path})),
       slots_(std::clamp(std::bit_floor(plan_.particles / 12), kTile, 1U << 16)),
       // A key of its own, so that the paths share no random numbers with a filter of that seed.
       key_(Stream{plan_.seed, 0, Purpose::forecast}.long_word(1)),
-      cloud_(make_cloud(make_model(plan_.path), {.particles = slots_, .seed = key_, .learns = true},
-                        hardware)),
+      cloud_(make_cloud(model_, {.particles = slots_, .seed = key_, .learns = true}, hardware)),
       random_(key_),
-      columns_(LossPath::states + kParameters<LossPath>, std::vector<double>(slots_)) {
+      columns_(model_->states + model_->size(), std::vector<double>(slots_)) {
   level_weights(*cloud_, slots_);
 }
 
 Trial Trials::fresh(int replicate) {
   Trial trial = plan_.origin(random_);
-  trial.state[LossPath::score] = LossPath::kFresh;
+  trial.state[PathPlan::score] = PathPlan::kFresh;
   trial.replicate = replicate;
   if (replicate < plan_.traced) {
     trial.segment = trace({Trial::kUntraced, static_cast<std::uint32_t>(origins_.size()), 0, 0});
@@ -33,7 +33,7 @@ Trial Trials::fresh(int replicate) {
   return trial;
 }
 
-void Trials::run(std::span<Trial> trials, int steps) {
+void Trials::run(std::span<Trial> trials, int ticks) {
   const auto stopped = [](const Trial* trial) { return trial->rose() || trial->fell(); };
   std::vector<Trial*> batch;
   for (auto next = trials.begin();; std::erase_if(batch, stopped)) {
@@ -50,11 +50,12 @@ void Trials::run(std::span<Trial> trials, int steps) {
     }
     float longest = 0;
     for (const Trial* trial : batch) {
-      longest = std::max(longest, trial->state[LossPath::ticks_left]);
+      longest = std::max(longest, trial->state[PathPlan::ticks_left]);
     }
     load(batch);
     const std::uint32_t first_step = step_;
-    for (int k = 0; k < steps && k * LossPath::kTicksAStep < static_cast<int>(longest); ++k) {
+    for (int k = 0; k < std::min(ticks, static_cast<int>(longest));
+         k += plan_.full ? FullLossPath::kTicksAStep : LossPath::kTicksAStep) {
       cloud_->advance({.index = step_++});
     }
     cloud_->collect();
@@ -64,11 +65,11 @@ void Trials::run(std::span<Trial> trials, int steps) {
 
 void Trials::load(std::span<Trial* const> batch) {
   for (std::size_t slot = 0; slot < batch.size(); ++slot) {
-    for (int k = 0; k < LossPath::states; ++k) {
+    for (int k = 0; k < model_->states; ++k) {
       columns_[k][slot] = batch[slot]->state[k];
     }
-    for (int k = 0; k < kParameters<LossPath>; ++k) {
-      columns_[LossPath::states + k][slot] = batch[slot]->values[k];
+    for (int k = 0; k < model_->size(); ++k) {
+      columns_[model_->states + k][slot] = batch[slot]->values[k];
     }
   }
   // Any spare slots hold what an earlier batch left, and are not read back.
@@ -78,19 +79,19 @@ void Trials::load(std::span<Trial* const> batch) {
 }
 
 void Trials::unload(std::span<Trial* const> batch, std::uint32_t first_step) {
-  for (int k = 0; k < LossPath::states; ++k) {
+  for (int k = 0; k < model_->states; ++k) {
     columns_[k] = cloud_->read(k);
   }
   for (std::uint32_t slot = 0; slot < batch.size(); ++slot) {
     Trial& trial = *batch[slot];
-    for (int k = 0; k < LossPath::states; ++k) {
+    for (int k = 0; k < model_->states; ++k) {
       trial.state[k] = static_cast<float>(columns_[k][slot]);
     }
-    if (std::isnan(trial.state[LossPath::lost])) {
+    if (std::isnan(trial.state[PathPlan::lost])) {
       throw FilterError("a simulated path overflowed; check the parameters");
     }
-    if (trial.segment != Trial::kUntraced && trial.score() > LossPath::kExpired) {
-      trial.segment = trace({trial.segment, slot, first_step, trial.state[LossPath::ticks_left]});
+    if (trial.segment != Trial::kUntraced && trial.score() > PathPlan::kExpired) {
+      trial.segment = trace({trial.segment, slot, first_step, trial.state[PathPlan::ticks_left]});
     }
   }
 }
@@ -100,7 +101,8 @@ std::uint32_t Trials::trace(const Segment& segment) {
   return segments_.size() - 1;
 }
 
-Simulation Trials::replay(const Trial& trial) const {
+template <class Path>
+Simulation Trials::replay_as(const Trial& trial) const {
   std::vector<Segment> line{segments_[trial.segment]};
   while (line.back().parent != Trial::kUntraced) {
     line.push_back(segments_[line.back().parent]);
@@ -108,28 +110,31 @@ Simulation Trials::replay(const Trial& trial) const {
   const Trial& origin = origins_[line.back().slot];
   const Values<double> p =
       values_of(std::vector<double>(origin.values.begin(), origin.values.end()));
-  LossPath::State<double> s{};
-  std::copy(origin.state.begin(), origin.state.end(), s.begin());
+  typename Path::template State<double> s{};
+  std::copy_n(origin.state.begin(), s.size(), s.begin());
 
   Simulation path;
   for (auto segment = line.rbegin() + 1; segment != line.rend(); ++segment) {
-    for (std::uint32_t tick = 0; s[LossPath::ticks_left] > segment->ticks_left; ++tick) {
-      const Stream stream{key_, segment->first_step + tick / LossPath::kTicksAStep,
-                          Purpose::advance};
-      LossPath::State<double> z{};
-      for (int k = 0; k < LossPath::states; ++k) {
+    for (std::uint32_t tick = 0; s[PathPlan::ticks_left] > segment->ticks_left; ++tick) {
+      const Stream stream{key_, segment->first_step + tick / Path::kTicksAStep, Purpose::advance};
+      typename Path::template State<double> z{};
+      for (int k = 0; k < Path::states; ++k) {
         z[k] = plain_normal(stream, segment->slot, k);
       }
       const auto before = s;
-      s = plan_.path.tick(s, p, z, static_cast<int>(tick % LossPath::kTicksAStep));
-      const double left = s[LossPath::ticks_left];
+      s = Path{plan_.path}.tick(s, p, z, static_cast<int>(tick % Path::kTicksAStep));
+      const double left = s[PathPlan::ticks_left];
       if (left < plan_.path.length && std::fmod(left, plan_.path.ticks) == 0) {
-        path.x.push_back(before[LossPath::x]);
-        path.y.push_back(before[LossPath::lost] - s[LossPath::lost]);
+        path.x.push_back(before[PathPlan::x]);
+        path.y.push_back(before[PathPlan::lost] - s[PathPlan::lost]);
       }
     }
   }
   return path;
+}
+
+Simulation Trials::replay(const Trial& trial) const {
+  return plan_.full ? replay_as<FullLossPath>(trial) : replay_as<LossPath>(trial);
 }
 
 }  // namespace svpf::detail

@@ -16,19 +16,19 @@ inline constexpr int kReplicates = 32;
 struct Trial {
   static constexpr std::uint32_t kUntraced = UINT32_MAX;
 
-  LossPath::State<float> state;
-  std::array<float, kParameters<LossPath>> values;
+  std::array<float, PathPlan::coordinates> state;
+  std::array<float, PathPlan::indices> values;
   std::uint32_t segment = kUntraced;  ///< its latest, if it is traced
   std::uint8_t replicate = 0;
   std::uint8_t level = 0;  ///< fixed splitting: how many splits its weight has been through
   std::uint8_t born = 0;   ///< fixed splitting: the level of which it is a retrial
 
-  [[nodiscard]] float score() const { return state[LossPath::score]; }
-  [[nodiscard]] bool rose() const { return score() >= values[LossPath::upper]; }
-  [[nodiscard]] bool fell() const { return score() < values[LossPath::lower]; }
+  [[nodiscard]] float score() const { return state[PathPlan::score]; }
+  [[nodiscard]] bool rose() const { return score() >= values[PathPlan::upper]; }
+  [[nodiscard]] bool fell() const { return score() < values[PathPlan::lower]; }
   void set_band(float lower, float upper) {
-    values[LossPath::lower] = lower;
-    values[LossPath::upper] = upper;
+    values[PathPlan::lower] = lower;
+    values[PathPlan::upper] = upper;
   }
 };
 
@@ -39,7 +39,8 @@ class Trials {
   using Origin = std::function<Trial(std::mt19937_64&)>;
 
   struct Plan {
-    LossPath path;
+    PathPlan path;
+    bool full;  ///< see `PathModel`
     Origin origin;
     std::uint32_t particles;
     std::uint64_t seed;
@@ -52,9 +53,9 @@ class Trials {
   /// A path at the start of the horizon. Replicate `kReplicates` is the pilot's.
   Trial fresh(int replicate);
 
-  /// Carries each path on until its score leaves its band. The back end takes up to `steps`
-  /// steps before the paths that have stopped make room for others.
-  void run(std::span<Trial> trials, int steps);
+  /// Carries each path on until its score leaves its band. The back end takes up to `ticks`
+  /// ticks before the paths that have stopped make room for others.
+  void run(std::span<Trial> trials, int ticks);
 
   /// The closed periods of a traced path, computed again from its random numbers.
   [[nodiscard]] Simulation replay(const Trial& trial) const;
@@ -74,7 +75,11 @@ class Trials {
   void unload(std::span<Trial* const> batch, std::uint32_t first_step);
   std::uint32_t trace(const Segment& segment);
 
+  template <class Path>
+  [[nodiscard]] Simulation replay_as(const Trial& trial) const;
+
   Plan plan_;
+  Model model_;
   std::uint32_t slots_;
   std::uint64_t key_;
   std::unique_ptr<Cloud> cloud_;

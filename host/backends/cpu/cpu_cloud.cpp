@@ -57,12 +57,12 @@ class CpuCloud final : public SweepCloud {
     }
   }
 
-  void scatter(std::span<const Theta<float>> thetas, const Grid* grids,
+  void scatter(std::span<const Theta<float>> thetas, Laws laws,
                std::span<const std::uint32_t> starts, std::uint32_t step) override {
-    const Scatter request{thetas.data(), grids, starts.data(), model_->size(),
+    const Scatter request{thetas.data(), laws, starts.data(), model_->size(),
                           stream(step, Purpose::scatter)};
     parallel_for(threads_, thetas.size(),
-                 [&](std::size_t k) { scatter_grid(request, static_cast<int>(k)); });
+                 [&](std::size_t k) { scatter_one(request, static_cast<int>(k)); });
     clear_padding();
   }
 
@@ -121,11 +121,29 @@ class CpuCloud final : public SweepCloud {
     std::memcpy(to, from, bytes);
   }
 
+  void scatter_one(const Scatter& request, int k) const {
+    const std::uint32_t begin = request.starts[k];
+    const std::uint32_t end = request.starts[k + 1];
+    if (model_->gridded) {
+      scatter_grid(request, k);
+    }
+    for (std::uint32_t i = begin; i < end && model_->nearly_normal; ++i) {
+      const std::array<float, 2> state = request.normal_draw(k, i);
+      cloud()[0][i] = state[0];
+      cloud()[1][i] = state[1];
+    }
+    for (int j = 0; j < request.parameters; ++j) {
+      float* const column = cloud()[model_->states + j];
+      std::fill(column + begin, column + end, request.thetas[k][j]);
+    }
+    std::fill(log_weights() + begin, log_weights() + end, 0.0F);
+  }
+
   /// Each node takes a run of the grid's particles, in proportion to its mass.
   void scatter_grid(const Scatter& request, int k) const {
     const std::uint32_t begin = request.starts[k];
     const std::uint32_t end = request.starts[k + 1];
-    const Grid& grid = request.grids[k];
+    const Grid& grid = request.laws.grids[k];
     const double offset = request.offset(k);
     double cumulative = 0;
     std::uint32_t child = begin;
@@ -137,10 +155,6 @@ class CpuCloud final : public SweepCloud {
                 grid.first + static_cast<float>(node) * grid.step);
       child = next;
     }
-    for (int j = 0; j < request.parameters; ++j) {
-      std::fill(cloud()[1 + j] + begin, cloud()[1 + j] + end, request.thetas[k][j]);
-    }
-    std::fill(log_weights() + begin, log_weights() + end, 0.0F);
   }
 
   int threads_;

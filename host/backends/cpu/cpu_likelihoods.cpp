@@ -5,7 +5,7 @@
 namespace svpf::detail {
 namespace {
 
-/// A thread takes one quadrature filter at a time, and its vector units take the nodes.
+/// A thread's vector units take the nodes of one quadrature filter, or several Gaussian filters.
 class CpuLikelihoods final : public HostLikelihoods {
  public:
   CpuLikelihoods(const Model& model, int threads)
@@ -16,31 +16,41 @@ class CpuLikelihoods final : public HostLikelihoods {
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
                                 std::optional<Datum<float>> after) override {
-    grids_.resize(thetas.size());
-    std::vector<double> log_likelihoods(thetas.size());
-    const Stretch stretch =
-        stretch_of(thetas, samples, after, grids_.data(), log_likelihoods.data());
-    parallel_for(threads_, thetas.size(), [&](std::size_t k) {
-      kernels_.integrate(model_->plain->object(), stretch, static_cast<int>(k));
-    });
-    return log_likelihoods;
+    const Stretch stretch = prepare(thetas, samples, after, thetas.size());
+    for_each_group(stretch,
+                   [&](int first) { kernels_.integrate(model_->plain->object(), stretch, first); });
+    return log_likelihoods_;
   }
 
   std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
                             std::span<const Sample> samples) override {
-    grids_.resize(thetas.size() * samples.size());
-    std::vector<Shape> shapes(grids_.size());
-    const Stretch stretch = stretch_of(thetas, samples, {}, grids_.data(), nullptr);
-    parallel_for(threads_, thetas.size(), [&](std::size_t k) {
-      kernels_.smooth(model_->plain->object(), stretch, static_cast<int>(k), shapes.data());
+    const Stretch stretch = prepare(thetas, samples, {}, thetas.size() * samples.size());
+    std::vector<Shape> shapes(laws_.grids.size());
+    for_each_group(stretch, [&](int first) {
+      kernels_.smooth(model_->plain->object(), stretch, first, shapes.data());
     });
-    return shapes;
+    return model_->gridded ? shapes : smooth_normals(laws_.normals, samples.size());
   }
 
  private:
+  Stretch prepare(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
+                  const std::optional<Datum<float>>& after, std::size_t laws) {
+    model_->gridded ? laws_.grids.resize(laws) : laws_.normals.resize(laws);
+    log_likelihoods_.resize(thetas.size());
+    return stretch_of(thetas, samples, after, resident(), log_likelihoods_.data());
+  }
+
+  template <class Work>
+  void for_each_group(const Stretch& stretch, const Work& work) const {
+    const int size = kernels_.filters_at_once;
+    parallel_for(threads_, (stretch.filters + size - 1) / size,
+                 [&](std::size_t k) { work(static_cast<int>(k) * size); });
+  }
+
   Model model_;
   int threads_;
   const CpuKernels& kernels_;
+  std::vector<double> log_likelihoods_;
 };
 
 }  // namespace

@@ -34,13 +34,14 @@ class CudaCloud final : public SweepCloud {
                       step.offset, ancestor_column());
   }
 
-  void scatter(std::span<const Theta<float>> thetas, const Grid* grids,
+  void scatter(std::span<const Theta<float>> thetas, Laws laws,
                std::span<const std::uint32_t> starts, std::uint32_t step) override {
     const OnDevice on = queue_.enter();
-    const Scatter request{queue_.upload(thetas_, thetas).data(), grids,
+    const Scatter request{queue_.upload(thetas_, thetas).data(), laws,
                           queue_.upload(starts_, starts).data(), model_->size(),
                           stream(step, Purpose::scatter)};
-    scatter_kernel<<<thetas.size(), kNodes, 0, queue_.stream()>>>(request, cloud(), log_weights());
+    const auto kernel = model_->gridded ? scatter_grids : scatter_normals;
+    kernel<<<thetas.size(), kNodes, 0, queue_.stream()>>>(request, cloud(), log_weights());
     SVPF_CUDA(cudaGetLastError());
     clear_padding();
   }

@@ -20,7 +20,8 @@ void in_windows(Stretch stretch, int moves, const auto& launch) {
 
 class CudaLikelihoods final : public Likelihoods {
  public:
-  CudaLikelihoods(const Model& model, int device) : queue_(model, device) {}
+  CudaLikelihoods(const Model& model, int device)
+      : queue_(model, device), gridded_(model->gridded) {}
   ~CudaLikelihoods() override { queue_.close(); }
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
@@ -38,36 +39,46 @@ class CudaLikelihoods final : public Likelihoods {
                             std::span<const Sample> samples) override {
     const OnDevice on = queue_.enter();
     const std::size_t count = thetas.size() * samples.size();
-    const DeviceArray<Shape> shapes(count);
+    const DeviceArray<Shape> shapes(gridded_ ? count : 0);
     const Stretch stretch = upload(thetas, samples, {}, count);
-    in_windows(stretch, 2 * stretch.steps, [&](const Stretch& window) {
+    in_windows(stretch, (gridded_ ? 2 : 1) * stretch.steps, [&](const Stretch& window) {
       queue_.kernels().smooth(queue_.launch(), window, shapes.get());
     });
-    return queue_.download(shapes.get(), count);
+    return gridded_ ? queue_.download(shapes.get(), count)
+                    : smooth_normals(queue_.download(normals_.get(), count), samples.size());
   }
 
-  [[nodiscard]] const Grid* resident() const override { return grids_.get(); }
-  [[nodiscard]] std::vector<Grid> save() const override {
-    return queue_.download(grids_.get(), filters_);
+  [[nodiscard]] Laws resident() override { return {grids_.get(), normals_.get()}; }
+  [[nodiscard]] SavedLaws save() const override {
+    return {queue_.download(grids_.get(), gridded_ ? filters_ : 0),
+            queue_.download(normals_.get(), gridded_ ? 0 : filters_)};
   }
-  void load(std::span<const Grid> grids) override {
+  void load(const SavedLaws& laws) override {
     const OnDevice on = queue_.enter();
-    filters_ = grids.size();
-    queue_.copy(grids_.reserve(filters_), grids.data(), grids.size_bytes());
+    filters_ = laws.size();
+    reserve(filters_);
+    queue_.copy(grids_.get(), laws.grids.data(), std::span(laws.grids).size_bytes());
+    queue_.copy(normals_.get(), laws.normals.data(), std::span(laws.normals).size_bytes());
   }
 
   double time(const std::function<void()>& work) override { return queue_.time(work); }
 
  private:
+  Laws reserve(std::size_t laws) {
+    return {grids_.reserve(gridded_ ? laws : 0), normals_.reserve(gridded_ ? 0 : laws)};
+  }
+
   Stretch upload(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
-                 const std::optional<Datum<float>>& after, std::size_t grids) {
+                 const std::optional<Datum<float>>& after, std::size_t laws) {
     return stretch_of(queue_.upload(thetas_, thetas), queue_.upload(samples_, samples), after,
-                      grids_.reserve(grids), log_likelihoods_.reserve(thetas.size()));
+                      reserve(laws), log_likelihoods_.reserve(thetas.size()));
   }
 
   DeviceQueue queue_;
+  bool gridded_;
   std::size_t filters_ = 0;
   DeviceArray<Grid> grids_;
+  DeviceArray<NormalLaw<float>> normals_;
   DeviceArray<Theta<float>> thetas_;
   DeviceArray<Sample> samples_;
   DeviceArray<double> log_likelihoods_;

@@ -7,13 +7,18 @@
 
 namespace svpf::detail {
 
-/// Normal number `draw` of particle i, by Box and Muller from its pair of words.
+/// Box and Muller's two normals from two words.
+inline std::array<double, 2> plain_normals(std::uint32_t a, std::uint32_t b) {
+  const double radius = std::sqrt(-2 * std::log(((a >> 1) + 0.5) * 0x1p-31));
+  const double angle = std::numbers::pi * std::int32_t(b) * 0x1p-31;
+  return {radius * std::sin(angle), radius * std::cos(angle)};
+}
+
+/// Normal number `draw` of particle i.
 inline double plain_normal(const Stream& stream, std::uint32_t i, int draw) {
   const Block words = stream.block(i / kTile * kLanes + i % kLanes, draw);
   const std::size_t k = i % kTile / kLanes;
-  const double radius = std::sqrt(-2 * std::log(((words[k % 2] >> 1) + 0.5) * 0x1p-31));
-  const double angle = std::numbers::pi * std::int32_t(words[k % 2 + 2]) * 0x1p-31;
-  return radius * (k < 2 ? std::sin(angle) : std::cos(angle));
+  return plain_normals(words[k % 2], words[k % 2 + 2])[k / 2];
 }
 
 }  // namespace svpf::detail

@@ -7,6 +7,7 @@
 #include "host/backends/reference/plain_move.hpp"
 #include "host/backends/reference/plain_normal.hpp"
 #include "host/backends/reference/plain_resampling.hpp"
+#include "host/backends/reference/plain_scatter.hpp"
 #include "host/model/weights.hpp"
 
 namespace svpf::detail {
@@ -98,7 +99,7 @@ class ReferenceCloud final : public Cloud {
     Moments& moments = done_.emplace_back(reduce(step.now, step.outlook));
     moments.log_gain = std::exchange(first_stage_, 0) + log_sum_exp(log_weights_);
     moments.invalid = invalid;
-    if (step.jitter || setup_.marks != Marks::none) {
+    if ((step.jitter && carried_ <= kFewParameters) || setup_.marks != Marks::none) {
       survey();
     }
   }
@@ -113,20 +114,19 @@ class ReferenceCloud final : public Cloud {
     return moments;
   }
 
-  void scatter(std::span<const Theta<float>> thetas, const Grid* grids,
+  void scatter(std::span<const Theta<float>> thetas, Laws laws,
                std::span<const std::uint32_t> starts, std::uint32_t step) override {
-    const Scatter request{.stream = {setup_.seed, step, Purpose::scatter}};
+    const Scatter request{
+        .laws = laws, .starts = starts.data(), .stream = {setup_.seed, step, Purpose::scatter}};
     for (int k = 0; k < static_cast<int>(thetas.size()); ++k) {
-      const Grid& grid = grids[k];
-      const std::vector<double> log_mass(grid.log_mass.begin(), grid.log_mass.end());
-      std::uint32_t i = starts[k];
-      for (const auto node :
-           systematic(normalised(log_mass), starts[k + 1] - i, request.offset(k))) {
-        cloud_[0][i] = grid.first + node * static_cast<double>(grid.step);
+      const std::vector<PlainState> states =
+          binding_->gridded ? from_grid(request, k) : from_normal(request, k);
+      for (std::uint32_t i = starts[k]; i < starts[k + 1]; ++i) {
+        set_state(i, states[i - starts[k]]);
         for (int j = 0; j < carried_; ++j) {
-          cloud_[1 + j][i] = thetas[k][j];
+          cloud_[states_ + j][i] = thetas[k][j];
         }
-        log_weights_[i++] = 0;
+        log_weights_[i] = 0;
       }
     }
   }
@@ -266,7 +266,7 @@ class ReferenceCloud final : public Cloud {
     reduce_values(w, &moments.quantities[states_]);
     if (outlook && binding_->forecasts) {
       moments.next_state = predicted_cumulants(
-          w, [&](std::size_t i) { return model_.transition(cloud_[0][i], values(i), last, {}); });
+          w, [&](std::size_t i) { return model_.next_log_variance(state(i), values(i), last); });
     }
     return moments;
   }

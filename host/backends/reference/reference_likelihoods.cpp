@@ -1,32 +1,33 @@
 #include <utility>
 
+#include "host/backends/reference/plain_gaussian.hpp"
 #include "host/backends/reference/plain_quadrature.hpp"
 #include "host/backends/reference/reference.hpp"
 
 namespace svpf::detail {
 namespace {
 
-class ReferenceLikelihoods final : public HostLikelihoods {
+class ReferenceQuadrature final : public HostLikelihoods {
  public:
-  explicit ReferenceLikelihoods(Model model) : model_(std::move(model)) {}
+  explicit ReferenceQuadrature(Model model) : model_(std::move(model)) {}
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
                                 std::optional<Datum<float>> after) override {
-    grids_.resize(thetas.size());
+    laws_.grids.resize(thetas.size());
     std::vector<double> log_likelihoods(thetas.size());
     for (std::size_t k = 0; k < thetas.size(); ++k) {
       PlainQuadrature filter = PlainQuadrature::at(*model_->plain, thetas[k]);
       Datum<double> previous;
       if (after) {
-        filter.load(grids_[k]);
+        filter.load(laws_.grids[k]);
         previous = after->as<double>();
       }
       for (const auto& [datum, depth] : samples) {
         const Datum<double> now = datum.as<double>();
         log_likelihoods[k] += filter.update(std::exchange(previous, now), now, depth);
       }
-      grids_[k] = filter.save();
+      laws_.grids[k] = filter.save();
     }
     return log_likelihoods;
   }
@@ -45,10 +46,58 @@ class ReferenceLikelihoods final : public HostLikelihoods {
   Model model_;
 };
 
+class ReferenceGaussian final : public HostLikelihoods {
+ public:
+  explicit ReferenceGaussian(Model model) : model_(std::move(model)) {}
+
+  std::vector<double> integrate(std::span<const Theta<float>> thetas,
+                                std::span<const Sample> samples,
+                                std::optional<Datum<float>> after) override {
+    laws_.normals.resize(thetas.size());
+    std::vector<double> log_likelihoods(thetas.size());
+    for (std::size_t k = 0; k < thetas.size(); ++k) {
+      PlainGaussian filter = at(thetas[k]);
+      if (after) {
+        filter.load(laws_.normals[k]);
+      }
+      for (const Sample& sample : samples) {
+        log_likelihoods[k] += filter.update(sample.datum.as<double>());
+      }
+      laws_.normals[k] = filter.save();
+    }
+    return log_likelihoods;
+  }
+
+  std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
+                            std::span<const Sample> samples) override {
+    laws_.normals.clear();
+    for (const Theta<float>& theta : thetas) {
+      PlainGaussian filter = at(theta);
+      for (const Sample& sample : samples) {
+        filter.update(sample.datum.as<double>());
+        laws_.normals.push_back(filter.save());
+      }
+    }
+    return smooth_normals(laws_.normals, samples.size());
+  }
+
+ private:
+  [[nodiscard]] PlainGaussian at(const Theta<float>& theta) const {
+    Theta<double> wide{};
+    std::copy(theta.begin(), theta.end(), wide.begin());
+    return {*model_->plain, model_->plain->decode(wide, false)};
+  }
+
+  Model model_;
+};
+
 }  // namespace
 
 std::unique_ptr<Likelihoods> make_reference_likelihoods(const Model& model) {
-  return std::make_unique<ReferenceLikelihoods>(model);
+  if (model->nearly_normal) {
+    return std::make_unique<ReferenceGaussian>(model);
+  }
+  return std::make_unique<ReferenceQuadrature>(model);
 }
 
 }  // namespace svpf::detail

@@ -55,7 +55,8 @@ bool sound(const Grid& grid) {
 }
 
 /// A checksum catches accidents. These checks keep even a forged file from misleading the code.
-void check_state(const Engine& engine, const std::vector<Grid>& grids) {
+void check_state(const Engine& engine, const SavedLaws& laws) {
+  const std::vector<Grid>& grids = laws.grids;
   const FilterState& state = engine.state;
   const Population& population = state.population;
   const bool keeps_history = engine.policy.refreshes && state.has_cloud;
@@ -70,13 +71,15 @@ void check_state(const Engine& engine, const std::vector<Grid>& grids) {
                 "its history does not fit its steps");
   require_sound(population.thetas.size() == population.log_weights.size() &&
                     population.seen <= state.history.size() &&
-                    grids.size() == (population.seen > 0 ? population.thetas.size() : 0) &&
+                    laws.size() == (population.seen > 0 ? population.thetas.size() : 0) &&
                     std::all_of(grids.begin(), grids.end(), sound) &&
                     std::all_of(population.log_weights.begin(), population.log_weights.end(),
                                 [](double log_weight) { return log_weight < kInfinity; }) &&
                     (!keeps_history || population.ess() > 0),
-                "its quadrature filters are not valid");
-  require_sound(engine.likelihoods || grids.empty(), "it has quadrature filters to spare");
+                "its small filters are not valid");
+  require_sound((engine.likelihoods || laws.size() == 0) &&
+                    (engine.model->gridded ? laws.normals.empty() : grids.empty()),
+                "it has filters to spare");
   check_observations(*engine.model, state.pending);
   const Estimate& last = state.last;
   require_sound(!engine.started() || (std::ssize(last.states) == engine.model->states &&
@@ -130,10 +133,10 @@ std::string encode_checkpoint(const Filter& filter, std::string_view attachment)
   engine.require_intact();
   const FilterState& state = engine.state;
   const bool wide = engine.placement.hardware.backend == BackendKind::reference;
-  const std::string document = write_document(
-      Stored{filter.model_name(), engine.options, state, std::string(attachment),
-             state.population.seen > 0 ? engine.likelihoods->save() : std::vector<Grid>(), wide,
-             state.has_cloud ? engine.cloud->control() : Control()});
+  SavedLaws laws = state.population.seen > 0 ? engine.likelihoods->save() : SavedLaws();
+  const std::string document = write_document(Stored{
+      filter.model_name(), engine.options, state, std::string(attachment), std::move(laws.grids),
+      wide, state.has_cloud ? engine.cloud->control() : Control(), std::move(laws.normals)});
 
   std::string bytes(kMagic);
   put_number(bytes, kVersion);
@@ -168,9 +171,10 @@ Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model mode
   require_sound(!stored.state.has_cloud || rest.size() / 8 >= options.particles, "it ends early");
 
   auto engine = std::make_unique<Engine>(model, options, hardware, std::move(stored.state));
-  check_state(*engine, stored.grids);
+  const SavedLaws laws{std::move(stored.grids), std::move(stored.normals)};
+  check_state(*engine, laws);
   if (engine->likelihoods) {
-    engine->likelihoods->load(stored.grids);
+    engine->likelihoods->load(laws);
   }
   if (engine->state.has_cloud) {
     restore_cloud(rest, *engine, stored.control, stored.wide);

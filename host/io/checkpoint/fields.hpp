@@ -78,14 +78,16 @@ void fields(auto& io, Incidents& v) {
 void fields(auto& io, Diagnostics& v) {
   io("collapses", v.collapses)("shocks", v.shocks)("unconverged", v.unconverged)(
       "invalid", v.invalid)("zeros", v.zeros)("zero_runs", v.zero_runs)("run_length", v.run_length)(
-      "run_start", v.run_start)("short_warmup", v.short_warmup);
+      "run_start", v.run_start)("short_warmup", v.short_warmup)("approximation_gap",
+                                                                v.approximation_gap);
 }
 void fields(auto& io, FilterState& v) {
   io("has_cloud", v.has_cloud)("units", v.units)("cursor", v.cursor)("pending", v.pending)(
       "history", v.history)("population", v.population)("next_refresh", v.next_refresh)(
       "log_evidence", v.log_evidence)("observations", v.observations)(
       "log_likelihood", v.log_likelihood)("resamplings", v.resamplings)("refreshes", v.refreshes)(
-      "last", v.last)("breaches", v.breaches)("diagnostics", v.diagnostics);
+      "last", v.last)("breaches", v.breaches)("diagnostics", v.diagnostics)("anchors", v.anchors)(
+      "score_variance", v.score_variance);
 }
 void fields(auto& io, Control& v) {
   io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(
@@ -94,9 +96,15 @@ void fields(auto& io, Control& v) {
 void fields(auto& io, Grid& v) {
   io("first", v.first)("step", v.step)("size", v.size)("log_mass", v.log_mass);
 }
+void fields(auto& io, NormalPair<float>& v) {
+  io("x", v.x)("b", v.b)("xx", v.xx)("xb", v.xb)("bb", v.bb);
+}
+void fields(auto& io, NormalLaw<float>& v) {
+  io("now", v.now)("next", v.next)("cross", v.cross);
+}
 void fields(auto& io, Stored& v) {
   io("model", v.model)("options", v.options)("state", v.state)("attachment", v.attachment)(
-      "grids", v.grids)("wide", v.wide)("control", v.control);
+      "grids", v.grids)("wide", v.wide)("control", v.control)("normals", v.normals);
 }
 void fields(auto& io, Clock& v) {
   io("microseconds", v.microseconds)("offset", v.offset)("present", v.present)("has_offset",

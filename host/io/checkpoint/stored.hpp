@@ -19,6 +19,7 @@ struct Stored {
   std::vector<Grid> grids;
   bool wide = false;  ///< the cloud is of doubles, not floats
   Control control;
+  std::vector<NormalLaw<float>> normals;
 };
 
 /// Throws InputError unless a checkpoint's contents pass a check.

@@ -76,6 +76,7 @@ void fields(auto& io, FilterState& v) {
      v.log_evidence, v.observations, v.log_likelihood, v.resamplings, v.refreshes, v.last,
      v.breaches, v.diagnostics);
   v.units.typical = v.units.level;
+  v.score_variance = v.refreshes > 0 ? kMissing : 0;
 }
 void fields(auto& io, Control& v) {
   io(v.total, v.shift, v.unit);

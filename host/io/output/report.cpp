@@ -31,6 +31,11 @@ void Report::add(const Estimate& estimate) {
     volatility_.add(risk->volatility, risk->volatility_low, risk->volatility_high);
     next_limit_ = -risk->next.tails.front().value_at_risk;
   }
+  if (estimate.states.size() == 2) {
+    slow_.push_back(estimate.states[0].mean - estimate.states[1].mean);
+    fast_.add(estimate.states[1].mean, estimate.states[1].mean - estimate.states[1].sd,
+              estimate.states[1].mean + estimate.states[1].sd);
+  }
   parameters_.resize(estimate.parameters.size());
   for (std::size_t k = 0; k < parameters_.size(); ++k) {
     const double mean = only_if(!events.warmup, estimate.parameters[k].mean);
@@ -54,7 +59,7 @@ std::string Report::parameter_charts(const RunSummary& run,
     }
     Chart::Values sample;
     for (const std::vector<double>& particle : cloud) {
-      sample.push_back(particle[1 + k]);
+      sample.push_back(particle[run.state_names.size() + k]);
     }
     html += Chart::over(name, times_, 650, 150)
                 .line(parameters_[k].middle, kBlue, "mean")
@@ -92,6 +97,15 @@ std::string Report::html(const RunSummary& run,
                 .include(0)
                 .line(smoothed_.middle, kGreen, "smoothed")
                 .band(smoothed_.low, smoothed_.high, kGreen, level_name(risk.band) + "% band")
+                .html();
+  }
+  if (!slow_.empty()) {
+    body += Chart::over("Slow factor of the log-variance, with its level", times_, 960, 150)
+                .line(slow_, kBlue, "mean")
+                .html();
+    body += Chart::over("Fast factor of the log-variance", times_, 960, 150)
+                .line(fast_.middle, kBlue, "mean")
+                .band(fast_.low, fast_.high, kBlue, "one sd")
                 .html();
   }
   body += parameter_charts(run, cloud);

@@ -39,6 +39,8 @@ class Report {
   Chart::Values collapses_;
   Banded volatility_;
   Banded smoothed_;
+  Chart::Values slow_;  ///< for two states: the first less the second
+  Banded fast_;
   std::vector<Banded> parameters_;
   double next_limit_ = kMissing;
 };

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "host/filter/inspect.hpp"
 #include "host/io/output/steps_csv.hpp"
 #include "host/text/names.hpp"
 
@@ -68,6 +69,7 @@ std::string Source::describe() const {
 RunSummary RunSummary::of(const Filter& filter, int horizon) {
   return {.model = filter.model_name(),
           .parameter_names = filter.parameter_names(),
+          .state_names = inspect(filter).state_names,
           .options = filter.options(),
           .summary = filter.summary(),
           .horizon = horizon,
@@ -105,8 +107,11 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
         fmt::format("{} breaches, {:.1f} expected; Kupiec p = {:.2g}, Christoffersen p = {:.2g}",
                     test.breaches, test.expected, test.kupiec_p, test.christoffersen_p));
   }
-  out.emplace_back("Log-likelihood", fmt::format("{:.2f}{}", summary.log_likelihood,
-                                                 learns ? " (predictive, after the warm-up)" : ""));
+  const auto& se = summary.log_likelihood_se;
+  const std::string error = se ? fmt::format("; Monte Carlo error {:.2f}", *se) : "";
+  out.emplace_back("Log-likelihood",
+                   fmt::format("{:.2f}{}{}", summary.log_likelihood,
+                               learns ? " (predictive, after the warm-up)" : "", error));
   out.emplace_back("Speed",
                    fmt::format("{:.2f} s, {:.3g} million particle-steps a second", seconds,
                                1e-6 * static_cast<double>(steps) * options.particles / seconds));
@@ -156,6 +161,10 @@ std::string RunSummary::json() const {
   json["refreshes"] = summary.refreshes;
   json["warnings"] = summary.warnings;
   json["filter_seconds"] = seconds;
+  for (std::size_t k = 0; k < state_names.size(); ++k) {
+    json["states"][state_names[k]] = to_json(summary.last.states[k]);
+  }
+  json["log_likelihood_se"] = summary.log_likelihood_se ? Json(*summary.log_likelihood_se) : Json();
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

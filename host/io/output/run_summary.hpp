@@ -25,6 +25,7 @@ struct RunSummary {
   Source source;
   std::string model;
   std::vector<std::string> parameter_names;
+  std::vector<std::string> state_names;
   Options options;
   Summary summary;
   int horizon = 1;

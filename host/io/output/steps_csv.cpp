@@ -54,12 +54,16 @@ std::vector<std::string> step_columns(const Filter& filter) {
   for (const std::string& name : filter.parameter_names()) {
     columns.insert(columns.end(), {name + "_mean", name + "_sd"});
   }
-  if (inspect(filter).forecasts_each_step) {
+  const Standing standing = inspect(filter);
+  if (standing.forecasts_each_step) {
     columns.insert(columns.end(),
                    {"volatility", "volatility_low", "volatility_high", "next_variance"});
     for (const double level : filter.options().risk.levels) {
       columns.insert(columns.end(), {"var_" + level_name(level), "es_" + level_name(level)});
     }
+  }
+  for (const std::string& name : std::span(standing.state_names).subspan(1)) {
+    columns.insert(columns.end(), {name + "_mean", name + "_sd"});
   }
   return columns;
 }
@@ -76,6 +80,9 @@ std::vector<double> step_numbers(const Estimate& estimate) {
     for (const TailRisk& tail : risk->next.tails) {
       numbers.insert(numbers.end(), {tail.value_at_risk, tail.expected_shortfall});
     }
+  }
+  for (const MeanSd& state : std::span(estimate.states).subspan(1)) {
+    numbers.insert(numbers.end(), {state.mean, state.sd});
   }
   return numbers;
 }

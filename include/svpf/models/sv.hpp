@@ -58,10 +58,9 @@ struct Sv {
   static Dynamics dynamics(const Values<double>& p) { return {p[mu], p[phi], p[sigma]}; }
 
  protected:
-  /// 1 - v^2 of a correlation, kept above zero where v rounds to -1.
   template <class Real>
   static SVPF_HD Real one_minus_square(const Values<Real>& p, int k) {
-    return fmax(p.one_minus(k) * (1.0F + p[k]), Real(1e-12F));
+    return p.one_minus_square(k);
   }
 
   template <class Real>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "svpf/detail/student.hpp"
 #include "svpf/models/sv.hpp"
 
 namespace svpf {
@@ -16,7 +17,8 @@ struct SvT : Sv {
 
   template <class Real>
   SVPF_HD Real log_observation(Real y, Real x, const Values<Real>& p) const {
-    return log_normaliser(p[nu]) - 0.5F * (x + (p[nu] + 1.0F) * log_one_plus(ratio(y, x, p)));
+    return detail::log_student_peak(p[nu]) -
+           0.5F * (x + (p[nu] + 1.0F) * detail::log_one_plus(ratio(y, x, p)));
   }
 
   template <class Real>
@@ -30,30 +32,8 @@ struct SvT : Sv {
 
  private:
   template <class Real>
-  static SVPF_HD Real excess(Real dof) {
-    return fmax(dof - 2.0F, Real(1e-6F));
-  }
-
-  template <class Real>
   static SVPF_HD Real ratio(Real y, Real x, const Values<Real>& p) {
-    return y * y * exp(-x) / excess(p[nu]);
-  }
-
-  /// A large nu multiplies this by nu, so a small r must not be rounded away in 1 + r.
-  template <class Real>
-  static SVPF_HD Real log_one_plus(Real r) {
-    return select(r < 0.01F, r * (1.0F - r * (0.5F - r * Real(1.0 / 3))), log(1.0F + r));
-  }
-
-  /// log(Gamma((nu + 1) / 2) / Gamma(nu / 2) / sqrt(pi (nu - 2))), within 3e-7: the asymptotic
-  /// series of the ratio at nu + 4, brought down by two steps of Gamma's recurrence.
-  template <class Real>
-  static SVPF_HD Real log_normaliser(Real dof) {
-    const Real u = 1.0F / (dof + 4.0F);
-    const Real q = u * u;
-    const Real series = u * (-0.25F + q * (Real(1.0 / 24) + q * (-0.05F + q * Real(17.0 / 112))));
-    const Real recurrence = dof * (dof + 2.0F) / ((dof + 1.0F) * (dof + 3.0F));
-    return series + 0.5F * log(square(recurrence) / (u * excess(dof))) - Real(kHalfLogTwoPi);
+    return y * y * exp(-x) / detail::excess(p[nu]);
   }
 };
 

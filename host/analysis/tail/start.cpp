@@ -1,0 +1,118 @@
+#include "host/analysis/tail/start.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/model/skewed_t.hpp"
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+namespace {
+
+/// A path needs some 16 ticks to be split finely. A Student-t loss comes in one period, which so
+/// needs many of its own.
+int ticks_a_period(const TailOptions& options, bool student) {
+  if (options.method == TailMethod::plain) {
+    return 1;
+  }
+  return std::max((15 + options.horizon) / options.horizon, student ? 8 : 1);
+}
+
+void set_law(const PathStart& start, const Values<double>& p, bool full, Trial& trial) {
+  const Noise noise = start.model.plain->noise(p);
+  const Dynamics law = start.model.plain->dynamics(p);
+  const auto set = [&](int first, std::initializer_list<double> values) {
+    std::copy(values.begin(), values.end(), trial.values.begin() + first);
+  };
+  set(PathPlan::mu,
+      {law.mu - start.level, law.phi, law.sigma, std::isfinite(noise.nu) ? noise.nu : law.rho});
+  if (full) {
+    const SkewedT eps(noise);
+    const double centre = eps.skewed(0, 0);
+    // A chi-squared of two degrees passes -2 log |skew| with the chance |skew|.
+    set(PathPlan::rho,
+        {law.rho, law.phi_fast, law.sigma_fast, law.rho_fast, centre - eps.skewed(1, 0),
+         eps.skewed(1, 1) - centre, -centre, noise.mean * std::exp(-start.level / 2),
+         std::min(-2 * std::log(std::abs(noise.skew)), 1e3)});
+  }
+}
+
+}  // namespace
+
+PathStart stationary_start(const Binding& model, const Values<double>& p) {
+  // The state is mean + first z1 + second z2. Any fast factor is drawn here, and the prelude draws
+  // the rest of x.
+  const PlainState mean = model.plain->draw_initial(p, {});
+  const auto column = [&](const PlainState& z) {
+    const PlainState moved = model.plain->draw_initial(p, z);
+    return std::array{moved[0] - mean[0], moved[1] - mean[1]};
+  };
+  const auto first = column({1, 0});
+  const auto second = column({0, 1});
+  const double fast = std::hypot(first[1], second[1]);
+  if (fast == 0) {
+    const double spread =
+        model.scalar ? model.plain->initial(p).sd : std::hypot(first[0], second[0]);
+    return {model, mean[0], p, spread, [=](std::mt19937_64& /*random*/) {
+              return std::pair{p, mean};
+            }};
+  }
+  const double shared = (first[0] * first[1] + second[0] * second[1]) / fast;
+  const auto draw = [=](std::mt19937_64& random) {
+    const double z = std::normal_distribution<>()(random);
+    return std::pair{p, PlainState{mean[0] + shared * z, mean[1] + fast * z}};
+  };
+  return {model, mean[0], p, std::abs(first[0] * second[1] - second[0] * first[1]) / fast, draw};
+}
+
+Trials::Plan plan(const PathStart& start, const TailOptions& options) {
+  const Noise noise = start.model.plain->noise(start.typical);
+  const bool student = std::isfinite(noise.nu);
+  const Dynamics dynamics = start.model.plain->dynamics(start.typical);
+  const int ticks = ticks_a_period(options, student);
+  const double loss = options.loss * std::exp(-start.level / 2);
+  if (!(loss > 1e-15 && loss < 1e15)) {
+    throw InputError(message("<loss> is {:.3g} times a typical return; check its units", loss));
+  }
+  // A prelude pays only where the start is a good part of the risk.
+  const bool plain = options.method == TailMethod::plain;
+  const bool prelude = !plain && start.spread > 0.1;
+  const PathPlan path{.loss = static_cast<float>(loss),
+                      .ticks = static_cast<float>(ticks),
+                      .length = static_cast<float>(ticks * options.horizon),
+                      .spread = static_cast<float>(start.spread),
+                      .student = student,
+                      .leverage = dynamics.rho != 0,
+                      .scored = !plain,
+                      .bursts = options.horizon * (1 - dynamics.phi) > 2,
+                      .tamed = student && dynamics.tamed};
+  const bool full =
+      start.model.states > 1 || noise.mean != 0 || noise.skew != 0 || (student && path.leverage);
+  const auto origin = [&start, path, prelude, full,
+                       normal = std::normal_distribution<>()](std::mt19937_64& random) mutable {
+    const auto [p, state] = start.draw(random);
+    double x = state[0];
+    x += prelude || start.spread == 0 ? 0 : start.spread * normal(random);
+    if (!(std::abs(x - start.level) + 6 * start.spread < kWidestX)) {
+      throw InputError("the volatility ranges too widely to be simulated; lower phi or sigma");
+    }
+    Trial trial{};
+    set_law(start, p, full, trial);
+    if (full) {
+      trial.state[PathPlan::fast] = static_cast<float>(state[1]);
+      trial.state[PathPlan::forced] = static_cast<float>(
+          std::exponential_distribution<>(0.5)(random) - trial.values[PathPlan::forced_above]);
+    }
+    trial.state[PathPlan::x] = static_cast<float>(x - start.level);
+    trial.state[PathPlan::ticks_left] = path.length + (prelude ? PathPlan::kPreludeTicks : 0);
+    return trial;
+  };
+  // Tracing takes memory at every level, so a large run traces only some replicates.
+  const int traced = static_cast<int>((kReplicates << (plain ? 20 : 17)) / options.particles);
+  return {path,         full,
+          origin,       options.particles,
+          options.seed, options.paths > 0 ? std::clamp(traced, 1, kReplicates) : 0,
+          options.poll};
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,37 @@
+// The states that a refresh gives to the particles of filter k.
+#pragma once
+
+#include <algorithm>
+
+#include "host/backends/reference/plain_normal.hpp"
+#include "host/model/binding.hpp"
+#include "host/model/weights.hpp"
+
+namespace svpf::detail {
+
+inline std::vector<PlainState> from_grid(const Scatter& request, int k) {
+  const Grid& grid = request.laws.grids[k];
+  const std::vector<double> log_mass(grid.log_mass.begin(), grid.log_mass.end());
+  const std::size_t count = request.starts[k + 1] - request.starts[k];
+  std::vector<PlainState> states;
+  for (const auto node : systematic(normalised(log_mass), count, request.offset(k))) {
+    states.push_back({grid.first + node * static_cast<double>(grid.step)});
+  }
+  return states;
+}
+
+inline std::vector<PlainState> from_normal(const Scatter& request, int k) {
+  const NormalPair<float>& law = request.laws.normals[k].now;
+  const double slope = static_cast<double>(law.xb) / law.xx;
+  const double rest = std::sqrt(std::max(law.bb - slope * law.xb, 0.0));
+  std::vector<PlainState> states;
+  for (std::uint32_t i = request.starts[k]; i < request.starts[k + 1]; ++i) {
+    const Block words = request.stream.block(i, Scatter::kNormalDraw);
+    const auto [first, second] = plain_normals(words[0], words[1]);
+    const double d = std::sqrt(law.xx) * first;
+    states.push_back({law.x + d, law.b + slope * d + rest * second});
+  }
+  return states;
+}
+
+}  // namespace svpf::detail

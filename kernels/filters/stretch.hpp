@@ -1,0 +1,83 @@
+// The requests to the small filters that give each theta its likelihood.
+#pragma once
+
+#include "kernels/filters/grid.hpp"
+#include "kernels/filters/normal_law.hpp"
+#include "kernels/model/datum.hpp"
+#include "kernels/model/transform.hpp"
+#include "kernels/numbers/lanes.hpp"
+#include "kernels/numbers/random.hpp"
+
+namespace svpf::detail {
+
+/// The smoothed distribution of x at one theta and one time.
+struct Shape {
+  float origin;                 ///< infinite if the likelihood has vanished
+  std::array<float, 4> powers;  ///< the means of (x - origin)^k
+  float gain;                   ///< scratch: the step's log-likelihood
+};
+
+struct Sample {
+  Datum<float> datum;
+  float depth;  ///< how far the grid follows the tails at this step, in nats below the mode
+};
+
+/// The filters' laws of the state. A model's filters keep one kind, and the other is null.
+struct Laws {
+  Grid* grids = nullptr;
+  NormalLaw<float>* normals = nullptr;
+};
+
+/// A request to carry a set of filters over a stretch of observations.
+struct Stretch {
+  const Theta<float>* thetas;
+  Laws laws;
+  double* log_likelihoods;  ///< of this stretch alone
+  int filters;
+  const Sample* samples;
+  int steps;
+  bool restart;           ///< begin from the initial law
+  Datum<float> previous;  ///< before the first sample; nothing seen if it restarts
+  /// The moves that this call makes, so that a long stretch can take several. A filter makes one
+  /// move for each step, and a smoother two. The default is all of them.
+  int begin = 0;
+  int end = INT32_MAX;
+
+  /// When smoothing, each filter has a law for every step.
+  [[nodiscard]] SVPF_HD std::size_t first_step_of(int filter) const {
+    return static_cast<std::size_t>(filter) * steps;
+  }
+
+  [[nodiscard]] SVPF_HD Datum<float> before(int t) const {
+    return t > 0 ? samples[t - 1].datum : previous;
+  }
+};
+
+/// A request to draw an equally weighted cloud from the filters' laws.
+struct Scatter {
+  const Theta<float>* thetas;  ///< as particles carry them
+  Laws laws;
+  const std::uint32_t* starts;  ///< filter k fills particles starts[k] to starts[k + 1]
+  int parameters;
+  Stream stream;
+
+  /// The uniform that shifts the evenly spaced children of grid `k` over its nodes.
+  [[nodiscard]] SVPF_HD float offset(int k) const {
+    return static_cast<float>(stream.word(k) >> 8) * 0x1p-24F;
+  }
+
+  /// The state of particle i, from the normal law of filter `k`.
+  [[nodiscard]] SVPF_HD std::array<float, 2> normal_draw(int k, std::uint32_t i) const {
+    const Block words = stream.block(i, kNormalDraw);
+    std::array<float, 2> z{};
+    box_muller(words[0], words[1], z[0], z[1]);
+    const NormalPair<float> law = laws.normals[k].now;
+    const float sd = sqrt(law.xx);
+    const float slope = law.xb / sd;
+    return {law.x + sd * z[0],
+            law.b + slope * z[0] + sqrt(fmax(law.bb - slope * slope, 0.0F)) * z[1]};
+  }
+  static constexpr std::uint32_t kNormalDraw = 2;
+};
+
+}  // namespace svpf::detail
