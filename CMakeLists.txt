@@ -27,11 +27,19 @@ include(cmake/SvpfAddModel.cmake)
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers>"
   "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>")  # GCC 12 misjudges std::string (bug 105329)
 
-# Each folder of host/ belongs to one target.
+# Each folder of host/ belongs to one target, and compiles as one unit. Most of a small file's time
+# would go on the standard headers.
 function(svpf_sources variable)
-  list(TRANSFORM ARGN REPLACE "(.+)" "host/\\1/*.cpp")
-  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
-  set(${variable} ${sources} PARENT_SCOPE)
+  set(units "")
+  foreach(folder IN LISTS ARGN)
+    file(GLOB sources RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS host/${folder}/*.cpp)
+    list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"  // NOLINT\n")
+    string(MAKE_C_IDENTIFIER ${folder} name)
+    string(JOIN "" text ${sources})
+    file(CONFIGURE OUTPUT "folders/${name}.cpp" CONTENT "${text}")
+    list(APPEND units "${PROJECT_BINARY_DIR}/folders/${name}.cpp")
+  endforeach()
+  set(${variable} ${units} PARENT_SCOPE)
 endfunction()
 
 # The library. It prints nothing.

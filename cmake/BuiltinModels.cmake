@@ -15,6 +15,5 @@ function(svpf_add_builtin_models target)
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${target}_models")
   file(CONFIGURE OUTPUT "${folder}/builtin_list.hpp" CONTENT "#include <tuple>\n${includes}
 namespace svpf::detail {\nusing BuiltinModels = std::tuple<${types}>;\n}\n")
-  set_source_files_properties(host/model/builtin_models.cpp
-    PROPERTIES INCLUDE_DIRECTORIES "${folder}")
+  target_include_directories(${target} PRIVATE "${folder}")
 endfunction()

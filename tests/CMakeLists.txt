@@ -25,7 +25,7 @@ set_source_files_properties(command_test.cpp process.cpp
   PROPERTIES COMPILE_DEFINITIONS SVPF_COMMAND="$<TARGET_FILE:svpf_command>")
 add_dependencies(svpf_tests svpf_command)
 
-set_property(SOURCE checkpoint_test.cpp command_test.cpp property_test.cpp
+set_property(SOURCE checkpoint_test.cpp command_test.cpp own_observation_test.cpp property_test.cpp
   APPEND PROPERTY COMPILE_DEFINITIONS SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_executable(released_program released/program.cpp)

@@ -3,6 +3,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "svpf/checkpoint.hpp"
 #include "svpf/likelihood.hpp"
 #include "svpf/tail.hpp"
 #include "tests/backends.hpp"
@@ -103,6 +104,20 @@ TEST_P(OwnObservation, ThatGivesItsUnitsDoesNotDependOnThem) {
   EXPECT_NEAR(
       large.last.risk->next.tails[0].value_at_risk / small.last.risk->next.tails[0].value_at_risk,
       1e6, 1e3);
+}
+
+TEST_P(OwnObservation, StoredWithRescaledReturnsGoesOnAndWarns) {
+  // Saved in format version 1 after the first three returns, with mu 2 and no mean or jumps.
+  Filter filter = load_checkpoint(SVPF_SOURCE_DIR "/tests/fixtures/version_1_derived.checkpoint",
+                                  hardware(), make_model(Perturbed{}));
+  const std::vector<Observation> data = observed({1, -4, 2.5, 0.5, 6});
+  filter.update(std::span(data).subspan(3));
+  GridFilter exact(daily({{"mu", 2}}));
+  const Summary found = filter.summary();
+  EXPECT_NEAR(found.log_likelihood, exact.update(data), 0.1);
+  EXPECT_NEAR(found.last.states[0].mean, exact.state().mean, 0.1);
+  EXPECT_NEAR(found.last.risk.value().next.variance / exact.forecast(0.99).variance, 1, 0.1);
+  EXPECT_TRUE(mentions(joined(found.warnings), {"rescaled", "afresh"}));
 }
 
 SVPF_ON_EVERY_BACKEND(OwnObservation);

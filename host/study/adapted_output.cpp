@@ -10,7 +10,7 @@
 namespace svpf::detail {
 namespace {
 
-constexpr std::array kColours{kBlue, kGreen, kRed};
+constexpr std::array kEstimatorColours{kBlue, kGreen, kRed};
 
 std::string title_of(const AdaptedCase& result) {
   const auto [b0, b1, r] = result.parameters;
@@ -42,8 +42,9 @@ std::string charts_of(const AdaptedCase& result) {
   Chart variances("Variance at each step: measured (dots), and by the formulas", 1, end);
   for (std::size_t k = 0; k < kEstimators.size(); ++k) {
     variances
-        .line(series([k](const Errors& t) { return t.formula[k]; }), kColours[k], kEstimators[k])
-        .dots(series([k](const Errors& t) { return t.squared_error[k]; }), kColours[k]);
+        .line(series([k](const Errors& t) { return t.formula[k]; }), kEstimatorColours[k],
+              kEstimators[k])
+        .dots(series([k](const Errors& t) { return t.squared_error[k]; }), kEstimatorColours[k]);
   }
   return variances.include(0).html() +
          Chart("Mean effective sample size", 1, end, 960, 150)

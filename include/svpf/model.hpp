@@ -59,11 +59,15 @@ namespace detail {
 /// parameters that a model does not have would take a fifth of its step.
 template <class Real>
 SVPF_HD std::array<Real, kMaxParameters> room_for_values() {
+#if defined(__CUDACC__)
+  return {};  // nvcc drops what is never read
+#else
   std::array<Real, kMaxParameters> room;
   if constexpr (std::is_arithmetic_v<Real>) {
     room = {};
   }
   return room;
+#endif
 }
 
 }  // namespace detail

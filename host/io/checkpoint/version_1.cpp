@@ -9,76 +9,76 @@ namespace {
 constexpr int kOldStates = 6;
 constexpr int kOldParameters = 6;
 
-void fields(auto& io, Prior& v) {
+void in_order(auto& io, Prior& v) {
   io(v.a, v.b);
 }
-void fields(auto& io, RiskOptions& v) {
+void in_order(auto& io, RiskOptions& v) {
   io(v.each_step, v.levels, v.band, v.periods_per_year);
 }
-void fields(auto& io, Options& v) {
+void in_order(auto& io, Options& v) {
   io(v.particles, v.seed, v.algorithm, v.resampling, v.ess_threshold, v.bandwidth,
      v.jitter_intercept, v.fixed, v.priors, v.casarin_marin_prior, v.warmup, v.start, v.refresh,
      v.risk);
 }
-void fields(auto& io, InputOptions& v) {
+void in_order(auto& io, InputOptions& v) {
   io(v.column, v.kind, v.demean, v.from, v.to, v.encoding, v.separator, v.decimal, v.date_order,
      v.missing, v.duplicates, v.sort);
 }
-void fields(auto& io, Observation& v) {
+void in_order(auto& io, Observation& v) {
   io(v.y, v.time);
 }
 template <class Real>
-void fields(auto& io, Datum<Real>& v) {
+void in_order(auto& io, Datum<Real>& v) {
   bool seen = false;
   io(v.y[0], seen);
   v.seen = seen ? 1 : 0;
 }
-void fields(auto& io, MeanSd& v) {
+void in_order(auto& io, MeanSd& v) {
   io(v.mean, v.sd);
 }
-void fields(auto& io, TailRisk& v) {
+void in_order(auto& io, TailRisk& v) {
   io(v.level, v.value_at_risk, v.expected_shortfall);
 }
-void fields(auto& io, Risk& v) {
+void in_order(auto& io, Risk& v) {
   io(v.volatility, v.volatility_low, v.volatility_high, v.next.variance, v.next.tails);
 }
-void fields(auto& io, Events& v) {
+void in_order(auto& io, Events& v) {
   io(v.warmup, v.missing, v.resample, v.collapse, v.refresh);
 }
-void fields(auto& io, Estimate& v) {
+void in_order(auto& io, Estimate& v) {
   io(v.time, v.y, v.states, v.parameters, v.ess, v.log_pred, v.events, v.risk);
 }
-void fields(auto& io, Cursor& v) {
+void in_order(auto& io, Cursor& v) {
   io(v.index, v.previous, v.tick, v.resample_due, v.jitter_due, v.surveyed);
 }
-void fields(auto& io, Sample& v) {
+void in_order(auto& io, Sample& v) {
   io(v.datum, v.depth);
 }
-void fields(auto& io, Population& v) {
+void in_order(auto& io, Population& v) {
   std::vector<std::array<float, kOldParameters>> thetas;
   io(thetas, v.log_weights, v.seen, v.drawn_at, v.drawn_ess);
   for (const auto& theta : thetas) {
     std::copy(theta.begin(), theta.end(), v.thetas.emplace_back().begin());
   }
 }
-void fields(auto& io, Breaches& v) {
+void in_order(auto& io, Breaches& v) {
   io(v.forecasts, v.count, v.pairs, v.last);
 }
-void fields(auto& io, Incidents& v) {
+void in_order(auto& io, Incidents& v) {
   io(v.count, v.times);
 }
-void fields(auto& io, Diagnostics& v) {
+void in_order(auto& io, Diagnostics& v) {
   io(v.collapses, v.shocks, v.unconverged, v.invalid, v.zeros, v.zero_runs, v.run_length,
      v.run_start, v.short_warmup);
 }
-void fields(auto& io, FilterState& v) {
+void in_order(auto& io, FilterState& v) {
   io(v.has_cloud, v.units.level, v.cursor, v.pending, v.history, v.population, v.next_refresh,
      v.log_evidence, v.observations, v.log_likelihood, v.resamplings, v.refreshes, v.last,
      v.breaches, v.diagnostics);
   v.units.typical = v.units.level;
   v.score_variance = v.refreshes > 0 ? kMissing : 0;
 }
-void fields(auto& io, Control& v) {
+void in_order(auto& io, Control& v) {
   io(v.total, v.shift, v.unit);
   const auto first = [&](auto& numbers, int count) {
     std::for_each_n(numbers.begin(), count, [&](float& number) { io(number); });
@@ -89,17 +89,17 @@ void fields(auto& io, Control& v) {
     first(v.root[row], kOldParameters);
   }
 }
-void fields(auto& io, Grid& v) {
+void in_order(auto& io, Grid& v) {
   io(v.first, v.step, v.size, v.log_mass);
 }
-void fields(auto& io, Row& v) {
+void in_order(auto& io, Row& v) {
   Clock& clock = v.stamp.clock;
   io(v.stamp.day, clock.microseconds, clock.offset, clock.present, clock.has_offset, v.value);
 }
-void fields(auto& io, Format& v) {
+void in_order(auto& io, Format& v) {
   io(v.column, v.index, v.width, v.dated, v.kind, v.decimal, v.date_order);
 }
-void fields(auto& io, Ledger& v) {
+void in_order(auto& io, Ledger& v) {
   io(v.options, v.format, v.mean, v.rows);
 }
 
@@ -125,7 +125,7 @@ class Reader {
     if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
       value = take_number<T>(bytes);
     } else {
-      fields(*this, value);
+      in_order(*this, value);
     }
   }
 
