@@ -66,6 +66,9 @@ def main() -> None:
         command += ["--particles", given.particles, *others]
         returns, entrants[model] = run_svpf(command, given.first)
     entrants |= {name: garch.forecast(name, returns, given.first) for name in garch.RIVALS}
+    for name, forecasts in entrants.items():
+        if not np.isfinite(forecasts.log_density).all():
+            sys.exit(f"{name} gave a forecast that is not finite; try a larger --first")
     show(returns[given.first :], entrants)
 
 

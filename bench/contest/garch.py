@@ -25,7 +25,7 @@ def forecast(name: str, returns: Numbers, first: int) -> Forecasts:
         end = min(begin + REFIT_EVERY, len(y))
         model = arch_model(y[:end], rescale=False, **RIVALS[name])
         fit = model.fit(last_obs=begin, disp="off", show_warning=False)
-        variance = fit.forecast(start=begin - 1, reindex=False).variance.to_numpy()[:-1, 0]
+        variance = model.fix(fit.params).conditional_volatility[begin:] ** 2
         law = model.distribution
         mean, shape = fit.params.iloc[0], fit.params.to_numpy()[-law.num_params :]
         densities.append(law.loglikelihood(shape, y[begin:end] - mean, variance, individual=True))

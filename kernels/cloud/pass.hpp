@@ -44,7 +44,7 @@ struct Particle {
       L::store((moves ? sweep.to : sweep.from)[k] + i, x[k]);
     }
     SVPF_UNROLL
-    for (int k = 0; k < (moves ? carried : 0); ++k) {
+    for (int k = 0; moves && k < carried; ++k) {
       L::store(sweep.to[states + k] + i, theta[k]);
     }
     L::store(sweep.log_weights + i, log_weight);

@@ -84,7 +84,8 @@ class Gaussian {
   }
 
   static constexpr float node(int i) {
-    return kNormalStep * static_cast<float>(i - kNormalNodes / 2);
+    constexpr int kMiddle = kNormalNodes / 2;
+    return kNormalStep * static_cast<float>(i - kMiddle);
   }
 
   /// Takes `law.next` as this step's prediction, and replaces `law`. Returns log p(y | the past).

@@ -20,7 +20,7 @@ struct BatchTeam {
     return Batch::of([](int /*only*/) { return hn::Iota(kFloats, 0); }) + static_cast<float>(base);
   }
   static Batch load(const float* from) { return Lanes<Batch>::load(from); }
-  static void store(float* to, Batch value) { Lanes<Batch>::store(to, value); }
+  static void store(float* to, const Batch& value) { Lanes<Batch>::store(to, value); }
   static void sync() {}
   static bool leads() { return true; }
   static float min(Batch a) { return hn::GetLane(hn::MinOfLanes(kFloats, a.v[0])); }
