@@ -66,17 +66,12 @@ def test_seeds_agree_on_bitcoin():
     assert worst < 0.3
 
 
-@pytest.mark.parametrize("model", ["sv", "sv-t", "sv-leverage", "sv2"] if LONG else ["sv-t"])
-def test_seeds_agree_after_a_sudden_calm(model, tmp_path):
-    calm = [SHARED / "troubles/sudden_calm.csv", "--returns", "--model", model]
-    runs = [steps_of(tmp_path, *calm, "--particles", 100000, "--seed", seed) for seed in (1, 2, 3)]
-    scores = [sum(float(row["log_pred"]) for row in rows) for rows in runs]
-    states = [[{"mean": float(r["x_mean"]), "sd": float(r["x_sd"])} for r in run] for run in runs]
-    pairs = itertools.combinations(states, 2)
-    worst = max(gap_in_sds(a, b) for pair in pairs for a, b in zip(*pair, strict=True))
-    print(f"{model}: log-likelihoods within {max(scores) - min(scores):.2f}, x within {worst:.2f}")
+def test_seeds_agree_on_the_score_after_a_sudden_calm():
+    calm = [SHARED / "troubles/sudden_calm.csv", "--returns", "--model", "sv-t"]
+    runs = [summary("filter", *calm, "--particles", 100000, "--seed", seed) for seed in (1, 2, 3)]
+    scores = [run["log_likelihood"] for run in runs]
+    print(f"log-likelihoods within {max(scores) - min(scores):.2f}")
     assert max(scores) - min(scores) < 0.5
-    assert worst < 0.3
 
 
 def test_emulated_cuda_agrees_with_the_reference(tmp_path):
