@@ -18,7 +18,7 @@ file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS *_tes
 list(REMOVE_ITEM sources ${input_tests})
 svpf_add_tests(svpf_tests ${sources} process.cpp rare_oracles.cpp two_factor_oracle.cpp)
 target_link_libraries(svpf_tests PRIVATE svpf_tools example_models)
-foreach(model Perturbed Skewed Wide)
+foreach(model Perturbed Skewed TwoTides Wide)
   svpf_add_model(svpf_tests HEADER own_models.hpp TYPE svpf::test::${model})
 endforeach()
 set_source_files_properties(command_test.cpp process.cpp

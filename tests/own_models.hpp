@@ -94,4 +94,36 @@ struct Wide {
   }
 };
 
+/// Two autoregressions, seen as one sum through noise. It offers no likelihood of its own, but the
+/// Kalman filter gives its exact answers.
+struct TwoTides {
+  static constexpr const char* name = "two-tides";
+  static constexpr int states = 2;
+
+  enum Index { phi, sigma, tau, fast_phi, fast_sigma };
+  static constexpr std::array parameters{
+      Parameter{"phi", Range::correlation, {8, 2}}, Parameter{"sigma", Range::scale, {2, 0.2}},
+      Parameter{"tau", Range::scale, {2, 0.2}}, Parameter{"fast_phi", Range::correlation, {4, 4}},
+      Parameter{"fast_sigma", Range::scale, {2, 0.2}}};
+
+  template <class Real>
+  using State = std::array<Real, states>;
+
+  template <class Real>
+  SVPF_HD State<Real> initial(const Values<Real>& /*p*/, const State<Real>& z) const {
+    return z;
+  }
+
+  template <class Real>
+  SVPF_HD State<Real> propagate(const State<Real>& x, const Values<Real>& p,
+                                const State<Real>& z) const {
+    return {p[phi] * x[0] + p[sigma] * z[0], p[fast_phi] * x[1] + p[fast_sigma] * z[1]};
+  }
+
+  template <class Real>
+  SVPF_HD Real log_observation(Real y, const State<Real>& x, const Values<Real>& p) const {
+    return log_density(Normal<Real>{x[0] + x[1], p[tau]}, y);
+  }
+};
+
 }  // namespace svpf::test

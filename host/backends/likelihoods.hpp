@@ -9,12 +9,23 @@
 
 namespace svpf::detail {
 
-/// The filters' laws, in the host's memory. One of the two is empty.
+/// The filters' laws, in the host's memory. Only one kind is in use.
 struct SavedLaws {
   std::vector<Grid> grids;
   std::vector<NormalLaw<float>> normals;
+  std::vector<float> particles;  ///< see `Laws::column`
+};
 
-  [[nodiscard]] std::size_t size() const { return grids.size() + normals.size(); }
+/// How a bank of particle filters takes its next stretch.
+struct BankPlan {
+  int states = 0;
+  std::uint32_t size = 0;
+  std::uint64_t seed = 0;
+  std::vector<float> twists;  ///< see `Twist::of`
+
+  [[nodiscard]] std::size_t particle_numbers(std::size_t filters) const {
+    return filters * states * size;
+  }
 };
 
 /// A source of likelihoods. It takes many values of theta through a stretch of data, each with a
@@ -27,7 +38,7 @@ class Likelihoods : public Stopwatch {
                                         std::span<const Sample> samples,
                                         std::optional<Datum<float>> after) = 0;
   /// Forward and backward: every step of the first theta, then of the next. It overwrites the
-  /// filters of `integrate`.
+  /// filters of `integrate`. A bank cannot do this.
   virtual std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
                                     std::span<const Sample> samples) = 0;
 
@@ -35,12 +46,21 @@ class Likelihoods : public Stopwatch {
   [[nodiscard]] virtual Laws resident() = 0;
   [[nodiscard]] virtual SavedLaws save() const = 0;
   virtual void load(const SavedLaws& laws) = 0;
+
+  /// A bank needs this before each stretch.
+  void plan(BankPlan bank) { bank_ = std::move(bank); }
+
+ protected:
+  BankPlan bank_;
 };
 
 /// One whose laws are in the host's memory.
 class HostLikelihoods : public Likelihoods {
  public:
-  [[nodiscard]] Laws resident() final { return {laws_.grids.data(), laws_.normals.data()}; }
+  [[nodiscard]] Laws resident() final {
+    return {laws_.grids.data(), laws_.normals.data(), laws_.particles.data(), bank_.states,
+            bank_.size};
+  }
   [[nodiscard]] SavedLaws save() const final { return laws_; }
   void load(const SavedLaws& laws) final { laws_ = laws; }
 
@@ -54,7 +74,7 @@ std::vector<Shape> smooth_normals(std::span<const NormalLaw<float>> laws, std::s
 /// All the memory is where the kernels run.
 inline Stretch stretch_of(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                           const std::optional<Datum<float>>& after, Laws laws,
-                          double* log_likelihoods) {
+                          double* log_likelihoods, BankWork bank) {
   return {.thetas = thetas.data(),
           .laws = laws,
           .log_likelihoods = log_likelihoods,
@@ -62,7 +82,8 @@ inline Stretch stretch_of(std::span<const Theta<float>> thetas, std::span<const 
           .samples = samples.data(),
           .steps = static_cast<int>(samples.size()),
           .restart = !after,
-          .previous = after.value_or(Datum<float>())};
+          .previous = after.value_or(Datum<float>()),
+          .bank = bank};
 }
 
 }  // namespace svpf::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/backends/factory/factory.hpp"
+#include "host/learning/twists.hpp"
 #include "host/model/parameter_space.hpp"
 #include "host/model/weights.hpp"
 #include "host/text/names.hpp"
@@ -112,17 +113,31 @@ class Twins {
           t == 7 ? datum(0, 0) : datum(y_ * std::sin(1 + t * t), t % 3 == 0 ? 1 : ~0U);
       samples[t] = {now.as<float>(), t < 15 ? 30.0F : 100.0F};
     }
+    samples.resize(model_->banked() ? 10 : samples.size());
     const auto source = make_likelihoods(model_, hardware_);
     const auto exact = make_likelihoods(model_, {BackendKind::reference});
-    double error = 0;
+    std::vector<double> errors(filters);
     for (const auto& after : {std::optional<Datum<float>>(), std::optional(samples.back().datum)}) {
+      if (model_->banked()) {
+        const auto junction = after ? std::optional(Junction{{}, *after}) : std::nullopt;
+        const BankPlan plan{model_->states, 2 * kTile, setup_.seed + (after ? 1 : 0),
+                            fit_twists(*model_, thetas[0], samples, junction).numbers};
+        source->plan(plan);
+        exact->plan(plan);
+      }
       const std::vector<double> found = source->integrate(thetas, samples, after);
       const std::vector<double> expected = exact->integrate(thetas, samples, after);
       for (std::size_t k = 0; k < filters; ++k) {
-        error = worse(error, std::abs(found[k] - expected[k]));
+        const double error = std::abs(found[k] - expected[k]);
+        errors[k] = std::isnan(error) ? kInfinity : std::max(errors[k], error);
       }
     }
-    add(model_->gridded ? "quadrature" : "Gaussian filter", error, kQuadrature);
+    std::sort(errors.begin(), errors.end());
+    if (model_->banked()) {  // Where rounding changes one parent, two particle filters part ways.
+      add("bank of filters", errors[filters / 2], kQuadrature);
+    } else {
+      add(model_->gridded ? "quadrature" : "Gaussian filter", errors.back(), kQuadrature);
+    }
 
     source->load(exact->save());
     subject_->scatter(thetas, source->resident(), starts, 5);
@@ -137,7 +152,9 @@ class Twins {
     }
     add("scatter", moved / setup_.particles, kMovedChildren);
     const auto few = std::span(thetas).first(std::min<std::size_t>(filters, 3));
-    compare_shapes(source->smooth(few, samples), exact->smooth(few, samples));
+    if (model_->integrable()) {
+      compare_shapes(source->smooth(few, samples), exact->smooth(few, samples));
+    }
   }
 
   /// The first step, which sets the marks, then one that resamples and carries them on.
@@ -316,7 +333,7 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
     if (model->guided) {
       twins.advance("guided proposal", {.jitter = learns, .guided = true});
     }
-    if (learns && model->integrable() && model->size() > 0) {
+    if (learns && model->size() > 0) {
       twins.refresh();
     }
   }

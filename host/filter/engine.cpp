@@ -67,9 +67,14 @@ Engine::Engine(Model model_to_use, Options options_to_use, Hardware hardware, Fi
       space(*model, options, state.units),
       placement(place(hardware)),
       device(describe_device(*model, placement)),
-      cloud(make_cloud(model, setup_of(*this, marking), placement.hardware)),
-      likelihoods(learns() && model->integrable() ? make_likelihoods(model, placement.hardware)
-                                                  : nullptr) {}
+      cloud(make_cloud(model, setup_of(*this, marking), placement.hardware)) {
+  if (model->banked() && state.has_cloud && state.next_refresh == 0) {
+    policy.refreshes = false;  // It was stored without the history that a bank needs.
+  }
+  if (learns() && (model->integrable() || policy.refreshes)) {
+    likelihoods = make_likelihoods(model, placement.hardware);
+  }
+}
 
 Datum<double> Engine::read(const Observation& observation, double& tick) const {
   Datum<double> datum = datum_of(observation);

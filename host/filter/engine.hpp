@@ -27,7 +27,7 @@ struct Engine {
   Placement placement;
   std::string device;
   std::unique_ptr<Cloud> cloud;
-  std::unique_ptr<Likelihoods> likelihoods;  ///< null unless it learns, and the model has one
+  std::unique_ptr<Likelihoods> likelihoods;  ///< null unless a warm-up or a refresh needs them
   Theta<double> marks{};                     ///< their weighted means, at the latest estimate
   bool intact = true;                        ///< no error has left it half way through a step
 

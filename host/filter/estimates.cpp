@@ -86,13 +86,12 @@ Summary summarise(const Engine& engine) {
     summary.log_likelihood_se = std::sqrt(state.score_variance);
   }
   advise(summary, state.diagnostics.warnings(state.observations, engine.learns()));
-  if (engine.learns() && !engine.model->integrable() && state.resamplings > kForgetful) {
-    advise(summary, {message("Model '{}' has no refresh, so it learns by the jitter alone, which "
-                             "has moved the parameters "
-                             "after each of {} resamplings. They and the log-likelihood may have "
-                             "drifted; compare with "
-                             "another <seed>.",
-                             engine.model->name, state.resamplings)});
+  if (engine.learns() && !engine.likelihoods && state.resamplings > kForgetful) {
+    advise(summary,
+           {message("Without the refresh, model '{}' learns by the jitter alone, which has "
+                    "moved the parameters after each of {} resamplings. They and the "
+                    "log-likelihood may have drifted; compare with another <seed>.",
+                    engine.model->name, state.resamplings)});
   }
   if (state.units.level != 0 && !engine.model->scales) {
     advise(summary, {message("This filter was stored with its returns rescaled, and goes on so. "

@@ -66,7 +66,7 @@ void require_finite(const Moments& moments, const Observation& observation,
   }
 }
 
-/// What a step's moments call for. Those that the user must hear of go into the diagnostics.
+/// What a step's moments call for.
 Events judge(Engine& engine, const Step& step, const Moments& moments, const std::string& time) {
   FilterState& state = engine.state;
   const double n = engine.options.particles;
@@ -75,17 +75,14 @@ Events judge(Engine& engine, const Step& step, const Moments& moments, const std
                              collapsed(state.last.ess, n);
   Events events{.missing = !step.now.any()};
   events.collapse = collapsed(moments.ess, n) && !was_collapsed;
-  events.refresh =
-      engine.policy.refreshes &&
-      (below(kCollapse) || state.cursor.index == state.next_refresh || drifted(engine, moments));
+  events.refresh = engine.policy.refreshes &&
+                   ((below(kCollapse) && refreshes_at_need(engine)) ||
+                    state.cursor.index == state.next_refresh || drifted(engine, moments));
   if (engine.policy.threshold < 1) {
     state.cursor.resample_due = below(engine.policy.threshold);
   }
   if (moments.invalid > 0) {
     state.diagnostics.invalid.add(time);
-  }
-  if (events.collapse) {
-    (events.refresh ? state.diagnostics.shocks : state.diagnostics.collapses).add(time);
   }
   return events;
 }
@@ -101,10 +98,15 @@ Estimate conclude(Engine& engine, const Observation& observation, Moments moment
   }
   remember(engine, step.now, moments.ess);
   Events events = judge(engine, step, moments, time);
-  if (events.refresh) {
-    moments = refresh(engine, moments, time);
+  const auto renewed = events.refresh ? refresh(engine, moments, time) : std::nullopt;
+  events.refresh = renewed.has_value();
+  if (renewed) {
+    moments = *renewed;
   } else if (step.now.any()) {
     state.log_evidence += moments.log_gain;
+  }
+  if (events.collapse) {
+    (renewed ? state.diagnostics.shocks : state.diagnostics.collapses).add(time);
   }
   events.resample = state.cursor.resample_due || step.auxiliary;
 
@@ -155,7 +157,7 @@ std::size_t update(Engine& engine, std::span<const Observation> observations,
     engine.intact = false;
     if (engine.state.has_cloud) {
       taken += take_steps(engine, observations.subspan(taken), sink);
-    } else if (engine.likelihoods) {
+    } else if (engine.learns() && engine.model->integrable()) {
       warm_up(engine, observations[taken++], sink);
     } else {
       start_from_prior(engine);

@@ -98,8 +98,7 @@ Policy Policy::of(const Options& options, const Binding& model) {
   require(!policy.auxiliary || !options.ess_threshold,
           "an apf resamples before every step, so <ess_threshold> does not apply to it");
   policy.threshold = options.ess_threshold.value_or(policy.threshold);
-  policy.refreshes =
-      policy.refreshes && model.integrable() && options.fixed.size() < model.parameters.size();
+  policy.refreshes = policy.refreshes && options.fixed.size() < model.parameters.size();
   return policy;
 }
 

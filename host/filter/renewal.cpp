@@ -10,12 +10,91 @@ namespace {
 
 /// A step that leaves this share of the particles is a shock to the quadrature filters too.
 constexpr double kShock = 0.1;
-/// A parameter that moves this many sds calls for a refresh.
-constexpr double kDrift = 1;
+/// A parameter that moves `kSurprise` times as far as the new data should move it has drifted. The
+/// bounds are in sds.
+constexpr double kSurprise = 4;
+constexpr double kLeastDrift = 0.5;
+constexpr double kMostDrift = 1;
 /// Between two refreshes, a cloud whose score is this many nats off the population's has lagged.
 constexpr double kLag = 0.2;
 
+Refresh refresh_on(const Engine& engine, Likelihoods& source) {
+  return {source,
+          *engine.model,
+          engine.space,
+          engine.options,
+          engine.state.history,
+          population_size(*engine.model, engine.options.particles)};
+}
+
+/// A few of the cloud's thetas, with their weights.
+Population sample_cloud(const Engine& engine, std::size_t size) {
+  const auto thinned = [&](int column) {
+    const std::vector<double> all = engine.cloud->read(column);
+    std::vector<double> few(size);
+    for (std::size_t i = 0; i < size; ++i) {
+      few[i] = all[i * all.size() / size];
+    }
+    return few;
+  };
+  Population population{std::vector<Theta<float>>(size), thinned(engine.cloud->columns() - 1)};
+  for (int k = 0; k < engine.model->size(); ++k) {
+    const std::vector<double> column = thinned(engine.model->states + k);
+    for (std::size_t i = 0; i < size; ++i) {
+      population.thetas[i][k] = static_cast<float>(column[i]);
+    }
+  }
+  for (Theta<float>& theta : population.thetas) {
+    theta = engine.space.uncarried(theta);
+  }
+  return population;
+}
+
+/// A cloud is better than a bank that has not converged. The next try then waits for twice the
+/// data.
+bool update_bank(Engine& engine, const std::string& time) {
+  FilterState& state = engine.state;
+  const Refresh posterior = refresh_on(engine, *engine.likelihoods);
+  if (state.population.seen == 0) {
+    state.population = sample_cloud(engine, posterior.size);
+  }
+  posterior.update(state.population);
+  if (state.population.converged()) {
+    return true;
+  }
+  state.population = {};
+  state.anchors = {};
+  state.next_refresh =
+      std::max({state.next_refresh, 2 * state.cursor.index, engine.options.warmup});
+  if (state.cursor.index >= engine.options.warmup) {
+    state.diagnostics.unconverged.add(time);
+    state.score_variance = kMissing;
+  }
+  return false;
+}
+
+Moments scatter_population(Engine& engine, const std::string& time) {
+  const Population& population = engine.state.population;
+  refresh_on(engine, *engine.likelihoods)
+      .scatter(population.thetas, normalised(population.log_weights), *engine.cloud);
+  return settle(engine, time);
+}
+
 }  // namespace
+
+void await_first_refresh(Engine& engine) {
+  engine.state.next_refresh = engine.options.warmup;
+  // An improper prior gives the data no marginal likelihood.
+  engine.state.log_evidence =
+      engine.options.casarin_marin_prior
+          ? kMissing
+          : log_prior_evidence(engine.space, refresh_on(engine, *engine.likelihoods).size);
+}
+
+bool refreshes_at_need(const Engine& engine) {
+  return !engine.model->banked() || engine.state.population.seen > 0 ||
+         engine.state.cursor.index < engine.options.warmup;
+}
 
 void remember(Engine& engine, const Datum<double>& datum, double ess) {
   if (engine.policy.refreshes) {
@@ -27,8 +106,7 @@ void remember(Engine& engine, const Datum<double>& datum, double ess) {
 }
 
 Refresh update_population(Engine& engine, Likelihoods& source, const std::string& time) {
-  const Refresh posterior{source, engine.space, engine.options, engine.state.history,
-                          population_size(*engine.model, engine.options.particles)};
+  const Refresh posterior = refresh_on(engine, source);
   posterior.update(engine.state.population);
   if (engine.state.population.ess() == 0) {
     throw FilterError(message(
@@ -40,10 +118,8 @@ Refresh update_population(Engine& engine, Likelihoods& source, const std::string
 }
 
 Moments redraw_cloud(Engine& engine, const std::string& time) {
-  const Refresh posterior = update_population(engine, *engine.likelihoods, time);
-  const Population& population = engine.state.population;
-  posterior.scatter(population.thetas, normalised(population.log_weights), *engine.cloud);
-  return settle(engine, time);
+  update_population(engine, *engine.likelihoods, time);
+  return scatter_population(engine, time);
 }
 
 Moments settle(Engine& engine, const std::string& time) {
@@ -65,26 +141,35 @@ Moments settle(Engine& engine, const std::string& time) {
 
 bool drifted(const Engine& engine, const Moments& moments) {
   const std::vector<MeanSd>& anchors = engine.state.anchors;
+  const double index = engine.state.cursor.index;
+  const double usual = std::sqrt(1 - engine.state.population.seen / index);
+  const double limit = std::clamp(kSurprise * usual, kLeastDrift, kMostDrift);
   return std::any_of(engine.space.free().begin(), engine.space.free().end(), [&](std::size_t k) {
     return k < anchors.size() && std::abs(moments.quantities[engine.model->states + k].mean -
-                                          anchors[k].mean) > kDrift * anchors[k].sd;
+                                          anchors[k].mean) > limit * anchors[k].sd;
   });
 }
 
-Moments refresh(Engine& engine, const Moments& before, const std::string& time) {
+std::optional<Moments> refresh(Engine& engine, const Moments& before, const std::string& time) {
   FilterState& state = engine.state;
   const bool was_converged = state.population.converged();
   const double ess_before = state.population.drawn_ess;
   const double evidence_before = state.log_evidence;
   const bool drifts = drifted(engine, before);
+  state.population.outrun = drifts;
+  if (!engine.model->banked()) {
+    update_population(engine, *engine.likelihoods, time);
+  } else if (!update_bank(engine, time)) {
+    return std::nullopt;
+  }
   if (drifts) {  // On a GPU later steps may have run, and must leave no trace in the sums' centres.
     engine.cloud->restore({});
   }
-  Moments after = redraw_cloud(engine, time);
+  Moments after = scatter_population(engine, time);
   ++state.refreshes;
   after.ess = before.ess;
   after.log_gain = before.log_gain;
-  if (!was_converged || !state.population.converged()) {
+  if (!was_converged || !state.population.converged() || std::isnan(evidence_before)) {
     state.score_variance = kMissing;
     return after;
   }
@@ -92,16 +177,17 @@ Moments refresh(Engine& engine, const Moments& before, const std::string& time) 
   // does not. A Gaussian filter's ratio is not exact, so it is taken only when the cloud is in
   // doubt.
   const double gap = state.log_evidence - evidence_before - before.log_gain;
-  const bool lagged = std::abs(gap) > kLag && (engine.model->gridded || drifts);
+  const bool lagged = std::abs(gap) > kLag && (!engine.model->nearly_normal || drifts);
   if (lagged || collapsed(before.ess, engine.options.particles)) {
     after.log_gain = state.log_evidence - evidence_before;
-    state.score_variance += 1 / state.population.ess() + 1 / ess_before;
-    if (after.log_gain < -kShockDepth) {  // The grids do not reach that far into the tail.
+    state.score_variance += 1 / state.population.ess() + (ess_before > 0 ? 1 / ess_before : 0);
+    // The grids do not reach that far into the tail.
+    if (after.log_gain < -kShockDepth && !engine.model->banked()) {
       state.diagnostics.unconverged.add(time);
     }
   } else {
     state.score_variance += gap * gap;
-    state.diagnostics.approximation_gap += engine.model->gridded ? 0 : gap;
+    state.diagnostics.approximation_gap += engine.model->nearly_normal ? gap : 0;
   }
   return after;
 }

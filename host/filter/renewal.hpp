@@ -6,6 +6,12 @@
 
 namespace svpf::detail {
 
+/// For a cloud that starts from the prior, and whose refreshes will come from a bank.
+void await_first_refresh(Engine& engine);
+
+/// Whether a collapse calls for a refresh. After a bank has failed, only the schedule does.
+bool refreshes_at_need(const Engine& engine);
+
 /// Keeps a step's datum for later refreshes, if there will be any. `ess` is what the step left.
 void remember(Engine& engine, const Datum<double>& datum, double ess);
 
@@ -21,7 +27,8 @@ Moments settle(Engine& engine, const std::string& time);
 /// on its tails. The ESS does not show that, because each step moves the weights only a little.
 bool drifted(const Engine& engine, const Moments& moments);
 
-/// A refresh after a step. Returns the step's moments as they then stand.
-Moments refresh(Engine& engine, const Moments& before, const std::string& time);
+/// A refresh after a step. Returns the step's moments as they then stand, or nothing if the
+/// cloud was left as it was.
+std::optional<Moments> refresh(Engine& engine, const Moments& before, const std::string& time);
 
 }  // namespace svpf::detail

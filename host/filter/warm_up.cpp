@@ -65,8 +65,8 @@ Moments draw_by_mcmc(Engine& engine, const std::string& time) {
   const Refresh pilot = update_population(engine, *host, time);
   const std::vector<Theta<float>> draws = run_chains(pilot, engine.state.population);
   engine.state.population.seen = 0;
-  const Refresh own{*engine.likelihoods, engine.space, engine.options, engine.state.history,
-                    pilot.size};
+  const Refresh own{*engine.likelihoods, *engine.model,        engine.space,
+                    engine.options,      engine.state.history, pilot.size};
   std::vector<double> alive = own.log_posteriors(draws);
   for (double& log_weight : alive) {
     log_weight = std::isfinite(log_weight) ? 0 : log_weight;
@@ -115,6 +115,9 @@ void start_from_prior(Engine& engine) {
   engine.cloud->measure({});
   engine.state.cursor.surveyed = true;
   engine.state.has_cloud = true;
+  if (engine.policy.refreshes) {
+    await_first_refresh(engine);
+  }
 }
 
 void warm_up(Engine& engine, const Observation& observation, const Filter::Sink& sink) {

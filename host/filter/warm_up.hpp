@@ -5,7 +5,7 @@
 
 namespace svpf::detail {
 
-/// For a filter that learns nothing, or has no source of likelihoods.
+/// For a filter that learns nothing, or whose model is not `integrable`.
 void start_from_prior(Engine& engine);
 
 /// Keeps an observation, and ends the warm-up once there are enough.

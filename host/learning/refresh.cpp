@@ -12,6 +12,7 @@ namespace {
 constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
 constexpr int kMaxRounds = 16;
 constexpr int kMixtureParts = 4;
+constexpr double kSearch = 1.5;  ///< the widening of a proposal that looks for a lost posterior
 
 // Shares of the population, as effective sizes.
 constexpr double kGood = 0.4;        ///< a draw this even is kept at once
@@ -64,6 +65,10 @@ Mixture proposal_for(const ParameterSpace& space, const Population& population) 
     return Mixture(Proposal(space));
   }
   const double wanted = fittable_size(population.thetas.size());
+  if (population.outrun && space.free().size() <= kFewParameters) {
+    return Mixture(Proposal(space, population.thetas, clipped(population.log_weights, wanted),
+                            getenv("INF") ? atof(getenv("INF")) : kSearch));
+  }
   // Uneven weights are tempered on the way in from the prior. After that, with many parameters,
   // they come from a few draws in a bend or a mode that one proposal cannot follow.
   if (space.free().size() > kFewParameters && population.drawn_at > 0) {
@@ -90,6 +95,11 @@ Theta<double> hammersley(std::size_t i, std::size_t size, int dimensions) {
   return u;
 }
 
+Bank bank_of(const Refresh& refresh, const Population& population, int round) {
+  const Stream stream{refresh.stream(Purpose::bank).long_word(round), 0, Purpose::proposal};
+  return {refresh.source, refresh.model, population.thetas, stream};
+}
+
 void draw(const Refresh& refresh, int round, Population& population) {
   const Mixture proposal = proposal_for(refresh.space, population);
   const Stream stream = refresh.stream(Purpose::proposal);
@@ -106,6 +116,15 @@ void draw(const Refresh& refresh, int round, Population& population) {
     }
     population.thetas[i] = proposal.at(u);
   }
+  if (refresh.model.banked()) {
+    const auto tuning = bank_of(refresh, population, round)
+                            .start(refresh.history, refresh.options.particles, population.bank);
+    if (!tuning) {
+      population.log_weights.assign(size, -kInfinity);
+      return;
+    }
+    population.bank = *tuning;
+  }
   population.log_weights = refresh.log_posteriors(population.thetas);
   for (std::size_t i = 0; i < size; ++i) {
     population.log_weights[i] -= proposal.log_density(population.thetas[i]);
@@ -117,9 +136,11 @@ void redraw(const Refresh& refresh, Population& population) {
   double before = 0;
   for (int round = 0; round < kMaxRounds; ++round) {
     draw(refresh, round, population);
+    population.outrun = false;
     const double ess = population.ess();
     const bool stalled = std::min(ess, before) >= fittable_size(size) && ess < 1.15 * before;
-    if (ess >= kGood * static_cast<double>(size) || stalled) {
+    const bool hopeless = refresh.model.banked() && ess == 0;
+    if (ess >= kGood * static_cast<double>(size) || stalled || hopeless) {
       break;
     }
     before = ess;
@@ -131,8 +152,11 @@ void redraw(const Refresh& refresh, Population& population) {
 void carry_forward(const Refresh& refresh, Population& population) {
   std::vector<Sample> fresh(refresh.history.begin() + population.seen, refresh.history.end());
   deepen(fresh);
-  const std::vector<double> gains = refresh.source.integrate(
-      population.thetas, fresh, refresh.history[population.seen - 1].datum);
+  const Datum<float>& previous = refresh.history[population.seen - 1].datum;
+  if (refresh.model.banked()) {
+    bank_of(refresh, population, kMaxRounds).go_on(fresh, previous, population.bank);
+  }
+  const std::vector<double> gains = refresh.source.integrate(population.thetas, fresh, previous);
   for (std::size_t i = 0; i < gains.size(); ++i) {
     population.log_weights[i] += gains[i];
   }
@@ -158,9 +182,25 @@ void deepen(std::span<Sample> history) {
   }
 }
 
+double log_prior_evidence(const ParameterSpace& space, std::size_t size) {
+  constexpr std::size_t kPoints = 8191;
+  const Proposal proposal(space);
+  std::vector<double> log_weights;
+  for (std::size_t i = 1; i < kPoints; ++i) {
+    const Theta<float> theta =
+        proposal.at(hammersley(i, kPoints, static_cast<int>(space.free().size())));
+    log_weights.push_back(space.log_prior(theta) - proposal.log_density(theta));
+  }
+  return log_sum_exp(log_weights) + std::log(static_cast<double>(size) / kPoints);
+}
+
 std::size_t population_size(const Binding& model, std::uint32_t particles) {
   const auto rounded = [](double size) { return 32 * std::lround(std::ceil(size / 32)); };
   const double root = std::sqrt(particles);
+  if (model.banked()) {  // Its weights are noisy, so more are needed than of grids.
+    return std::clamp<std::size_t>(rounded(4 * root), model.size() > kFewParameters ? 512 : 128,
+                                   2048);
+  }
   // A Gaussian filter costs far less than a grid, and serves models with more parameters.
   return model.gridded ? std::clamp<std::size_t>(rounded(0.75 * root), 128, 2048)
                        : std::clamp<std::size_t>(rounded(10 * root), 512, 4096);
@@ -194,7 +234,7 @@ void Refresh::update(Population& population) const {
   if (has_grids) {
     carry_forward(*this, population);
   }
-  if (!has_grids || worn(population, history.size())) {
+  if (!has_grids || population.outrun || worn(population, history.size())) {
     redraw(*this, population);
   }
   population.seen = static_cast<std::uint32_t>(history.size());

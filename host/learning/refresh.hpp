@@ -10,6 +10,7 @@
 
 #include "host/backends/cloud.hpp"
 #include "host/backends/likelihoods.hpp"
+#include "host/learning/bank.hpp"
 #include "host/learning/proposal.hpp"
 
 namespace svpf::detail {
@@ -29,6 +30,10 @@ struct Population {
   std::uint32_t seen = 0;      ///< 0 if the source does not hold the grids
   std::uint32_t drawn_at = 0;  ///< the length of the history when the thetas were drawn
   double drawn_ess = 0;
+  BankTuning bank;
+  /// The posterior may have gone where it has few thetas, which their weights cannot show. The next
+  /// update then draws again, and searches more widely.
+  bool outrun = false;
 
   [[nodiscard]] double ess() const;
   [[nodiscard]] bool converged() const;
@@ -38,12 +43,14 @@ struct Population {
 
 struct Refresh {
   Likelihoods& source;
+  const Binding& model;
   const ParameterSpace& space;
   const Options& options;
   std::span<const Sample> history;
   std::size_t size;  ///< of the population that it draws
 
-  /// Brings the population up to the end of the history.
+  /// Brings the population up to the end of the history. A bank that is too noisy leaves it no
+  /// weight.
   void update(Population& population) const;
 
   /// Draws a cloud from weighted thetas, and from the grids that the source holds for them.
@@ -57,6 +64,9 @@ struct Refresh {
     return {options.seed, static_cast<std::uint32_t>(history.size()), purpose};
   }
 };
+
+/// What `log_evidence` would be for a population of `size` that had seen nothing.
+double log_prior_evidence(const ParameterSpace& space, std::size_t size);
 
 /// The number of small filters. It grows with the root of the number of particles.
 std::size_t population_size(const Binding& model, std::uint32_t particles);

@@ -37,8 +37,9 @@ struct Binding {
   const CudaKernels* cuda;               ///< null in a build without nvcc
 
   [[nodiscard]] int size() const { return static_cast<int>(parameters.size()); }
-  /// Whether it has a source of likelihoods.
+  /// Whether it has likelihoods that are free of noise, and a smoother.
   [[nodiscard]] bool integrable() const { return gridded || nearly_normal; }
+  [[nodiscard]] bool banked() const { return !integrable() && size() > 0; }
 };
 
 /// Checks what the compiler cannot, and gives a volatility model without units those of `Sv`.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "kernels/model/datum.hpp"
 #include "kernels/model/transform.hpp"
 
@@ -23,6 +25,12 @@ class PlainModel {
   [[nodiscard]] virtual const void* object() const = 0;
 
   [[nodiscard]] virtual P decode(const Theta<double>& theta, bool intercept) const = 0;
+  /// The values at a theta of the small filters.
+  [[nodiscard]] P values(const Theta<float>& theta) const {
+    Theta<double> wide{};
+    std::copy(theta.begin(), theta.end(), wide.begin());
+    return decode(wide, false);
+  }
   [[nodiscard]] virtual PlainState draw_initial(const P& p, const PlainState& z) const = 0;
   [[nodiscard]] virtual PlainState draw_next(const PlainState& x, const P& p, const Data& previous,
                                              const Data& now, const PlainState& z) const = 0;

@@ -2,42 +2,10 @@
 #pragma once
 
 #include "kernels/cuda/launch.cuh"
+#include "kernels/cuda/team.cuh"
 #include "kernels/filters/smoother.hpp"
 
 namespace svpf::detail {
-
-/// See `Quadrature`.
-struct WarpTeam {
-  using Real = float;
-  static constexpr int width = kLanes;
-
-  static __device__ float index(int base) { return static_cast<float>(base + threadIdx.x); }
-  static __device__ float load(const float* from) { return from[threadIdx.x]; }
-  static __device__ void store(float* to, float value) { to[threadIdx.x] = value; }
-  static __device__ void sync() { __syncwarp(); }
-  static __device__ bool leads() { return threadIdx.x == 0; }
-  static __device__ float min(float value) { return -max(-value); }
-  static __device__ float max(float value) {
-    return all_reduce(value, [](float a, float b) { return fmax(a, b); });
-  }
-  static __device__ float sum(float value) {
-    return all_reduce(value, [](float a, float b) { return a + b; });
-  }
-  /// A thread has its own loop, so its own bound will do.
-  static __device__ float lowest(float value) { return value; }
-  static __device__ float highest(float value) { return value; }
-
- private:
-  /// Unlike CUB's warp reduction, a butterfly leaves the result in every lane.
-  template <class Combine>
-  static __device__ float all_reduce(float value, Combine combine) {
-    SVPF_UNROLL
-    for (int distance = width / 2; distance > 0; distance /= 2) {
-      value = combine(value, __shfl_xor_sync(0xFFFFFFFFU, value, distance));
-    }
-    return value;
-  }
-};
 
 template <class M>
 __global__ void __launch_bounds__(kLanes) quadrature_kernel(const M model, const Stretch stretch) {

@@ -51,4 +51,20 @@ static __global__ void __launch_bounds__(kNodes)
   }
 }
 
+static __global__ void __launch_bounds__(kNodes)
+    scatter_particles(const Scatter request, const Columns cloud, float* log_weights) {
+  const int k = blockIdx.x;
+  const int states = request.laws.states;
+  for (std::uint32_t i = request.starts[k] + threadIdx.x; i < request.starts[k + 1]; i += kNodes) {
+    const std::uint32_t donor = request.donor(k, i);
+    for (int j = 0; j < states; ++j) {
+      cloud[j][i] = request.laws.column(k, j)[donor];
+    }
+    for (int j = 0; j < request.parameters; ++j) {
+      cloud[states + j][i] = request.thetas[k][j];
+    }
+    log_weights[i] = 0;
+  }
+}
+
 }  // namespace svpf::detail

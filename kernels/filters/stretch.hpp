@@ -22,10 +22,36 @@ struct Sample {
   float depth;  ///< how far the grid follows the tails at this step, in nats below the mode
 };
 
-/// The filters' laws of the state. A model's filters keep one kind, and the other is null.
+/// The filters' laws of the state. A model's filters keep one kind, and the others are null.
 struct Laws {
   Grid* grids = nullptr;
   NormalLaw<float>* normals = nullptr;
+  float* particles = nullptr;  ///< equally weighted
+  int states = 0;
+  std::uint32_t size = 0;  ///< the particles of one filter, a whole number of tiles
+
+  [[nodiscard]] SVPF_HD float* column(std::size_t filter, int state) const {
+    return particles + (filter * states + state) * size;
+  }
+};
+
+inline constexpr std::uint32_t kMostInFilter = 4096;
+
+/// What a bank of particle filters needs besides its laws.
+struct BankWork {
+  std::uint64_t seed = 0;
+  const float* twists = nullptr;  ///< see `Twist::of`
+  float* numbers = nullptr;       ///< scratch
+  std::uint32_t* words = nullptr;
+
+  static constexpr std::size_t numbers_each(int states, std::size_t size) {
+    return (states + 1) * size;
+  }
+  static constexpr std::size_t words_each(std::size_t size) { return 2 * size; }
+
+  [[nodiscard]] SVPF_HD Stream stream(int t) const {
+    return {seed, static_cast<std::uint32_t>(t + 1), Purpose::bank};
+  }
 };
 
 /// A request to carry a set of filters over a stretch of observations.
@@ -42,6 +68,7 @@ struct Stretch {
   /// move for each step, and a smoother two. The default is all of them.
   int begin = 0;
   int end = INT32_MAX;
+  BankWork bank{};
 
   /// When smoothing, each filter has a law for every step.
   [[nodiscard]] SVPF_HD std::size_t first_step_of(int filter) const {
@@ -64,6 +91,13 @@ struct Scatter {
   /// The uniform that shifts the evenly spaced children of grid `k` over its nodes.
   [[nodiscard]] SVPF_HD float offset(int k) const {
     return static_cast<float>(stream.word(k) >> 8) * 0x1p-24F;
+  }
+
+  /// Which particle of filter `k` gives particle i its state.
+  [[nodiscard]] SVPF_HD std::uint32_t donor(int k, std::uint32_t i) const {
+    const std::uint64_t position =
+        std::uint64_t{i - starts[k]} * laws.size + stream.word(k) % laws.size;
+    return static_cast<std::uint32_t>(position / (starts[k + 1] - starts[k]));
   }
 
   /// The state of particle i, from the normal law of filter `k`.

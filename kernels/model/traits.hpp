@@ -69,6 +69,10 @@ template <class M>
 concept NearlyNormal = VectorModel<M> && DescribesItself<M> && M::nearly_normal && kStates<M>
 == 2 && kInputs<M> == 0;
 
+/// Whether its likelihoods must come from a bank of small particle filters.
+template <class M>
+concept Banked = !Gridded<M> && !NearlyNormal<M> && !M::parameters.empty();
+
 template <class M>
 concept NamesStates =
     std::same_as<decltype(M::state_names), const std::array<const char*, kStates<M>>>;

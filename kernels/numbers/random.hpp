@@ -23,6 +23,7 @@ enum class Purpose : std::uint32_t {
   prior,
   simulate,
   forecast,
+  bank,
 };
 
 /// One block of four words serves four particles, kLanes apart, in a tile of kTile. A warp then

@@ -7,52 +7,10 @@
 #include "kernels/filters/gaussian.hpp"
 #include "kernels/filters/smoother.hpp"
 #include "kernels/simd/sweep.hpp"
+#include "kernels/simd/team.hpp"
 #include "kernels/stages/resample.hpp"
 
 namespace svpf::detail::SVPF_ISA {
-
-/// See `Quadrature`.
-struct BatchTeam {
-  using Real = Batch;
-  static constexpr int width = kWidth;
-
-  static Batch index(int base) {
-    return Batch::of([](int /*only*/) { return hn::Iota(kFloats, 0); }) + static_cast<float>(base);
-  }
-  static Batch load(const float* from) { return Lanes<Batch>::load(from); }
-  static void store(float* to, const Batch& value) { Lanes<Batch>::store(to, value); }
-  static void sync() {}
-  static bool leads() { return true; }
-  static float min(Batch a) { return hn::GetLane(hn::MinOfLanes(kFloats, a.v[0])); }
-  static float max(Batch a) { return hn::GetLane(hn::MaxOfLanes(kFloats, a.v[0])); }
-  static float sum(Batch a) { return hn::GetLane(hn::SumOfLanes(kFloats, a.v[0])); }
-  static float lowest(Batch rising) { return hn::GetLane(rising.v[0]); }
-  static float highest(Batch rising) { return hn::GetLane(hn::Reverse(kFloats, rising.v[0])); }
-};
-
-/// See `Gaussian`. Lanes beyond the last filter repeat it.
-struct BatchCrew {
-  using Real = Pack<2>;
-  int first;
-  int filters;
-
-  template <class Read>
-  [[nodiscard]] Real gather(const Read& read) const {
-    std::array<float, Real::width> lanes{};
-    for (int k = 0; k < Real::width; ++k) {
-      lanes[k] = read(first + k < filters ? first + k : filters - 1);
-    }
-    return Lanes<Real>::load(lanes.data());
-  }
-  template <class Write>
-  void scatter(const Real& value, const Write& write) const {
-    std::array<float, Real::width> lanes{};
-    Lanes<Real>::store(lanes.data(), value);
-    for (int k = 0; k < Real::width && first + k < filters; ++k) {
-      write(first + k, lanes[k]);
-    }
-  }
-};
 
 template <class M>
 [[gnu::flatten, gnu::noinline]] void run_gaussian(const void* model, const Stretch& stretch,
@@ -81,6 +39,9 @@ template <class M>
     stretch.log_likelihoods[filter] = quadrature.run(stretch, stretch.laws.grids[filter]);
   } else if constexpr (NearlyNormal<M>) {
     run_gaussian<M>(model, stretch, filter, false);
+  } else if constexpr (Banked<M>) {
+    stretch.log_likelihoods[filter] =
+        SmallFilter<M, BatchTeam>(*static_cast<const M*>(model), stretch, filter).run();
   }
 }
 

@@ -132,6 +132,12 @@ class CpuCloud final : public SweepCloud {
       cloud()[0][i] = state[0];
       cloud()[1][i] = state[1];
     }
+    for (std::uint32_t i = begin; i < end && model_->banked(); ++i) {
+      const std::uint32_t donor = request.donor(k, i);
+      for (int j = 0; j < model_->states; ++j) {
+        cloud()[j][i] = request.laws.column(k, j)[donor];
+      }
+    }
     for (int j = 0; j < request.parameters; ++j) {
       float* const column = cloud()[model_->states + j];
       std::fill(column + begin, column + end, request.thetas[k][j]);

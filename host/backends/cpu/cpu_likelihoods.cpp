@@ -5,7 +5,8 @@
 namespace svpf::detail {
 namespace {
 
-/// A thread's vector units take the nodes of one quadrature filter, or several Gaussian filters.
+/// A thread's vector units take the nodes or the particles of one filter, or several Gaussian
+/// filters.
 class CpuLikelihoods final : public HostLikelihoods {
  public:
   CpuLikelihoods(const Model& model, int threads)
@@ -35,9 +36,14 @@ class CpuLikelihoods final : public HostLikelihoods {
  private:
   Stretch prepare(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                   const std::optional<Datum<float>>& after, std::size_t laws) {
-    model_->gridded ? laws_.grids.resize(laws) : laws_.normals.resize(laws);
+    laws_.grids.resize(model_->gridded ? laws : 0);
+    laws_.normals.resize(model_->nearly_normal ? laws : 0);
+    laws_.particles.resize(bank_.particle_numbers(laws));
+    numbers_.resize(laws * BankWork::numbers_each(bank_.states, bank_.size));
+    words_.resize(laws * BankWork::words_each(bank_.size));
     log_likelihoods_.resize(thetas.size());
-    return stretch_of(thetas, samples, after, resident(), log_likelihoods_.data());
+    return stretch_of(thetas, samples, after, resident(), log_likelihoods_.data(),
+                      {bank_.seed, bank_.twists.data(), numbers_.data(), words_.data()});
   }
 
   template <class Work>
@@ -51,6 +57,8 @@ class CpuLikelihoods final : public HostLikelihoods {
   int threads_;
   const CpuKernels& kernels_;
   std::vector<double> log_likelihoods_;
+  std::vector<float> numbers_;
+  std::vector<std::uint32_t> words_;
 };
 
 }  // namespace

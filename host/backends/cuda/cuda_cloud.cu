@@ -40,7 +40,9 @@ class CudaCloud final : public SweepCloud {
     const Scatter request{queue_.upload(thetas_, thetas).data(), laws,
                           queue_.upload(starts_, starts).data(), model_->size(),
                           stream(step, Purpose::scatter)};
-    const auto kernel = model_->gridded ? scatter_grids : scatter_normals;
+    const auto kernel = model_->gridded    ? scatter_grids
+                        : model_->banked() ? scatter_particles
+                                           : scatter_normals;
     kernel<<<thetas.size(), kNodes, 0, queue_.stream()>>>(request, cloud(), log_weights());
     SVPF_CUDA(cudaGetLastError());
     clear_padding();

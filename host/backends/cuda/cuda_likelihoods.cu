@@ -21,18 +21,17 @@ void in_windows(Stretch stretch, int moves, const auto& launch) {
 class CudaLikelihoods final : public Likelihoods {
  public:
   CudaLikelihoods(const Model& model, int device)
-      : queue_(model, device), gridded_(model->gridded) {}
+      : queue_(model, device), gridded_(model->gridded), nearly_normal_(model->nearly_normal) {}
   ~CudaLikelihoods() override { queue_.close(); }
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
                                 std::optional<Datum<float>> after) override {
     const OnDevice on = queue_.enter();
-    filters_ = thetas.size();
-    const Stretch stretch = upload(thetas, samples, after, filters_);
+    const Stretch stretch = upload(thetas, samples, after, thetas.size());
     in_windows(stretch, stretch.steps,
                [&](const Stretch& window) { queue_.kernels().integrate(queue_.launch(), window); });
-    return queue_.download(log_likelihoods_.get(), filters_);
+    return queue_.download(log_likelihoods_.get(), thetas.size());
   }
 
   std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
@@ -48,37 +47,64 @@ class CudaLikelihoods final : public Likelihoods {
                     : smooth_normals(queue_.download(normals_.get(), count), samples.size());
   }
 
-  [[nodiscard]] Laws resident() override { return {grids_.get(), normals_.get()}; }
+  [[nodiscard]] Laws resident() override {
+    return {grids_.get(), normals_.get(), particles_.get(), bank_.states, bank_.size};
+  }
   [[nodiscard]] SavedLaws save() const override {
-    return {queue_.download(grids_.get(), gridded_ ? filters_ : 0),
-            queue_.download(normals_.get(), gridded_ ? 0 : filters_)};
+    return {queue_.download(grids_.get(), held_.grids),
+            queue_.download(normals_.get(), held_.normals),
+            queue_.download(particles_.get(), held_.particles)};
   }
   void load(const SavedLaws& laws) override {
     const OnDevice on = queue_.enter();
-    filters_ = laws.size();
-    reserve(filters_);
+    reserve({laws.grids.size(), laws.normals.size(), laws.particles.size()});
     queue_.copy(grids_.get(), laws.grids.data(), std::span(laws.grids).size_bytes());
     queue_.copy(normals_.get(), laws.normals.data(), std::span(laws.normals).size_bytes());
+    queue_.copy(particles_.get(), laws.particles.data(), std::span(laws.particles).size_bytes());
   }
 
   double time(const std::function<void()>& work) override { return queue_.time(work); }
 
  private:
-  Laws reserve(std::size_t laws) {
-    return {grids_.reserve(gridded_ ? laws : 0), normals_.reserve(gridded_ ? 0 : laws)};
+  struct Counts {
+    std::size_t grids = 0;
+    std::size_t normals = 0;
+    std::size_t particles = 0;
+  };
+
+  void reserve(Counts counts) {
+    held_ = counts;
+    grids_.reserve(counts.grids);
+    normals_.reserve(counts.normals);
+    particles_.reserve(counts.particles);
+  }
+
+  BankWork upload_bank(std::size_t filters) {
+    if (bank_.size == 0) {
+      return {};
+    }
+    return {bank_.seed, queue_.upload<float>(twists_, bank_.twists).data(),
+            numbers_.reserve(filters * BankWork::numbers_each(bank_.states, bank_.size)),
+            words_.reserve(filters * BankWork::words_each(bank_.size))};
   }
 
   Stretch upload(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                  const std::optional<Datum<float>>& after, std::size_t laws) {
+    reserve({gridded_ ? laws : 0, nearly_normal_ ? laws : 0, bank_.particle_numbers(laws)});
     return stretch_of(queue_.upload(thetas_, thetas), queue_.upload(samples_, samples), after,
-                      reserve(laws), log_likelihoods_.reserve(thetas.size()));
+                      resident(), log_likelihoods_.reserve(thetas.size()), upload_bank(laws));
   }
 
   DeviceQueue queue_;
   bool gridded_;
-  std::size_t filters_ = 0;
+  bool nearly_normal_;
+  Counts held_;
   DeviceArray<Grid> grids_;
   DeviceArray<NormalLaw<float>> normals_;
+  DeviceArray<float> particles_;
+  DeviceArray<float> twists_;
+  DeviceArray<float> numbers_;
+  DeviceArray<std::uint32_t> words_;
   DeviceArray<Theta<float>> thetas_;
   DeviceArray<Sample> samples_;
   DeviceArray<double> log_likelihoods_;

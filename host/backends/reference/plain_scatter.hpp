@@ -34,4 +34,15 @@ inline std::vector<PlainState> from_normal(const Scatter& request, int k) {
   return states;
 }
 
+inline std::vector<PlainState> from_particles(const Scatter& request, int k) {
+  std::vector<PlainState> states;
+  for (std::uint32_t i = request.starts[k]; i < request.starts[k + 1]; ++i) {
+    states.emplace_back();
+    for (int j = 0; j < request.laws.states; ++j) {
+      states.back()[j] = request.laws.column(k, j)[request.donor(k, i)];
+    }
+  }
+  return states;
+}
+
 }  // namespace svpf::detail

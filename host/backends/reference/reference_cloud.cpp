@@ -119,8 +119,9 @@ class ReferenceCloud final : public Cloud {
     const Scatter request{
         .laws = laws, .starts = starts.data(), .stream = {setup_.seed, step, Purpose::scatter}};
     for (int k = 0; k < static_cast<int>(thetas.size()); ++k) {
-      const std::vector<PlainState> states =
-          binding_->gridded ? from_grid(request, k) : from_normal(request, k);
+      const std::vector<PlainState> states = binding_->gridded    ? from_grid(request, k)
+                                             : binding_->banked() ? from_particles(request, k)
+                                                                  : from_normal(request, k);
       for (std::uint32_t i = starts[k]; i < starts[k + 1]; ++i) {
         set_state(i, states[i - starts[k]]);
         for (int j = 0; j < carried_; ++j) {

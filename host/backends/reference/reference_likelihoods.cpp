@@ -1,5 +1,7 @@
+#include <stdexcept>
 #include <utility>
 
+#include "host/backends/reference/plain_bank.hpp"
 #include "host/backends/reference/plain_gaussian.hpp"
 #include "host/backends/reference/plain_quadrature.hpp"
 #include "host/backends/reference/reference.hpp"
@@ -83,17 +85,44 @@ class ReferenceGaussian final : public HostLikelihoods {
 
  private:
   [[nodiscard]] PlainGaussian at(const Theta<float>& theta) const {
-    Theta<double> wide{};
-    std::copy(theta.begin(), theta.end(), wide.begin());
-    return {*model_->plain, model_->plain->decode(wide, false)};
+    return {*model_->plain, model_->plain->values(theta)};
   }
 
+  Model model_;
+};
+
+class ReferenceBank final : public HostLikelihoods {
+ public:
+  explicit ReferenceBank(Model model) : model_(std::move(model)) {}
+
+  std::vector<double> integrate(std::span<const Theta<float>> thetas,
+                                std::span<const Sample> samples,
+                                std::optional<Datum<float>> after) override {
+    laws_.particles.resize(bank_.particle_numbers(thetas.size()));
+    const Stretch stretch =
+        stretch_of(thetas, samples, after, resident(), nullptr, {bank_.seed, bank_.twists.data()});
+    std::vector<double> log_likelihoods(thetas.size());
+    for (int k = 0; k < stretch.filters; ++k) {
+      log_likelihoods[k] = plain_small_filter(*model_->plain, stretch, k);
+    }
+    return log_likelihoods;
+  }
+
+  std::vector<Shape> smooth(std::span<const Theta<float>> /*thetas*/,
+                            std::span<const Sample> /*samples*/) override {
+    throw std::logic_error("a bank of particle filters does not smooth");
+  }
+
+ private:
   Model model_;
 };
 
 }  // namespace
 
 std::unique_ptr<Likelihoods> make_reference_likelihoods(const Model& model) {
+  if (model->banked()) {
+    return std::make_unique<ReferenceBank>(model);
+  }
   if (model->nearly_normal) {
     return std::make_unique<ReferenceGaussian>(model);
   }

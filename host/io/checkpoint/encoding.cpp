@@ -54,6 +54,17 @@ bool sound(const Grid& grid) {
          std::all_of(end, grid.log_mass.end(), [](float mass) { return mass == -kInfinity; });
 }
 
+bool fit(const SavedLaws& laws, const Population& population, const Binding& model) {
+  const std::size_t filters = population.seen > 0 ? population.thetas.size() : 0;
+  const std::size_t size = population.bank.size;
+  const bool sized = model.banked() && filters > 0
+                         ? std::has_single_bit(size) && size >= kTile && size <= kMostInFilter
+                         : size == 0;
+  return sized && laws.grids.size() == (model.gridded ? filters : 0) &&
+         laws.normals.size() == (model.nearly_normal ? filters : 0) &&
+         laws.particles.size() == filters * model.states * size;
+}
+
 /// A checksum catches accidents. These checks keep even a forged file from misleading the code.
 void check_state(const Engine& engine, const SavedLaws& laws) {
   const std::vector<Grid>& grids = laws.grids;
@@ -71,15 +82,13 @@ void check_state(const Engine& engine, const SavedLaws& laws) {
                 "its history does not fit its steps");
   require_sound(population.thetas.size() == population.log_weights.size() &&
                     population.seen <= state.history.size() &&
-                    laws.size() == (population.seen > 0 ? population.thetas.size() : 0) &&
                     std::all_of(grids.begin(), grids.end(), sound) &&
                     std::all_of(population.log_weights.begin(), population.log_weights.end(),
                                 [](double log_weight) { return log_weight < kInfinity; }) &&
-                    (!keeps_history || population.ess() > 0),
+                    (!keeps_history || population.ess() > 0 ||
+                     (engine.model->banked() && population.thetas.empty() && population.seen == 0)),
                 "its small filters are not valid");
-  require_sound((engine.likelihoods || laws.size() == 0) &&
-                    (engine.model->gridded ? laws.normals.empty() : grids.empty()),
-                "it has filters to spare");
+  require_sound(fit(laws, population, *engine.model), "its small filters do not fit the model");
   check_observations(*engine.model, state.pending);
   const Estimate& last = state.last;
   require_sound(!engine.started() || (std::ssize(last.states) == engine.model->states &&
@@ -134,9 +143,10 @@ std::string encode_checkpoint(const Filter& filter, std::string_view attachment)
   const FilterState& state = engine.state;
   const bool wide = engine.placement.hardware.backend == BackendKind::reference;
   SavedLaws laws = state.population.seen > 0 ? engine.likelihoods->save() : SavedLaws();
-  const std::string document = write_document(Stored{
-      filter.model_name(), engine.options, state, std::string(attachment), std::move(laws.grids),
-      wide, state.has_cloud ? engine.cloud->control() : Control(), std::move(laws.normals)});
+  const std::string document = write_document(
+      Stored{filter.model_name(), engine.options, state, std::string(attachment),
+             std::move(laws.grids), wide, state.has_cloud ? engine.cloud->control() : Control(),
+             std::move(laws.normals), std::move(laws.particles)});
 
   std::string bytes(kMagic);
   put_number(bytes, kVersion);
@@ -171,7 +181,8 @@ Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model mode
   require_sound(!stored.state.has_cloud || rest.size() / 8 >= options.particles, "it ends early");
 
   auto engine = std::make_unique<Engine>(model, options, hardware, std::move(stored.state));
-  const SavedLaws laws{std::move(stored.grids), std::move(stored.normals)};
+  const SavedLaws laws{std::move(stored.grids), std::move(stored.normals),
+                       std::move(stored.particles)};
   check_state(*engine, laws);
   if (engine->likelihoods) {
     engine->likelihoods->load(laws);

@@ -65,9 +65,12 @@ void fields(auto& io, Cursor& v) {
 void fields(auto& io, Sample& v) {
   io("datum", v.datum)("depth", v.depth);
 }
+void fields(auto& io, BankTuning& v) {
+  io("size", v.size)("twisted", v.twisted)("end", v.end);
+}
 void fields(auto& io, Population& v) {
   io("thetas", v.thetas)("log_weights", v.log_weights)("seen", v.seen)("drawn_at", v.drawn_at)(
-      "drawn_ess", v.drawn_ess);
+      "drawn_ess", v.drawn_ess)("bank", v.bank);
 }
 void fields(auto& io, Breaches& v) {
   io("forecasts", v.forecasts)("count", v.count)("pairs", v.pairs)("last", v.last);
@@ -104,7 +107,8 @@ void fields(auto& io, NormalLaw<float>& v) {
 }
 void fields(auto& io, Stored& v) {
   io("model", v.model)("options", v.options)("state", v.state)("attachment", v.attachment)(
-      "grids", v.grids)("wide", v.wide)("control", v.control)("normals", v.normals);
+      "grids", v.grids)("wide", v.wide)("control", v.control)("normals", v.normals)("particles",
+                                                                                    v.particles);
 }
 void fields(auto& io, Clock& v) {
   io("microseconds", v.microseconds)("offset", v.offset)("present", v.present)("has_offset",

@@ -20,6 +20,7 @@ struct Stored {
   bool wide = false;  ///< the cloud is of doubles, not floats
   Control control;
   std::vector<NormalLaw<float>> normals;
+  std::vector<float> particles;
 };
 
 /// Throws InputError unless a checkpoint's contents pass a check.

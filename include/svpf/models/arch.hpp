@@ -11,7 +11,7 @@ namespace svpf {
 struct Arch {
   static constexpr const char* name = "arch";
   using Describes = Arch;
-  /// Its tails are too heavy for the refresh's grids, so it learns from its prior by the kernel.
+  /// Its tails are too heavy for the refresh's grids, so a bank of particle filters serves it.
   static constexpr bool gridded = false;
 
   enum Index { b0, b1, r };

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "host/backends/likelihoods.hpp"
+#include "host/model/plain_model.hpp"
+
+namespace svpf::detail {
+
+/// Takes one filter of a bank through a stretch, in double. Returns its log-likelihood.
+double plain_small_filter(const PlainModel& model, const Stretch& stretch, int filter);
+
+}  // namespace svpf::detail
