@@ -1,13 +1,10 @@
 // The refresh of a model that has no likelihood but that of particle filters.
-#include "host/learning/bank.hpp"
-
 #include <cmath>
 #include <numbers>
 #include <random>
 
 #include "host/compare/stages.hpp"
 #include "host/io/checkpoint/encoding.hpp"
-#include "host/learning/twists.hpp"
 #include "host/model/parameter_space.hpp"
 #include "tests/backends.hpp"
 #include "tests/messages.hpp"
@@ -146,23 +143,29 @@ TEST(Bank, FindsTheKalmanPosteriorPastAnOutlier) {
   EXPECT_GT(found.log_likelihood_se.value(), 0);
 }
 
-TEST(Bank, ThatIsTooNoisyLeavesTheCloudAndWarns) {
-  // Only the rare particle that lands close can explain a sum seen this sharply, and one twist
-  // cannot suit thetas so far apart.
-  Options options{.particles = 1000, .fixed = known({{"tau", 1e-4}}), .warmup = 30};
-  const std::vector<Observation> data = observed(tides(40));
-  const Filtered tried = run_on({BackendKind::cpu}, make_model(TwoTides{}), options, data);
+TEST(Bank, ThatCannotConvergeLeavesTheCloudAndWarns) {
+  // Sixteen parameters under so wide a prior are tied by the data to a plane too thin to find.
+  Options options{.particles = 20'000, .warmup = 4};
+  for (const Parameter& parameter : Wide::parameters) {
+    options.priors[parameter.name] = {0, 30};
+  }
+  std::vector<Observation> data = observed(tides(4));
+  for (Observation& observation : data) {
+    observation.inputs = {1};
+  }
+  const Filtered tried = run_on({BackendKind::cpu}, make_model(Wide{}), options, data);
   EXPECT_TRUE(mentions(joined(tried.summary.warnings), {"did not converge"}));
   options.refresh = false;
   EXPECT_EQ(numbers(tried.steps),
-            numbers(run_on({BackendKind::cpu}, make_model(TwoTides{}), options, data).steps));
+            numbers(run_on({BackendKind::cpu}, make_model(Wide{}), options, data).steps));
 }
 
 using Banks = OnBackend;
 
 TEST_P(Banks, EstimateTheLikelihoodOverTwoStretches) {
-  std::vector<double> y = tides(30, 12);
+  std::vector<double> y = tides(540);  // more than one launch takes
   y[4] = kMissing;
+  y[512] += 12;
   std::vector<detail::Sample> samples;
   for (const double value : y) {
     samples.push_back({std::isnan(value) ? detail::Datum<float>()
@@ -174,21 +177,21 @@ TEST_P(Banks, EstimateTheLikelihoodOverTwoStretches) {
     theta[k] = static_cast<float>(detail::encode(model->parameters[k], value));
     ++k;
   }
-  const std::vector thetas(32, theta);
+  const std::vector thetas(4, theta);
   const auto source = detail::make_likelihoods(model, hardware());
-  const auto first = std::span(samples).first(20);
-  const auto second = std::span(samples).subspan(20);
+  const auto first = std::span(samples).first(530);
+  const auto second = std::span(samples).subspan(530);
   const auto log_mean = [](const std::vector<double>& logs) {
     return detail::log_sum_exp(logs) - std::log(logs.size());
   };
 
-  source->plan({2, 128, 1, detail::no_twists(2, first.size()).numbers});
-  const double at_first = kalman(std::span(y).first(20), kPhi, kSigma, kTau).log_likelihood;
+  source->plan({2, 128, 1, false});
+  const double at_first = kalman(std::span(y).first(530), kPhi, kSigma, kTau).log_likelihood;
   EXPECT_LT(log_mean(source->integrate(thetas, first, {})), at_first - 20) << "without the twists";
 
-  auto tuning = detail::Bank{*source, *model, thetas, {1}}.start(first, 1000, {}).value();
+  source->plan({2, 128, 2, true});
   EXPECT_NEAR(log_mean(source->integrate(thetas, first, {})), at_first, 0.15);
-  detail::Bank{*source, *model, thetas, {2}}.go_on(second, first.back().datum, tuning);
+  source->plan({2, 128, 3, true});
   EXPECT_NEAR(log_mean(source->integrate(thetas, second, first.back().datum)),
               kalman(y, kPhi, kSigma, kTau).log_likelihood - at_first, 0.15);
 }
@@ -224,7 +227,7 @@ TEST_P(Banks, GoOnFromACheckpointToTheSameNumbers) {
 
 TEST_P(Banks, AgreeWithTheReference) {
   const auto checks = detail::compare_stages(make_model(TwoTides{}), hardware(), 600, 1, 0.7);
-  EXPECT_EQ(std::ranges::count(checks, "bank of filters", &detail::Check::name), 1);
+  EXPECT_EQ(std::ranges::count(checks, "bank of twisted filters", &detail::Check::name), 1);
   for (const detail::Check& check : checks) {
     EXPECT_LE(check.error, check.tolerance) << check.name;
   }

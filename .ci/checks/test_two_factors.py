@@ -66,12 +66,19 @@ def test_seeds_agree_on_bitcoin():
     assert worst < 0.3
 
 
-def test_seeds_agree_on_the_score_after_a_sudden_calm():
+def test_seeds_agree_after_a_sudden_calm(tmp_path):
     calm = [SHARED / "troubles/sudden_calm.csv", "--returns", "--model", "sv-t"]
-    runs = [summary("filter", *calm, "--particles", 100000, "--seed", seed) for seed in (1, 2, 3)]
-    scores = [run["log_likelihood"] for run in runs]
-    print(f"log-likelihoods within {max(scores) - min(scores):.2f}")
+    scores, means, sds = [], [], []
+    for seed in (1, 2, 3):
+        steps = steps_of(tmp_path, *calm, "--particles", 100000, "--seed", seed)
+        scores.append(sum(float(step["log_pred"]) for step in steps))
+        means.append([float(step["x_mean"]) for step in steps])
+        sds.append([float(step["x_sd"]) for step in steps])
+    steps = zip(zip(*means, strict=True), zip(*sds, strict=True), strict=True)
+    apart = max((max(x) - min(x)) / min(sd) for x, sd in steps)
+    print(f"log-likelihoods within {max(scores) - min(scores):.2f}, x within {apart:.2f} sd")
     assert max(scores) - min(scores) < 0.5
+    assert apart < 0.3
 
 
 def test_emulated_cuda_agrees_with_the_reference(tmp_path):

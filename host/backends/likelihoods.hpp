@@ -21,7 +21,7 @@ struct BankPlan {
   int states = 0;
   std::uint32_t size = 0;
   std::uint64_t seed = 0;
-  std::vector<float> twists;  ///< see `Twist::of`
+  bool twisted = false;
 
   [[nodiscard]] std::size_t particle_numbers(std::size_t filters) const {
     return filters * states * size;
@@ -48,7 +48,7 @@ class Likelihoods : public Stopwatch {
   virtual void load(const SavedLaws& laws) = 0;
 
   /// A bank needs this before each stretch.
-  void plan(BankPlan bank) { bank_ = std::move(bank); }
+  void plan(const BankPlan& bank) { bank_ = bank; }
 
  protected:
   BankPlan bank_;

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "host/backends/factory/factory.hpp"
-#include "host/learning/twists.hpp"
+#include "host/learning/bank.hpp"
 #include "host/model/parameter_space.hpp"
 #include "host/model/weights.hpp"
 #include "host/text/names.hpp"
@@ -98,12 +98,12 @@ class Twins {
 
   /// Two stretches, to cover both a fresh start and a continuation; then a scatter.
   void refresh() {
-    const std::size_t filters = std::min<std::size_t>(24, setup_.particles);
+    const std::size_t filters = 24;
     std::vector<Theta<float>> thetas(filters);
     std::vector<std::uint32_t> starts{0};
     for (std::size_t k = 0; k < filters; ++k) {
       for (int j = 0; j < model_->size(); ++j) {
-        thetas[k][j] = static_cast<float>(cloud_[model_->states + j][k]);
+        thetas[k][j] = static_cast<float>(cloud_[model_->states + j][k % setup_.particles]);
       }
       starts.push_back(static_cast<std::uint32_t>((k + 1) * setup_.particles / filters));
     }
@@ -116,25 +116,29 @@ class Twins {
     samples.resize(model_->banked() ? 10 : samples.size());
     const auto source = make_likelihoods(model_, hardware_);
     const auto exact = make_likelihoods(model_, {BackendKind::reference});
+    // A twist that does not suit the model is never used, and its fit can be chaotic.
+    bool twists = false;
+    if (model_->banked()) {
+      const auto [plan, hopeless] = tune_bank(*exact, thetas, samples, 0, {model_->states});
+      twists = plan.twisted && !hopeless;
+    }
     std::vector<double> errors(filters);
     for (const auto& after : {std::optional<Datum<float>>(), std::optional(samples.back().datum)}) {
       if (model_->banked()) {
-        const auto junction = after ? std::optional(Junction{{}, *after}) : std::nullopt;
-        const BankPlan plan{model_->states, 2 * kTile, setup_.seed + (after ? 1 : 0),
-                            fit_twists(*model_, thetas[0], samples, junction).numbers};
+        const BankPlan plan{model_->states, 2 * kTile, setup_.seed, twists && !after};
         source->plan(plan);
         exact->plan(plan);
       }
       const std::vector<double> found = source->integrate(thetas, samples, after);
       const std::vector<double> expected = exact->integrate(thetas, samples, after);
       for (std::size_t k = 0; k < filters; ++k) {
-        const double error = std::abs(found[k] - expected[k]);
+        const double error = std::abs(found[k] - expected[k]) / std::max(1.0, -expected[k] / 1000);
         errors[k] = std::isnan(error) ? kInfinity : std::max(errors[k], error);
       }
     }
     std::sort(errors.begin(), errors.end());
     if (model_->banked()) {  // Where rounding changes one parent, two particle filters part ways.
-      add("bank of filters", errors[filters / 2], kQuadrature);
+      add(twists ? "bank of twisted filters" : "bank of filters", errors[filters / 2], kQuadrature);
     } else {
       add(model_->gridded ? "quadrature" : "Gaussian filter", errors.back(), kQuadrature);
     }

@@ -27,39 +27,13 @@ Refresh refresh_on(const Engine& engine, Likelihoods& source) {
           population_size(*engine.model, engine.options.particles)};
 }
 
-/// A few of the cloud's thetas, with their weights.
-Population sample_cloud(const Engine& engine, std::size_t size) {
-  const auto thinned = [&](int column) {
-    const std::vector<double> all = engine.cloud->read(column);
-    std::vector<double> few(size);
-    for (std::size_t i = 0; i < size; ++i) {
-      few[i] = all[i * all.size() / size];
-    }
-    return few;
-  };
-  Population population{std::vector<Theta<float>>(size), thinned(engine.cloud->columns() - 1)};
-  for (int k = 0; k < engine.model->size(); ++k) {
-    const std::vector<double> column = thinned(engine.model->states + k);
-    for (std::size_t i = 0; i < size; ++i) {
-      population.thetas[i][k] = static_cast<float>(column[i]);
-    }
-  }
-  for (Theta<float>& theta : population.thetas) {
-    theta = engine.space.uncarried(theta);
-  }
-  return population;
-}
-
-/// A cloud is better than a bank that has not converged. The next try then waits for twice the
-/// data.
-bool update_bank(Engine& engine, const std::string& time) {
+/// Whether the bank can give a better cloud than the one that is there, which has this `ess`. If
+/// not, the next try waits for twice the data.
+bool update_bank(Engine& engine, double ess, const std::string& time) {
   FilterState& state = engine.state;
-  const Refresh posterior = refresh_on(engine, *engine.likelihoods);
-  if (state.population.seen == 0) {
-    state.population = sample_cloud(engine, posterior.size);
-  }
-  posterior.update(state.population);
-  if (state.population.converged()) {
+  refresh_on(engine, *engine.likelihoods).update(state.population);
+  const Population& population = state.population;
+  if (population.ess() > ess || (population.ess() > 0 && population.converged())) {
     return true;
   }
   state.population = {};
@@ -71,6 +45,16 @@ bool update_bank(Engine& engine, const std::string& time) {
     state.score_variance = kMissing;
   }
   return false;
+}
+
+/// A bank knows the marginal likelihood of all the data, so the score never strays far from it.
+/// Returns what to add to this step's prediction.
+double bank_correction(FilterState& state, double scored) {
+  const double gap = state.log_evidence - scored;
+  const double correction = std::abs(gap) > kLag ? gap : 0;
+  state.log_evidence = scored + correction;
+  state.score_variance = square(gap - correction) + 1 / state.population.ess();
+  return correction;
 }
 
 Moments scatter_population(Engine& engine, const std::string& time) {
@@ -159,7 +143,7 @@ std::optional<Moments> refresh(Engine& engine, const Moments& before, const std:
   state.population.outrun = drifts;
   if (!engine.model->banked()) {
     update_population(engine, *engine.likelihoods, time);
-  } else if (!update_bank(engine, time)) {
+  } else if (!update_bank(engine, before.ess, time)) {
     return std::nullopt;
   }
   if (drifts) {  // On a GPU later steps may have run, and must leave no trace in the sums' centres.
@@ -169,7 +153,11 @@ std::optional<Moments> refresh(Engine& engine, const Moments& before, const std:
   ++state.refreshes;
   after.ess = before.ess;
   after.log_gain = before.log_gain;
-  if (!was_converged || !state.population.converged() || std::isnan(evidence_before)) {
+  if (engine.model->banked()) {
+    after.log_gain += bank_correction(state, evidence_before + before.log_gain);
+    return after;
+  }
+  if (!was_converged || !state.population.converged()) {
     state.score_variance = kMissing;
     return after;
   }
@@ -177,17 +165,16 @@ std::optional<Moments> refresh(Engine& engine, const Moments& before, const std:
   // does not. A Gaussian filter's ratio is not exact, so it is taken only when the cloud is in
   // doubt.
   const double gap = state.log_evidence - evidence_before - before.log_gain;
-  const bool lagged = std::abs(gap) > kLag && (!engine.model->nearly_normal || drifts);
+  const bool lagged = std::abs(gap) > kLag && (engine.model->gridded || drifts);
   if (lagged || collapsed(before.ess, engine.options.particles)) {
     after.log_gain = state.log_evidence - evidence_before;
-    state.score_variance += 1 / state.population.ess() + (ess_before > 0 ? 1 / ess_before : 0);
-    // The grids do not reach that far into the tail.
-    if (after.log_gain < -kShockDepth && !engine.model->banked()) {
+    state.score_variance += 1 / state.population.ess() + 1 / ess_before;
+    if (after.log_gain < -kShockDepth) {  // The grids do not reach that far into the tail.
       state.diagnostics.unconverged.add(time);
     }
   } else {
     state.score_variance += gap * gap;
-    state.diagnostics.approximation_gap += engine.model->nearly_normal ? gap : 0;
+    state.diagnostics.approximation_gap += engine.model->gridded ? 0 : gap;
   }
   return after;
 }

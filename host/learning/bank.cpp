@@ -4,14 +4,12 @@
 #include <bit>
 #include <cmath>
 
-#include "host/learning/twists.hpp"
-
 namespace svpf::detail {
 namespace {
 
 constexpr std::size_t kTrialPairs = 16;
 // Sds of a filter's log-likelihood. One of s leaves a share exp(-s^2) of the effective size.
-constexpr double kWantedNoise = 0.5;
+constexpr double kWantedNoise = 0.6;
 constexpr double kHopelessNoise = 1.5;
 
 /// A NaN counts as infinite.
@@ -26,26 +24,6 @@ double median_of(std::size_t count, const Value& value) {
   return *middle;
 }
 
-Theta<float> typical(const Bank& bank) {
-  Theta<float> theta{};
-  for (int k = 0; k < bank.model.size(); ++k) {
-    theta[k] = static_cast<float>(
-        median_of(bank.thetas.size(), [&](std::size_t i) { return bank.thetas[i][k]; }));
-  }
-  return theta;
-}
-
-/// The log-likelihoods of a few of the thetas, each twice over.
-std::vector<double> trial(const Bank& bank, std::span<const Sample> history, std::uint32_t size,
-                          const Twists& twists) {
-  std::vector<Theta<float>> pairs;
-  for (std::size_t k = 0; k < kTrialPairs; ++k) {
-    pairs.insert(pairs.end(), 2, bank.thetas[(2 * k + 1) * bank.thetas.size() / (2 * kTrialPairs)]);
-  }
-  bank.source.plan({bank.model.states, size, bank.stream.long_word(size), twists.numbers});
-  return bank.source.integrate(pairs, history, std::nullopt);
-}
-
 /// The median gap between two normal draws is 0.954 sds.
 double noise_of(std::span<const double> pairs) {
   const auto gap = [&](std::size_t k) { return std::abs(pairs[2 * k] - pairs[2 * k + 1]); };
@@ -54,37 +32,30 @@ double noise_of(std::span<const double> pairs) {
 
 }  // namespace
 
-std::optional<BankTuning> Bank::start(std::span<const Sample> history, std::uint32_t particles,
-                                      const BankTuning& last) const {
-  const std::uint32_t most = std::clamp(std::bit_floor(particles / 8), kTile, kMostInFilter);
-  std::uint32_t size = std::max(last.size / 2, kTile);
-  const Twists none = no_twists(model.states, history.size());
-  const Twists fitted = fit_twists(model, typical(*this), history, std::nullopt);
-  const std::vector<double> without = trial(*this, history, size, none);
-  const std::vector<double> with = trial(*this, history, size, fitted);
+TunedBank tune_bank(Likelihoods& source, std::span<const Theta<float>> thetas,
+                    std::span<const Sample> history, std::uint32_t particles, BankPlan plan) {
+  std::vector<Theta<float>> pairs;
+  for (std::size_t k = 0; k < kTrialPairs; ++k) {
+    pairs.insert(pairs.end(), 2, thetas[(2 * k + 1) * thetas.size() / (2 * kTrialPairs)]);
+  }
+  const auto trial = [&](bool twisted) {
+    source.plan({plan.states, plan.size, ++plan.seed, twisted});
+    return source.integrate(pairs, history, std::nullopt);
+  };
+  plan.size = std::max(plan.size / 2, kTile);
+  const std::vector<double> without = trial(false);
+  const std::vector<double> with = trial(true);
   // Both are unbiased, so the more precise has the higher logarithm as a rule.
-  const bool twisted =
-      median_of(with.size(), [&](std::size_t i) { return with[i] - without[i]; }) > 0;
-  const Twists& twists = twisted ? fitted : none;
-  double noise = noise_of(twisted ? with : without);
-  while (noise > kWantedNoise && size < most) {
-    size *= 2;
-    noise = noise_of(trial(*this, history, size, twists));
+  const double lead = median_of(with.size(), [&](std::size_t i) { return with[i] - without[i]; });
+  plan.twisted = std::abs(lead) > kWantedNoise ? lead > 0 : noise_of(with) < noise_of(without);
+  double noise = noise_of(plan.twisted ? with : without);
+  const std::uint32_t most = std::min(std::bit_floor(particles / 8), kMostInFilter);
+  while (noise > kWantedNoise && plan.size < most) {
+    plan.size *= 2;
+    noise = noise_of(trial(plan.twisted));
   }
-  if (noise > kHopelessNoise) {
-    return std::nullopt;
-  }
-  source.plan({model.states, size, stream.long_word(0), twists.numbers});
-  return BankTuning{size, twisted, twists.end};
-}
-
-void Bank::go_on(std::span<const Sample> samples, const Datum<float>& previous,
-                 BankTuning& tuning) const {
-  Twists twists = tuning.twisted
-                      ? fit_twists(model, typical(*this), samples, Junction{tuning.end, previous})
-                      : no_twists(model.states, samples.size());
-  tuning.end = twists.end;
-  source.plan({model.states, tuning.size, stream.long_word(0), std::move(twists.numbers)});
+  ++plan.seed;
+  return {plan, noise > kHopelessNoise};
 }
 
 }  // namespace svpf::detail

@@ -1,34 +1,18 @@
-// Plans the runs of a bank of particle filters: how many particles each has, and how it is twisted.
+// Tunes a bank of particle filters: how many particles each has, and whether it is twisted.
 #pragma once
 
-#include <optional>
-
 #include "host/backends/likelihoods.hpp"
-#include "host/model/binding.hpp"
 
 namespace svpf::detail {
 
-struct BankTuning {
-  std::uint32_t size = 0;
-  bool twisted = false;
-  PlainState end{};  ///< of the path that the last twists followed
+struct TunedBank {
+  BankPlan plan;
+  bool hopeless;  ///< even the largest filters that suit the cloud are far too noisy
 };
 
-struct Bank {
-  Likelihoods& source;
-  const Binding& model;
-  std::span<const Theta<float>> thetas;
-  Stream stream;  ///< that no other run shares
-
-  /// Plans a run over the whole history, by trials that overwrite the source's filters. Returns
-  /// nothing if even the largest filters that suit a cloud of `particles` are too noisy.
-  [[nodiscard]] std::optional<BankTuning> start(std::span<const Sample> history,
-                                                std::uint32_t particles,
-                                                const BankTuning& last) const;
-
-  /// Plans a run that goes on from the last one.
-  void go_on(std::span<const Sample> samples, const Datum<float>& previous,
-             BankTuning& tuning) const;
-};
+/// The cheapest plan whose likelihoods of `history` are precise at these thetas, for a cloud of
+/// `particles`. Its trials start from `plan`, and overwrite the source's filters.
+TunedBank tune_bank(Likelihoods& source, std::span<const Theta<float>> thetas,
+                    std::span<const Sample> history, std::uint32_t particles, BankPlan plan);
 
 }  // namespace svpf::detail

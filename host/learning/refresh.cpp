@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/learning/bank.hpp"
 #include "host/learning/mixture.hpp"
 #include "host/model/weights.hpp"
 
@@ -11,6 +12,7 @@ namespace {
 
 constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
 constexpr int kMaxRounds = 16;
+constexpr int kWayIn = 4;  ///< the rounds that a bank may take to come in from the prior
 constexpr int kMixtureParts = 4;
 constexpr double kSearch = 1.5;  ///< the widening of a proposal that looks for a lost posterior
 
@@ -60,18 +62,27 @@ std::vector<double> clipped(std::span<const double> log_weights, double wanted) 
   }
 }
 
-Mixture proposal_for(const ParameterSpace& space, const Population& population) {
+/// Whether the posterior may bend too much for one proposal. A bank's model is likely to have
+/// parameters that the data can hardly tell apart, and it has thetas enough to fit several.
+bool may_bend(const Refresh& refresh) {
+  const std::size_t free = refresh.space.free().size();
+  return free > kFewParameters || (refresh.model.banked() && free > 2 && refresh.size >= 512);
+}
+
+Mixture proposal_for(const Refresh& refresh, const Population& population, int round) {
+  const ParameterSpace& space = refresh.space;
   if (population.ess() == 0) {
     return Mixture(Proposal(space));
   }
   const double wanted = fittable_size(population.thetas.size());
-  if (population.outrun && space.free().size() <= kFewParameters) {
-    return Mixture(Proposal(space, population.thetas, clipped(population.log_weights, wanted),
-                            getenv("INF") ? atof(getenv("INF")) : kSearch));
+  if (population.outrun && !may_bend(refresh)) {
+    return Mixture(
+        Proposal(space, population.thetas, clipped(population.log_weights, wanted), kSearch));
   }
   // Uneven weights are tempered on the way in from the prior. After that, with many parameters,
   // they come from a few draws in a bend or a mode that one proposal cannot follow.
-  if (space.free().size() > kFewParameters && population.drawn_at > 0) {
+  const bool arrived = population.drawn_at > 0 || (refresh.model.banked() && round >= kWayIn);
+  if (may_bend(refresh) && arrived) {
     return {space, population.thetas, clipped(population.log_weights, wanted), kMixtureParts};
   }
   if (population.ess() >= wanted) {
@@ -95,13 +106,14 @@ Theta<double> hammersley(std::size_t i, std::size_t size, int dimensions) {
   return u;
 }
 
-Bank bank_of(const Refresh& refresh, const Population& population, int round) {
-  const Stream stream{refresh.stream(Purpose::bank).long_word(round), 0, Purpose::proposal};
-  return {refresh.source, refresh.model, population.thetas, stream};
+/// The population's plan, with random numbers that no other round shares.
+BankPlan bank_plan(const Refresh& refresh, const Population& population, int round) {
+  return {refresh.model.states, population.bank.size,
+          refresh.stream(Purpose::bank).long_word(round), population.bank.twisted};
 }
 
 void draw(const Refresh& refresh, int round, Population& population) {
-  const Mixture proposal = proposal_for(refresh.space, population);
+  const Mixture proposal = proposal_for(refresh, population, round);
   const Stream stream = refresh.stream(Purpose::proposal);
   const std::size_t size = refresh.size;
   population.thetas.resize(size);
@@ -117,13 +129,17 @@ void draw(const Refresh& refresh, int round, Population& population) {
     population.thetas[i] = proposal.at(u);
   }
   if (refresh.model.banked()) {
-    const auto tuning = bank_of(refresh, population, round)
-                            .start(refresh.history, refresh.options.particles, population.bank);
-    if (!tuning) {
+    // Far from the posterior, noise matters little, and may be great.
+    const bool far = population.drawn_at == 0 && round < kWayIn;
+    const auto [plan, hopeless] =
+        tune_bank(refresh.source, population.thetas, refresh.history,
+                  far ? 0 : refresh.options.particles, bank_plan(refresh, population, round));
+    if (hopeless && !far) {
       population.log_weights.assign(size, -kInfinity);
       return;
     }
-    population.bank = *tuning;
+    population.bank = plan;
+    refresh.source.plan(plan);
   }
   population.log_weights = refresh.log_posteriors(population.thetas);
   for (std::size_t i = 0; i < size; ++i) {
@@ -154,7 +170,7 @@ void carry_forward(const Refresh& refresh, Population& population) {
   deepen(fresh);
   const Datum<float>& previous = refresh.history[population.seen - 1].datum;
   if (refresh.model.banked()) {
-    bank_of(refresh, population, kMaxRounds).go_on(fresh, previous, population.bank);
+    refresh.source.plan(bank_plan(refresh, population, kMaxRounds));
   }
   const std::vector<double> gains = refresh.source.integrate(population.thetas, fresh, previous);
   for (std::size_t i = 0; i < gains.size(); ++i) {

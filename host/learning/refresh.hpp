@@ -10,7 +10,6 @@
 
 #include "host/backends/cloud.hpp"
 #include "host/backends/likelihoods.hpp"
-#include "host/learning/bank.hpp"
 #include "host/learning/proposal.hpp"
 
 namespace svpf::detail {
@@ -30,7 +29,7 @@ struct Population {
   std::uint32_t seen = 0;      ///< 0 if the source does not hold the grids
   std::uint32_t drawn_at = 0;  ///< the length of the history when the thetas were drawn
   double drawn_ess = 0;
-  BankTuning bank;
+  BankPlan bank;
   /// The posterior may have gone where it has few thetas, which their weights cannot show. The next
   /// update then draws again, and searches more widely.
   bool outrun = false;

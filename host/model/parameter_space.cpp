@@ -199,13 +199,6 @@ Theta<double> ParameterSpace::draw(std::mt19937_64& random) const {
   return theta;
 }
 
-Theta<float> ParameterSpace::uncarried(Theta<float> theta) const {
-  if (intercept_) {
-    theta[0] *= (1 + std::exp(theta[1])) / 2;
-  }
-  return theta;
-}
-
 Theta<float> ParameterSpace::carried(Theta<float> theta) const {
   if (intercept_) {
     theta[0] *= 2 / (1 + std::exp(theta[1]));

@@ -42,7 +42,6 @@ class ParameterSpace {
 
   /// Theta as particles carry it. See `decode`.
   [[nodiscard]] Theta<float> carried(Theta<float> theta) const;
-  [[nodiscard]] Theta<float> uncarried(Theta<float> theta) const;
 
  private:
   void set_prior(int k, Prior prior);

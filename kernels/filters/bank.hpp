@@ -28,9 +28,10 @@ struct Offspring {
 /// A `Team` is as for `Quadrature`. It also draws normals, finds parents and gathers from them.
 template <class M, class Team>
 class SmallFilter {
+  static constexpr int kD = kStates<M>;
   using Real = typename Team::Real;
   using X = State<M, Real>;
-  static constexpr int kD = kStates<M>;
+  using S = Small<kD>;
   /// The log-weight of a particle that has none. It is finite, so that differences of it are too.
   static constexpr float kNone = -1e30F;
 
@@ -40,59 +41,80 @@ class SmallFilter {
         stretch_(stretch),
         filter_(filter),
         size_(stretch.laws.size),
-        p_(spread<M, Real>(decode<M>(stretch.thetas[filter]))),
+        values_(decode<M>(stretch.thetas[filter])),
         states_(stretch.laws.column(filter, 0)),
         moved_(stretch.bank.numbers + filter * BankWork::numbers_each(kD, size_)),
-        weights_(moved_ + kD * size_),
+        new_favours_(moved_ + kD * size_),
+        favours_(new_favours_ + size_),
+        weights_(favours_ + size_),
+        twists_(reinterpret_cast<Twist<kD>*>(weights_ + size_)),
         parents_(stretch.bank.words + filter * BankWork::words_each(size_)) {}
 
   /// Adds the stretch's log-likelihood to its argument, and leaves equally weighted particles.
   SVPF_HD double run(double log_likelihood = 0) {
-    const int first = stretch_.restart && stretch_.begin == 0 ? -1 : stretch_.begin;
-    for (int t = first; t < stretch_.end && t < stretch_.steps; ++t) {
-      const Stream stream = stretch_.bank.stream(t);
-      const float top = move(t, stream);
-      const float total = exponentiate(top);
-      resample({static_cast<float>(size_) / total, stream.block(filter_, kMaxStates)[0]});
-      log_likelihood += top > kNone ? top + log(total / static_cast<float>(size_)) : -kInfinity;
+    for (int first = stretch_.begin; first < stretch_.end && first < stretch_.steps;
+         first += Leg::kSteps) {
+      const Leg leg = Leg::of(first, stretch_.steps, stretch_.restart);
+      const bool twisted = stretch_.bank.twisted && fit_twists(leg);
+      for (int s = leg.draws ? 0 : 1; s < leg.moves && s <= Leg::kSteps; ++s) {
+        const int t = first + s - 1;
+        const Stream stream = stretch_.bank.stream(t);
+        const float top = move(t, stream, twisted ? twists_ + s : nullptr);
+        const float total = exponentiate(top);
+        resample({static_cast<float>(size_) / total, stream.block(filter_, kMaxStates)[0]});
+        log_likelihood += top > kNone ? top + log(total / static_cast<float>(size_)) : -kInfinity;
+      }
     }
     return log_likelihood;
   }
 
  private:
+  SVPF_HD bool fit_twists(const Leg& leg) {
+    const auto mean = S::each([&](int j) {
+      Real total = 0.0F;
+      for (std::size_t i = 0; i < size_ && !leg.draws; i += Team::width) {
+        total = total + Team::load(states_ + j * size_ + i);
+      }
+      return Team::sum(total) / static_cast<float>(size_);
+    });
+    const bool found =
+        Team::leads() && Twister<M>{model_, stretch_, values_, leg, mean, twists_}.fit();
+    Team::sync();
+    return Team::max(found ? 1.0F : 0.0F) > 0;
+  }
+
   /// Moves and weights every particle. Returns the highest log-weight.
-  SVPF_HD float move(int t, const Stream& stream) {
-    const Twist twist = Twist::of(stretch_.bank.twists, kD, t);
-    const Twist before = Twist::of(stretch_.bank.twists, kD, t < 0 ? t : t - 1);
+  SVPF_HD float move(int t, const Stream& stream, const Twist<kD>* twist) {
+    const Values<Real> p = spread<M, Real>(values_);
     const Datum<float> now = t < 0 ? Datum<float>() : stretch_.samples[t].datum;
     const Datum<float> previous = stretch_.before(t);
+    const bool favoured = t > (stretch_.restart ? -1 : 0);
     for (int j = 0; j < kD; ++j) {
       Team::normals(stream, filter_ * size_, size_, j, moved_ + j * size_);
     }
     Real top = kNone;
     for (std::size_t i = 0; i < size_; i += Team::width) {
-      const X from = each([&](int j) {
-        return t < 0 ? Real(before.centre(j)) : Team::load(states_ + j * size_ + i);
-      });
-      const X z = each([&](int j) { return Team::load(moved_ + j * size_ + i); });
-      Real log_weight = twist.log_det_root() - log_favour(before, from);
-      const X noise = each([&](int j) {
-        const Real own =
-            twist.shift(j) + sum([&](int k) {
-              return twist.gain(j, k) * (from[k] - before.centre(k)) + twist.root(j, k) * z[k];
-            });
-        log_weight = log_weight + 0.5F * (z[j] - own) * (z[j] + own);
-        return own;
-      });
-      const X x = t < 0 ? draw_initial(model_, p_, noise)
-                        : draw_next(model_, from, p_, previous, now, noise);
-      log_weight = log_weight + log_favour(twist, x);
+      const X from =
+          S::each([&](int j) { return t < 0 ? Real(0.0F) : Team::load(states_ + j * size_ + i); });
+      const X z = S::each([&](int j) { return Team::load(moved_ + j * size_ + i); });
+      Real log_weight = favoured ? -Team::load(favours_ + i) : Real(0.0F);
+      X noise = z;
+      if (twist != nullptr) {
+        noise = twist->noise(t < 0 ? from : twist[-1].off_route(from), z);
+        log_weight = log_weight + twist->log_det_root +
+                     0.5F * S::sum([&](int j) { return (z[j] - noise[j]) * (z[j] + noise[j]); });
+      }
+      const X x =
+          t < 0 ? draw_initial(model_, p, noise) : draw_next(model_, from, p, previous, now, noise);
+      const Real favour = twist != nullptr ? twist->favour(x) : Real(0.0F);
+      log_weight = log_weight + favour;
       if (now.any()) {
-        log_weight = log_weight + detail::log_observation(model_, now, x, p_);
+        log_weight = log_weight + detail::log_observation(model_, now, x, p);
       }
       log_weight = select(abs(log_weight) < -kNone, log_weight, Real(kNone));
       top = fmax(top, log_weight);
       Team::store(weights_ + i, log_weight);
+      Team::store(new_favours_ + i, favour);
       SVPF_UNROLL
       for (int j = 0; j < kD; ++j) {
         Team::store(moved_ + j * size_ + i, x[j]);
@@ -119,46 +141,22 @@ class SmallFilter {
       for (int j = 0; j < kD; ++j) {
         Team::store(states_ + j * size_ + i, Team::gather(moved_ + j * size_, parents_ + i));
       }
+      Team::store(favours_ + i, Team::gather(new_favours_, parents_ + i));
     }
     Team::sync();
-  }
-
-  static SVPF_HD Real log_favour(const Twist& twist, const X& x) {
-    const X d = each([&](int j) { return x[j] - twist.centre(j); });
-    return sum([&](int j) {
-      return d[j] *
-             (twist.slope(j) - 0.5F * sum([&](int k) { return twist.curvature(j, k) * d[k]; }));
-    });
-  }
-
-  template <class Make>
-  static SVPF_HD X each(const Make& make) {
-    X x{};
-    SVPF_UNROLL
-    for (int j = 0; j < kD; ++j) {
-      x[j] = make(j);
-    }
-    return x;
-  }
-
-  template <class Term>
-  static SVPF_HD Real sum(const Term& term) {
-    Real total = term(0);
-    SVPF_UNROLL
-    for (int j = 1; j < kD; ++j) {
-      total = total + term(j);
-    }
-    return total;
   }
 
   const M& model_;
   const Stretch& stretch_;
   std::uint32_t filter_;
   std::size_t size_;
-  Values<Real> p_;
+  Values<float> values_;
   float* states_;
   float* moved_;  ///< first a move's normals, then the states that it reaches
+  float* new_favours_;
+  float* favours_;
   float* weights_;
+  Twist<kD>* twists_;
   std::uint32_t* parents_;
 };
 

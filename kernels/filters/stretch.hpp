@@ -1,6 +1,7 @@
 // The requests to the small filters that give each theta its likelihood.
 #pragma once
 
+#include "kernels/filters/bank_work.hpp"
 #include "kernels/filters/grid.hpp"
 #include "kernels/filters/normal_law.hpp"
 #include "kernels/model/datum.hpp"
@@ -32,25 +33,6 @@ struct Laws {
 
   [[nodiscard]] SVPF_HD float* column(std::size_t filter, int state) const {
     return particles + (filter * states + state) * size;
-  }
-};
-
-inline constexpr std::uint32_t kMostInFilter = 4096;
-
-/// What a bank of particle filters needs besides its laws.
-struct BankWork {
-  std::uint64_t seed = 0;
-  const float* twists = nullptr;  ///< see `Twist::of`
-  float* numbers = nullptr;       ///< scratch
-  std::uint32_t* words = nullptr;
-
-  static constexpr std::size_t numbers_each(int states, std::size_t size) {
-    return (states + 1) * size;
-  }
-  static constexpr std::size_t words_each(std::size_t size) { return 2 * size; }
-
-  [[nodiscard]] SVPF_HD Stream stream(int t) const {
-    return {seed, static_cast<std::uint32_t>(t + 1), Purpose::bank};
   }
 };
 

@@ -43,7 +43,7 @@ class CpuLikelihoods final : public HostLikelihoods {
     words_.resize(laws * BankWork::words_each(bank_.size));
     log_likelihoods_.resize(thetas.size());
     return stretch_of(thetas, samples, after, resident(), log_likelihoods_.data(),
-                      {bank_.seed, bank_.twists.data(), numbers_.data(), words_.data()});
+                      {bank_.seed, bank_.twisted, numbers_.data(), words_.data()});
   }
 
   template <class Work>

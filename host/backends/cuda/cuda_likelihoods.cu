@@ -8,6 +8,7 @@ namespace {
 
 /// A display GPU's watchdog ends a kernel after a few seconds, so a long history takes several.
 constexpr int kStepsALaunch = 512;
+static_assert(kStepsALaunch % Leg::kSteps == 0);
 
 /// Calls `launch` with each window of a stretch that has `moves` in all.
 void in_windows(Stretch stretch, int moves, const auto& launch) {
@@ -79,11 +80,8 @@ class CudaLikelihoods final : public Likelihoods {
     particles_.reserve(counts.particles);
   }
 
-  BankWork upload_bank(std::size_t filters) {
-    if (bank_.size == 0) {
-      return {};
-    }
-    return {bank_.seed, queue_.upload<float>(twists_, bank_.twists).data(),
+  BankWork reserve_bank(std::size_t filters) {
+    return {bank_.seed, bank_.twisted,
             numbers_.reserve(filters * BankWork::numbers_each(bank_.states, bank_.size)),
             words_.reserve(filters * BankWork::words_each(bank_.size))};
   }
@@ -92,7 +90,7 @@ class CudaLikelihoods final : public Likelihoods {
                  const std::optional<Datum<float>>& after, std::size_t laws) {
     reserve({gridded_ ? laws : 0, nearly_normal_ ? laws : 0, bank_.particle_numbers(laws)});
     return stretch_of(queue_.upload(thetas_, thetas), queue_.upload(samples_, samples), after,
-                      resident(), log_likelihoods_.reserve(thetas.size()), upload_bank(laws));
+                      resident(), log_likelihoods_.reserve(thetas.size()), reserve_bank(laws));
   }
 
   DeviceQueue queue_;
@@ -102,7 +100,6 @@ class CudaLikelihoods final : public Likelihoods {
   DeviceArray<Grid> grids_;
   DeviceArray<NormalLaw<float>> normals_;
   DeviceArray<float> particles_;
-  DeviceArray<float> twists_;
   DeviceArray<float> numbers_;
   DeviceArray<std::uint32_t> words_;
   DeviceArray<Theta<float>> thetas_;

@@ -3,84 +3,122 @@
 #include <algorithm>
 
 #include "host/backends/reference/plain_normal.hpp"
+#include "host/backends/reference/plain_twists.hpp"
 #include "host/model/weights.hpp"
-#include "kernels/filters/twist.hpp"
 
 namespace svpf::detail {
 namespace {
 
-double plain_log_favour(const Twist& twist, const PlainState& x) {
+struct Walker {
+  PlainState x{};
+  double favour = 0;
+};
+
+double plain_favour(const PlainTwist& twist, const PlainState& x) {
   double sum = 0;
-  for (int j = 0; j < twist.states; ++j) {
-    sum += twist.slope(j) * (x[j] - twist.centre(j));
-    for (int k = 0; k < twist.states; ++k) {
-      sum -= (x[j] - twist.centre(j)) * twist.curvature(j, k) * (x[k] - twist.centre(k)) / 2;
+  for (int j = 0; j < twist.centre.size(); ++j) {
+    const double off = x[j] - twist.centre[j];
+    sum += twist.slope[j] * off;
+    for (int k = 0; k < twist.centre.size(); ++k) {
+      sum -= off * twist.curvature(j, k) * (x[k] - twist.centre[k]) / 2;
     }
   }
   return sum;
 }
 
-/// Takes `x` over step `t`, with the normals of particle `i`. Returns its log-weight.
-double twisted_move(const PlainModel& model, const Values<double>& p, const Stretch& stretch, int t,
-                    std::uint32_t i, PlainState& x) {
-  const int states = stretch.laws.states;
-  const Twist twist = Twist::of(stretch.bank.twists, states, t);
-  const Twist before = Twist::of(stretch.bank.twists, states, std::max(t - 1, -1));
-  double log_weight = twist.log_det_root() - (t < 0 ? 0 : plain_log_favour(before, x));
-  PlainState noise{};
-  for (int k = 0; k < states; ++k) {
-    const double z = plain_normal(stretch.bank.stream(t), i, k);
-    const double off = t < 0 ? 0 : x[k] - before.centre(k);
-    log_weight += square(z) / 2;
-    noise[k] += twist.shift(k);
-    for (int j = 0; j < states; ++j) {
-      noise[j] += twist.gain(j, k) * off + twist.root(j, k) * z;
+/// Turns the normals `z` into the twist's noise. Returns the log of the ratio of their densities.
+double twist_noise(const PlainTwist& twist, const PlainTwist& before, const PlainState& x,
+                   PlainState& z) {
+  const PlainState normals = z;
+  double log_ratio = 0;
+  for (int j = 0; j < twist.centre.size(); ++j) {
+    z[j] = twist.shift[j];
+    for (int k = 0; k < twist.centre.size(); ++k) {
+      z[j] += twist.gain(j, k) * (x[k] - before.centre[k]) + twist.root(j, k) * normals[k];
     }
+    log_ratio += std::log(twist.root(j, j)) + (square(normals[j]) - square(z[j])) / 2;
   }
-  for (const double z : noise) {
-    log_weight -= square(z) / 2;
-  }
-  if (t < 0) {
-    x = model.draw_initial(p, noise);
-  } else {
-    const Datum<double> now = stretch.samples[t].datum.as<double>();
-    x = model.draw_next(x, p, stretch.before(t).as<double>(), now, noise);
-    log_weight += now.any() ? model.log_observation(now, x, p) : 0;
-  }
-  log_weight += plain_log_favour(twist, x);
-  return std::isfinite(log_weight) ? log_weight : -kInfinity;
+  return log_ratio;
 }
+
+struct PlainSmallFilter {
+  const PlainModel& model;
+  const Stretch& stretch;
+  int filter;
+  Values<double> p = model.values(stretch.thetas[filter]);
+  std::vector<Walker> walkers = std::vector<Walker>(stretch.laws.size);
+
+  [[nodiscard]] PlainState mean() const {
+    PlainState mean{};
+    for (const Walker& walker : walkers) {
+      for (int j = 0; j < stretch.laws.states; ++j) {
+        mean[j] += walker.x[j] / stretch.laws.size;
+      }
+    }
+    return mean;
+  }
+
+  /// Takes walker `i` over move `s` of a leg, which is step `t`. Returns its log-weight.
+  double move(std::uint32_t i, int t, int s, std::span<const PlainTwist> twists) {
+    auto& [x, favour] = walkers[i];
+    PlainState z{};
+    for (int j = 0; j < stretch.laws.states; ++j) {
+      z[j] = plain_normal(stretch.bank.stream(t), filter * stretch.laws.size + i, j);
+    }
+    double log_weight = -favour;
+    log_weight += twists.empty() ? 0 : twist_noise(twists[s], twists[std::max(s - 1, 0)], x, z);
+    if (t < 0) {
+      x = model.draw_initial(p, z);
+    } else {
+      const Datum<double> now = stretch.samples[t].datum.as<double>();
+      x = model.draw_next(x, p, stretch.before(t).as<double>(), now, z);
+      log_weight += now.any() ? model.log_observation(now, x, p) : 0;
+    }
+    favour = twists.empty() ? 0 : plain_favour(twists[s], x);
+    return std::isfinite(log_weight + favour) ? log_weight + favour : -kInfinity;
+  }
+
+  double step(int t, int s, std::span<const PlainTwist> twists) {
+    std::vector<double> log_weights(walkers.size());
+    for (std::uint32_t i = 0; i < walkers.size(); ++i) {
+      log_weights[i] = move(i, t, s, twists);
+    }
+    const double gain = log_sum_exp(log_weights) - std::log(walkers.size());
+    if (std::isfinite(gain)) {
+      const double offset = ~stretch.bank.stream(t).block(filter, kMaxStates)[0] * 0x1p-32;
+      std::vector<Walker> children;
+      for (const auto parent : systematic(normalised(log_weights), walkers.size(), offset)) {
+        children.push_back(walkers[parent]);
+      }
+      walkers = std::move(children);
+    }
+    return gain;
+  }
+};
 
 }  // namespace
 
 double plain_small_filter(const PlainModel& model, const Stretch& stretch, int filter) {
   const Laws& laws = stretch.laws;
-  const Values<double> p = model.values(stretch.thetas[filter]);
-  std::vector<PlainState> states(laws.size);
+  PlainSmallFilter small{model, stretch, filter};
   for (int j = 0; j < laws.states && !stretch.restart; ++j) {
     for (std::uint32_t i = 0; i < laws.size; ++i) {
-      states[i][j] = laws.column(filter, j)[i];
+      small.walkers[i].x[j] = laws.column(filter, j)[i];
     }
   }
   double log_likelihood = 0;
-  std::vector<double> log_weights(laws.size);
-  for (int t = stretch.restart ? -1 : 0; t < stretch.steps; ++t) {
-    std::vector<PlainState> moved = states;
-    for (std::uint32_t i = 0; i < laws.size; ++i) {
-      log_weights[i] = twisted_move(model, p, stretch, t, filter * laws.size + i, moved[i]);
+  for (int first = 0; first < stretch.steps; first += Leg::kSteps) {
+    const Leg leg = Leg::of(first, stretch.steps, stretch.restart);
+    const std::vector<PlainTwist> twists =
+        stretch.bank.twisted ? plain_twists(model, small.p, stretch, leg, small.mean())
+                             : std::vector<PlainTwist>();
+    for (int s = leg.draws ? 0 : 1; s < std::min(leg.moves, 1 + Leg::kSteps); ++s) {
+      log_likelihood += small.step(first + s - 1, s, twists);
     }
-    log_likelihood += log_sum_exp(log_weights) - std::log(laws.size);
-    if (log_likelihood == -kInfinity) {
-      break;
-    }
-    const double offset = ~stretch.bank.stream(t).block(filter, kMaxStates)[0] * 0x1p-32;
-    const auto parents = systematic(normalised(log_weights), laws.size, offset);
-    std::transform(parents.begin(), parents.end(), states.begin(),
-                   [&](std::uint32_t parent) { return moved[parent]; });
   }
   for (int j = 0; j < laws.states; ++j) {
-    std::transform(states.begin(), states.end(), laws.column(filter, j),
-                   [&](const PlainState& x) { return static_cast<float>(x[j]); });
+    std::transform(small.walkers.begin(), small.walkers.end(), laws.column(filter, j),
+                   [&](const Walker& walker) { return static_cast<float>(walker.x[j]); });
   }
   return log_likelihood;
 }

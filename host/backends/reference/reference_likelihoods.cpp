@@ -100,7 +100,7 @@ class ReferenceBank final : public HostLikelihoods {
                                 std::optional<Datum<float>> after) override {
     laws_.particles.resize(bank_.particle_numbers(thetas.size()));
     const Stretch stretch =
-        stretch_of(thetas, samples, after, resident(), nullptr, {bank_.seed, bank_.twists.data()});
+        stretch_of(thetas, samples, after, resident(), nullptr, {bank_.seed, bank_.twisted});
     std::vector<double> log_likelihoods(thetas.size());
     for (int k = 0; k < stretch.filters; ++k) {
       log_likelihoods[k] = plain_small_filter(*model_->plain, stretch, k);

@@ -65,8 +65,8 @@ void fields(auto& io, Cursor& v) {
 void fields(auto& io, Sample& v) {
   io("datum", v.datum)("depth", v.depth);
 }
-void fields(auto& io, BankTuning& v) {
-  io("size", v.size)("twisted", v.twisted)("end", v.end);
+void fields(auto& io, BankPlan& v) {
+  io("size", v.size)("twisted", v.twisted);
 }
 void fields(auto& io, Population& v) {
   io("thetas", v.thetas)("log_weights", v.log_weights)("seen", v.seen)("drawn_at", v.drawn_at)(

@@ -1,0 +1,27 @@
+// The twists of kernels/filters/twist.hpp, in double.
+#pragma once
+
+#include <Eigen/Core>
+#include <vector>
+
+#include "host/model/plain_model.hpp"
+#include "kernels/filters/stretch.hpp"
+
+namespace svpf::detail {
+
+/// The noise of a move is `shift + gain (last state - its centre) + root z`.
+struct PlainTwist {
+  Eigen::VectorXd slope;
+  Eigen::MatrixXd curvature;
+  Eigen::VectorXd centre;
+  Eigen::VectorXd shift;
+  Eigen::MatrixXd gain;
+  Eigen::MatrixXd root;
+};
+
+/// One for each move of the leg, or none.
+std::vector<PlainTwist> plain_twists(const PlainModel& model, const Values<double>& p,
+                                     const Stretch& stretch, const Leg& leg,
+                                     const PlainState& start);
+
+}  // namespace svpf::detail
