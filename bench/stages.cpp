@@ -69,7 +69,7 @@ void refresh(benchmark::State& state, BackendKind kind, std::uint32_t particles,
   const auto backend = make_cloud(kind, {.particles = particles, .learns = true});
   detail::Theta<float> theta{};
   std::copy(kTheta.begin(), kTheta.end(), theta.begin());
-  const std::vector thetas(detail::population_size(*builtin_model("sv"), particles), theta);
+  const std::vector thetas(detail::population_size(*builtin_model("sv"), 3, particles), theta);
   std::vector<detail::Sample> samples;
   for (const Observation& observation : returns(true)) {
     samples.push_back({Datum::of(observation.y).as<float>(), detail::kCalmDepth});

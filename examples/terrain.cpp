@@ -6,7 +6,8 @@
 
 int main() try {
   const example::Flight flight(100);
-  svpf::Filter filter(svpf::make_model(flight.model), {.particles = 100'000});
+  // Over so short a flight, the jitter learns one parameter well enough.
+  svpf::Filter filter(svpf::make_model(flight.model), {.particles = 100'000, .refresh = false});
   filter.update(flight.readings);
 
   const svpf::Summary summary = filter.summary();

@@ -19,7 +19,7 @@ constexpr std::size_t kFewerThetas = 509;
 /// Draws of theta from the cloud, or the one fixed value, in the series' units.
 std::vector<detail::Theta<float>> draw_thetas(const Filter& filter, const detail::Binding& model,
                                               bool learns, const detail::Units& units) {
-  const std::size_t all = detail::population_size(model, filter.options().particles);
+  const std::size_t all = detail::population_size(model, model.size(), filter.options().particles);
   const std::size_t count = !learns ? 1 : model.gridded ? all : kFewerThetas;
   std::vector<detail::Theta<float>> thetas;
   for (const std::vector<double>& particle : filter.draw(count)) {

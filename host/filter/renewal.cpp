@@ -24,7 +24,7 @@ Refresh refresh_on(const Engine& engine, Likelihoods& source) {
           engine.space,
           engine.options,
           engine.state.history,
-          population_size(*engine.model, engine.options.particles)};
+          population_size(*engine.model, engine.space.free().size(), engine.options.particles)};
 }
 
 /// Whether the bank can give a better cloud than the one that is there, which has this `ess`. If

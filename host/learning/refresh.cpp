@@ -210,12 +210,12 @@ double log_prior_evidence(const ParameterSpace& space, std::size_t size) {
   return log_sum_exp(log_weights) + std::log(static_cast<double>(size) / kPoints);
 }
 
-std::size_t population_size(const Binding& model, std::uint32_t particles) {
+std::size_t population_size(const Binding& model, std::size_t free, std::uint32_t particles) {
   const auto rounded = [](double size) { return 32 * std::lround(std::ceil(size / 32)); };
   const double root = std::sqrt(particles);
   if (model.banked()) {  // Its weights are noisy, so more are needed than of grids.
-    return std::clamp<std::size_t>(rounded(4 * root), model.size() > kFewParameters ? 512 : 128,
-                                   2048);
+    const auto factor = static_cast<double>(free > 2 ? 4 : free);
+    return std::clamp<std::size_t>(rounded(factor * root), free > kFewParameters ? 512 : 128, 2048);
   }
   // A Gaussian filter costs far less than a grid, and serves models with more parameters.
   return model.gridded ? std::clamp<std::size_t>(rounded(0.75 * root), 128, 2048)

@@ -68,6 +68,6 @@ struct Refresh {
 double log_prior_evidence(const ParameterSpace& space, std::size_t size);
 
 /// The number of small filters. It grows with the root of the number of particles.
-std::size_t population_size(const Binding& model, std::uint32_t particles);
+std::size_t population_size(const Binding& model, std::size_t free, std::uint32_t particles);
 
 }  // namespace svpf::detail
