@@ -4,7 +4,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS
   binding/filter.cpp binding/functions.cpp binding/module.cpp binding/options.cpp
-  binding/results.cpp)
+  binding/results.cpp binding/series.cpp)
 target_link_libraries(_core PRIVATE svpf_tools OpenMP::OpenMP_CXX)
 
 if(SKBUILD)

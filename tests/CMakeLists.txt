@@ -14,6 +14,13 @@ target_link_libraries(test_support PUBLIC svpf_inside PRIVATE ZLIB::ZLIB)
 set(input_tests input_test.cpp property_test.cpp)
 svpf_add_tests(svpf_input_tests ${input_tests})
 
+add_library(fuzz_main OBJECT fuzz_main.cpp)
+target_link_libraries(fuzz_main PUBLIC test_support)
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  add_executable(svpf_fuzz)
+  target_link_libraries(svpf_fuzz PRIVATE fuzz_main -fsanitize=fuzzer)
+endif()
+
 file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS *_test.cpp)
 list(REMOVE_ITEM sources ${input_tests})
 svpf_add_tests(svpf_tests ${sources} process.cpp rare_oracles.cpp two_factor_oracle.cpp)

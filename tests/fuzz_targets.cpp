@@ -6,6 +6,8 @@
 #include <cstring>
 
 #include "host/io/checkpoint/encoding.hpp"
+#include "host/io/input/doubts.hpp"
+#include "host/io/input/overlap.hpp"
 #include "svpf/series.hpp"
 #include "tests/scratch.hpp"
 
@@ -13,8 +15,14 @@ namespace svpf::test {
 
 bool try_reader(std::string_view bytes) {
   static const Scratch scratch;
+  InputOptions options;
+  if (bytes.starts_with('!')) {  // This is the way to the code behind the options.
+    options = {.demean = true, .date_order = DateOrder::dmy, .missing = {"-99"},
+               .duplicates = Duplicates::last, .sort = true, .where = {{"2", "A"}}, .drop_stale = true};
+    options.where.erase(bytes.starts_with("!!") ? "2" : "");
+  }
   try {
-    for (const auto& [y, time] : read_series(scratch.write("input", bytes)).returns) {
+    for (const auto& [y, time] : read_series(scratch.write("input", bytes), options).returns) {
       if (std::isinf(y) || time.find_first_not_of("0123456789-+:. ") != std::string::npos ||
           time.find_first_of("-+") == 0) {
         throw std::logic_error("the reader let through " + time + ", " + std::to_string(y));
@@ -35,9 +43,14 @@ bool try_checkpoint(std::string bytes) {
   }
   try {
     auto [filter, attachment] = detail::decode_checkpoint(bytes, {BackendKind::cpu, 1}, {});
-    detail::decode_ledger(attachment);
+    if (auto ledger = detail::decode_ledger(attachment)) {
+      const std::vector<detail::Row> rows = ledger->rows;
+      ledger->reopen();
+      detail::Overlap().count(*ledger, rows);
+      detail::doubts_about(*ledger);
+    }
     if (filter.options().particles <= 1000) {
-      filter.update(std::vector<Observation>(3, {0.5, ""}));
+      filter.update(std::vector<Observation>(3, {0.5, "2030-01-02 10:00:00"}));
       return !filter.summary().backend.empty();
     }
     return true;

@@ -55,6 +55,13 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
     throw InputError(
         "smoothing needs all the observations that the filter has taken, and no others");
   }
+  std::vector<detail::Season> seasons;
+  std::vector<Observation> scaled;
+  if (options().seasonal) {
+    data = scaled = detail::deseasonalised(data, seasons);
+  }
+  seasons.resize(data.size());
+  const RiskOptions annual = engine_->risk();
   const bool learns = engine_->learns();
   const detail::ScaledSeries series(*model, data, learns);
   const std::vector<detail::Theta<float>> thetas = draw_thetas(*this, *model, learns, series.units);
@@ -81,8 +88,8 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
     Cumulants x = Cumulants::from_powers(0, powers);
     const MeanSd state =
         series.units.restored(model->state_units[0], MeanSd{x.mean, std::sqrt(x.variance)});
-    x.mean = state.mean;
-    const Risk risk = model->volatility ? detail::assess_volatility(x, options().risk) : Risk{};
+    x.mean = state.mean + 2 * std::log(seasons[smoothed.size()].typical);
+    const Risk risk = model->volatility ? detail::assess_volatility(x, annual) : Risk{};
     smoothed.push_back({state, risk.volatility, risk.volatility_low, risk.volatility_high});
   }
   return smoothed;

@@ -16,4 +16,7 @@ void add_devices(const Command& root);
 /// Throws InputError if two of the paths, empty ones aside, name the same file.
 void require_distinct(const std::vector<std::string>& paths);
 
+/// Throws InputError if writing these would destroy the `input`, one another or a checkpoint.
+void require_outputs(const std::string& input, const std::vector<std::string>& outputs);
+
 }  // namespace svpf::detail

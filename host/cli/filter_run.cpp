@@ -7,9 +7,12 @@
 #include <iostream>
 
 #include "host/cli/commands.hpp"
+#include "host/cli/run_files.hpp"
 #include "host/filter/inspect.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/checkpoint/files.hpp"
+#include "host/io/input/doubts.hpp"
+#include "host/io/input/overlap.hpp"
 #include "host/io/output/progress.hpp"
 #include "host/io/output/report.hpp"
 #include "host/io/output/steps_csv.hpp"
@@ -21,6 +24,8 @@ namespace {
 constexpr int kInterruptedStatus = 130;
 /// Rows become observations this many at a time, so that a long file is not held twice.
 constexpr std::size_t kRowsAtOnce = 4096;
+/// A live run saves this long after the first row that it has not saved.
+constexpr std::chrono::seconds kSaveAfter(4);
 
 volatile std::sig_atomic_t interrupt_flag = 0;
 
@@ -37,8 +42,11 @@ void throw_if_interrupted() {
 }
 
 void catch_interrupts() {
-  for (const int signal : {SIGINT, SIGTERM}) {
-    std::signal(signal, [](int /*signal*/) { interrupt_flag = 1; });
+  const auto note = [](int /*signal*/) { interrupt_flag = 1; };
+  std::signal(SIGINT, note);
+  std::signal(SIGTERM, note);
+  if (std::signal(SIGHUP, note) == SIG_IGN) {  // as under nohup
+    std::signal(SIGHUP, SIG_IGN);
   }
 }
 
@@ -61,6 +69,7 @@ class FilterRun {
  public:
   FilterRun(FilterRequest request, const SharedFlags& flags)
       : request_(std::move(request)),
+        files_(request_),
         filter_(request_.resume.empty() ? create(flags.apply()) : resume(flags)) {
     const Standing standing = inspect(filter_);
     if (!request_.report.empty() && !standing.forecasts_each_step) {
@@ -76,24 +85,34 @@ class FilterRun {
 
   int run() {
     const RowReader::Hooks hooks{[this](const Message& doubt) { explain_wait(doubt); },
-                                 interrupted};
+                                 [this] {
+                                   save_if_due();
+                                   return stopping();
+                                 }};
     RowReader reader(request_.file, ledger_.options, hooks,
                      resumed_ ? std::optional(ledger_.format) : std::nullopt);
     std::optional<std::vector<Row>> rows = reader.next();
     begin(reader, *rows);
     try {
-      for (; rows && !interrupted(); rows = reader.next()) {
+      for (; rows && !stopping(); rows = reader.next()) {
+        live_ = reader.live();
         take(*rows);
       }
     } catch (const InputError&) {
       if (reader.live() && !filtering_) {  // A bad line must not cost the day's work.
-        save();
+        files_.save(checkpoint());
+        warn(files_.notices());
       }
       throw;
     }
     progress_.reset();
-    save();
-    warnings_.insert(warnings_.end(), reader.warnings().begin(), reader.warnings().end());
+    if (output_error_) {
+      files_.save(checkpoint());
+      std::rethrow_exception(output_error_);
+    }
+    for (const std::vector<Message>& found : {reader.warnings(), doubts_about(ledger_)}) {
+      warnings_.insert(warnings_.end(), found.begin(), found.end());
+    }
     return conclude();
   }
 
@@ -111,8 +130,10 @@ class FilterRun {
     if (resumed_) {
       ledger_.options.kind = ledger_.format.kind;
       ledger_.options.to.clear();
+      ledger_.reopen();
     }
-    const Settings stored{ledger_.options, filter.model_name(), filter.options(), {}};
+    Settings stored{ledger_.options, filter.model_name(), filter.options(), {}};
+    stored.options.risk.periods_per_year = inspect(filter).periods_per_year;
     ledger_.options = flags.apply(stored).input;
     flags.require_compatible(stored);
     return std::move(filter);
@@ -127,7 +148,7 @@ class FilterRun {
   /// Checks all that can be checked before any output is touched.
   void begin(const RowReader& reader, const std::vector<Row>& rows) {
     if (!resumed_) {
-      ledger_.open(reader.format(), rows);
+      ledger_.open(reader.format(), rows, !reader.live());
       const std::string reached = inspect(filter_).last_time;
       if (!reached.empty() && !ledger_.adopt(rows, reached)) {
         warnings_.push_back(message(
@@ -139,36 +160,61 @@ class FilterRun {
           fmt::format("the checkpoint's rows had {}, and these do not match; give rows like them",
                       ledger_.format.dated ? "dates" : "no dates"));
     }
-    std::optional<std::size_t> known;
-    const std::size_t fresh = rows.size() - ledger_.overlap(rows, known);
+    const auto fresh = std::span(rows).subspan(Overlap().count(ledger_, rows));
     ledger_.check(rows);
-    if (!request_.output.empty()) {
-      steps_.emplace(request_.output, filter_,
-                     filter_.started() ? std::optional(filter_.summary().last.time) : std::nullopt);
+    for (const Row& row : reader.left_out()) {
+      if (!ledger_.rows.empty() && row.stamp.universal() == ledger_.rows.back().stamp.universal()) {
+        ledger_.join(row.value);
+      }
     }
-    progress_.emplace(reader.live() || request_.output == "-" ? 0 : fresh);
+    files_.expect(filter_, ledger_, fresh);
+    progress_.emplace(reader.live() || request_.output == "-" ? 0 : fresh.size());
     catch_interrupts();
   }
 
+  [[nodiscard]] bool stopping() const { return interrupted() || output_error_; }
+
   void take(std::span<const Row> rows) {
-    rows = rows.subspan(ledger_.overlap(rows, known_));
+    rows = rows.subspan(overlap_.count(ledger_, rows));
+    ledger_.join(overlap_.last_price());
     ledger_.check(rows);
-    filtering_ = true;
-    for (std::size_t at = 0; at < rows.size() && !interrupted(); at += kRowsAtOnce) {
+    while (!rows.empty() && !stopping()) {
+      if (live_ && !request_.checkpoint.empty() && !save_by_) {
+        save_by_ = std::chrono::steady_clock::now() + kSaveAfter;
+      }
+      const std::size_t before = ledger_.rows.size();
       const std::vector<Observation> returns =
-          ledger_.append(rows.subspan(at, std::min(kRowsAtOnce, rows.size() - at)));
-      const Timed timed(seconds_, 1);
-      ledger_.take_back(returns.size() - filter_.update(returns, sink(), interrupted));
+          ledger_.append(rows.first(std::min(kRowsAtOnce, rows.size())));
+      filtering_ = true;
+      {
+        const Timed timed(seconds_, 1);
+        const auto stop = [this] { return stopping() || save_is_due(); };
+        ledger_.take_back(returns.size() - filter_.update(returns, sink(), stop));
+      }
+      filtering_ = false;
+      rows = rows.subspan(ledger_.rows.size() - before);
+      save_if_due();
     }
-    filtering_ = false;
+  }
+
+  /// A live run whose reader has gone away stops between two steps, so that it can be saved.
+  void write(const Estimate& estimate) {
+    try {
+      files_.write(estimate);
+    } catch (const std::runtime_error&) {
+      if (!live_) {
+        throw;
+      }
+      output_error_ = std::current_exception();
+    }
   }
 
   Filter::Sink sink() {
     return [this](const Estimate& estimate) {
       const Timed timed(seconds_, -1);
       ++steps_taken_;
-      if (steps_) {
-        steps_->write(estimate);
+      if (writes_rows_) {
+        write(estimate);
       }
       if (!request_.report.empty()) {
         report_.add(estimate);
@@ -179,22 +225,30 @@ class FilterRun {
     };
   }
 
-  void save() const {
-    if (!request_.checkpoint.empty()) {
-      write_checkpoint(filter_, request_.checkpoint, encode_ledger(ledger_));
+  [[nodiscard]] std::string checkpoint() const {
+    return request_.checkpoint.empty() ? "" : encode_checkpoint(filter_, encode_ledger(ledger_));
+  }
+
+  [[nodiscard]] bool save_is_due() const {
+    return save_by_ && std::chrono::steady_clock::now() > *save_by_;
+  }
+
+  void save_if_due() {
+    if (save_is_due()) {
+      files_.save(checkpoint());
+      save_by_.reset();
     }
   }
 
-  /// Ends an unfinished warm-up for the summary's sake. If it was saved, its rows are left for
-  /// the run that resumes it.
+  /// Ends an unfinished warm-up for the summary's sake. If it is saved, its rows are left for the
+  /// run that resumes it.
   void finish() {
     if (!filter_.started() && ledger_.format.kind == SeriesKind::prices &&
-        Ledger{.format = ledger_.format}.append(ledger_.rows).empty()) {
+        ledger_.returns().empty()) {
       throw InputError("there is only one price, and a return needs two");
     }
-    if (!request_.checkpoint.empty()) {
-      steps_.reset();
-    }
+    writes_rows_ = request_.checkpoint.empty();
+    live_ = false;
     const Timed timed(seconds_, 1);
     filter_.finish(sink());
   }
@@ -203,17 +257,19 @@ class FilterRun {
     const Timed timed(seconds_, 1);
     const auto& rows = ledger_.rows;
     RunSummary run = RunSummary::of(filter_, request_.horizon);
-    run.source = {request_.file, ledger_.format.column, ledger_.format.kind,
+    run.source = {request_.file,
+                  ledger_.format.column,
+                  ledger_.format.kind,
                   rows.empty() ? "" : rows.front().stamp.iso(),
-                  rows.empty() ? "" : rows.back().stamp.iso()};
+                  rows.empty() ? "" : rows.back().stamp.iso(),
+                  ledger_.format.kind == SeriesKind::prices && ended_early(ledger_)};
     run.steps = steps_taken_;
     return run;
   }
 
   /// The ledger has every row, so a resumed run smooths the whole history too.
   void smooth() {
-    const std::vector<Observation> data =
-        Ledger{.format = ledger_.format, .mean = ledger_.mean}.append(ledger_.rows);
+    const std::vector<Observation> data = ledger_.returns();
     const std::vector<Smoothed> smoothed = filter_.smooth(data, throw_if_interrupted);
     std::vector<std::string> times;
     for (std::size_t t = 0; t < data.size(); ++t) {
@@ -225,16 +281,22 @@ class FilterRun {
 
   int conclude() {
     bool stopped = interrupted();
+    const std::string bytes = checkpoint();
+    if (!stopped || filter_.started()) {
+      finish();  // It may yet refuse the data.
+    }
+    files_.save(bytes);
+    warnings_.insert(warnings_.end(), files_.notices().begin(), files_.notices().end());
     if (stopped) {
       std::cerr << "svpf: interrupted"
                 << (request_.checkpoint.empty() ? ""
                                                 : "; go on with --resume " + request_.checkpoint)
                 << '\n';
       if (!filter_.started()) {
+        warn(files_.notices());
         return kInterruptedStatus;
       }
     }
-    finish();
     RunSummary run = summarise();
     run.seconds = seconds_;
     reword(run.summary, warnings_);
@@ -260,16 +322,20 @@ class FilterRun {
   }
 
   FilterRequest request_;
+  RunFiles files_;
   Ledger ledger_;
   bool resumed_ = false;
   double seconds_ = 0;
   Filter filter_;
-  std::optional<std::size_t> known_;
-  std::optional<StepsCsv> steps_;
+  Overlap overlap_;
+  std::optional<std::chrono::steady_clock::time_point> save_by_;
+  std::exception_ptr output_error_;
   std::optional<Progress> progress_;
   std::vector<Message> warnings_;  ///< about the input
   Report report_;
   std::uint64_t steps_taken_ = 0;
+  bool live_ = false;
+  bool writes_rows_ = true;
   bool filtering_ = false;
   bool explained_ = false;
 };
@@ -282,17 +348,6 @@ int run_filter(FilterRequest request, const SharedFlags& flags) {
   }
   if (request.output == "-" && request.json) {
     throw InputError("--json and --output - both want standard output; give --output a file");
-  }
-  require_distinct(
-      {request.file, request.output, request.smooth, request.report, request.checkpoint});
-  require_distinct({request.resume, request.output, request.smooth, request.report});
-  if (!request.checkpoint.empty()) {
-    require_checkpoint_target(request.checkpoint);
-  }
-  for (const std::string& path : {request.smooth, request.report}) {
-    if (!path.empty()) {
-      require_replaceable(path);
-    }
   }
   return FilterRun(std::move(request), flags).run();
 }

@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "host/cli/commands.hpp"
+#include "host/io/checkpoint/files.hpp"
 
 namespace svpf::detail {
 
@@ -19,6 +20,18 @@ void require_distinct(const std::vector<std::string>& paths) {
         throw InputError("'" + *b +
                          "' is named twice, and would be overwritten; choose another name");
       }
+    }
+  }
+}
+
+void require_outputs(const std::string& input, const std::vector<std::string>& outputs) {
+  std::vector<std::string> all{input == "-" ? "/dev/stdin" : input};
+  all.insert(all.end(), outputs.begin(), outputs.end());
+  require_distinct(all);
+  for (const std::string& path : outputs) {
+    if (path != "-" && is_checkpoint(path)) {
+      throw InputError("'" + path +
+                       "' is a checkpoint, and would be overwritten; choose another name");
     }
   }
 }

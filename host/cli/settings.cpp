@@ -124,6 +124,19 @@ SettingGroup input_settings() {
   group.option("--duplicates", choices<Duplicates>(), "Which row of a repeated date to keep",
                [](Settings& s, Text v) { s.input.duplicates = parse_name<Duplicates>(v); });
   group.flag("--sort", "Accept dates in any order", [](Settings& s) { s.input.sort = true; });
+  group.option("--where", "NAME=VALUE",
+               "Keep the rows whose column NAME holds VALUE; may be repeated",
+               [](Settings& s, Text v) {
+                 const std::size_t equals = v.find('=');
+                 if (equals == 0 || equals == std::string::npos) {
+                   throw InputError("write it like ticker=AAPL");
+                 }
+                 s.input.where[v.substr(0, equals)] = v.substr(equals + 1);
+               });
+  group.flag("--drop-stale", "Leave out rows that repeat the price before",
+             [](Settings& s) { s.input.drop_stale = true; });
+  group.option("--skip", "DATE", "Treat that date's return as missing; may be repeated",
+               [](Settings& s, Text v) { s.input.skip.push_back(v); });
   return group;
 }
 
@@ -191,8 +204,10 @@ SettingGroup risk_settings() {
   group.option("--levels", "P,...", "Levels of VaR and ES, besides 0.99", set_levels);
   group.option("--band", "P", "The volatility's credible band; default: 0.9",
                [](Settings& s, Text v) { s.options.risk.band = parse_real(v); });
-  group.option("--periods-per-year", "N", "For annualising; default: 252",
+  group.option("--periods-per-year", "N", "For annualising; default: by the dates, or 252",
                [](Settings& s, Text v) { s.options.risk.periods_per_year = parse_real(v); });
+  group.flag("--seasonal", "Allow for the time of day, and for the bar that opens a session",
+             [](Settings& s) { s.options.seasonal = true; });
   group.flag("--no-risk", "Forecast only at the end: no risk columns, no back-test",
              [](Settings& s) { s.options.risk.each_step = false; });
   return group;

@@ -35,7 +35,8 @@ void SharedFlags::require_compatible(const Settings& stored) const {
     Settings edited = stored;
     setting.apply(edited, text);
     if (edited.model != stored.model || edited.options != stored.options ||
-        edited.input.demean != stored.input.demean) {
+        edited.input.demean != stored.input.demean ||
+        edited.input.drop_stale != stored.input.drop_stale) {
       throw InputError(fmt::format(
           "{} differs from the checkpoint, which holds its own options; drop it, or run again "
           "without --resume",

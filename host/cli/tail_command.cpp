@@ -33,7 +33,7 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
   TailSummary summary{.model = settings.model, .options = settings.tail_options()};
   check_tail(model, summary.options);
   if (!request.paths.empty()) {
-    require_distinct({request.file, request.paths});
+    require_outputs(request.file, {request.paths});
     require_replaceable(request.paths);
     summary.options.paths = request.sample;
   }
@@ -47,8 +47,9 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
     const Series series = read_series(request.file, settings.input);
     summary.source = Source::of(request.file, series);
     filter = filtered(model, series, settings);
-    warnings = filter->summary().advice;
-    warnings.insert(warnings.begin(), series.advice.begin(), series.advice.end());
+    Summary so_far = filter->summary();
+    reword(so_far, series.advice);
+    warnings = so_far.advice;
   }
 
   const auto began = std::chrono::steady_clock::now();

@@ -5,7 +5,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "host/io/input/text.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 

@@ -18,7 +18,9 @@ std::string as_flag(const Message::Part& option) {
   if (option.text.empty()) {
     return flag;
   }
-  return flag + (option.text.starts_with('-') ? "=" : " ") + option.text;
+  const bool spaced = option.text.find(' ') != std::string::npos && !option.text.starts_with('\'');
+  return flag + (option.text.starts_with('-') ? "=" : " ") +
+         (spaced ? "'" + option.text + "'" : option.text);
 }
 
 void warn(const std::vector<Message>& warnings) {

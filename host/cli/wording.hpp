@@ -1,6 +1,7 @@
 // The library's messages, with each option as its flag.
 #pragma once
 
+#include "host/io/input/doubts.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -12,6 +13,7 @@ void warn(const std::vector<Message>& warnings);
 
 /// Puts `earlier` before a result's advice, and words its `warnings` with flags.
 void reword(auto& result, const std::vector<Message>& earlier) {
+  std::erase_if(result.advice, [&](const Message& later) { return explained_by(earlier, later); });
   result.advice.insert(result.advice.begin(), earlier.begin(), earlier.end());
   result.warnings = texts(result.advice, as_flag);
 }

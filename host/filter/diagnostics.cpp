@@ -48,7 +48,8 @@ void Diagnostics::see_return(double y, const std::string& time) {
   }
 }
 
-std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool learns) const {
+std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool learns,
+                                           bool light_tails) const {
   std::vector<Message> found;
   const auto warn = [&](const Incidents& incidents, const char* what, std::string_view advice) {
     if (incidents.count > 0) {
@@ -58,12 +59,13 @@ std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool lear
   warn(collapses, "The cloud collapsed",
        fmt::format(
            "Few particles could explain the data there, so the estimates that follow and "
-           "the log-likelihood may be off. Check those values; then {}, more <particles> "
-           "or <model=sv-t>.",
-           learns ? "use the default algorithm with its refresh" : "try other <fixed> values"));
-  warn(shocks, "There is an extreme return",
-       "The posterior there comes from a refresh, which allows for it. Check the data; if they "
-       "are right, <model=sv-t> may fit better.");
+           "the log-likelihood may be off. Check those values; then {}, {}.",
+           learns ? "use the default algorithm with its refresh" : "try other <fixed> values",
+           light_tails ? "more <particles> or <model=sv-t>" : "or more <particles>"));
+  warn(shocks, kExtremeReturn,
+       fmt::format(
+           "The posterior there comes from a refresh, which allows for it. Check the data{}.",
+           light_tails ? "; if they are right, <model=sv-t> may fit better" : ""));
   warn(unconverged, "The refresh did not converge",
        "The parameters and their sds may be off from there on. Check the data, and try more "
        "<particles>, a longer <warmup>, a tighter <priors> or another <model>.");

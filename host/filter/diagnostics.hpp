@@ -11,6 +11,9 @@ namespace svpf::detail {
 /// Whether so few particles are left that the user must be told.
 bool collapsed(double ess, double particles);
 
+/// How the warning of a shock begins.
+inline constexpr const char* kExtremeReturn = "There is an extreme return";
+
 /// How often something happened, and the first few times.
 struct Incidents {
   std::uint64_t count = 0;
@@ -37,7 +40,8 @@ struct Diagnostics {
 
   void see_return(double y, const std::string& time);
 
-  [[nodiscard]] std::vector<Message> warnings(std::uint64_t observations, bool learns) const;
+  [[nodiscard]] std::vector<Message> warnings(std::uint64_t observations, bool learns,
+                                              bool light_tails) const;
 };
 
 }  // namespace svpf::detail

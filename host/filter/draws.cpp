@@ -67,16 +67,18 @@ Forecast Filter::forecast_given(std::span<const std::vector<double>> inputs) con
   detail::PathSimulator simulator(model,
                                   {options().seed, state.cursor.index, detail::Purpose::forecast});
   const int paths_each = simulator.integrates() ? 3 : 20;
-  const detail::Datum<double> last = detail::datum_of({state.last.y, ""});
+  const detail::Datum<double> last =
+      detail::datum_of({state.last.y / state.cursor.seasons.season.now, ""});
+  const std::vector<double> scales = state.cursor.seasons.ahead(inputs.size());
   std::vector<double> sums;
   for (const std::vector<double>& particle : draw(kStarts)) {
     for (int repeat = 0; repeat < paths_each; ++repeat) {
       detail::Path path{{}, last, detail::values_of(std::span(particle).subspan(model.states))};
       std::copy_n(particle.begin(), model.states, path.x.begin());
       double& sum = sums.emplace_back();
-      for (const std::vector<double>& known : inputs) {
-        simulator.step(path, known);
-        sum += path.last.y[0];
+      for (std::size_t t = 0; t < inputs.size(); ++t) {
+        simulator.step(path, inputs[t]);
+        sum += scales[t] * path.last.y[0];
       }
     }
   }

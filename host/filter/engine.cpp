@@ -76,13 +76,26 @@ Engine::Engine(Model model_to_use, Options options_to_use, Hardware hardware, Fi
   }
 }
 
-Datum<double> Engine::read(const Observation& observation, double& tick) const {
+RiskOptions Engine::risk() const {
+  RiskOptions risk = options.risk;
+  if (risk.periods_per_year == kByDates) {
+    risk.periods_per_year = state.calendar.periods_per_year;
+  }
+  return risk;
+}
+
+Datum<double> Engine::read(const Observation& observation, Cursor& cursor) const {
+  double& tick = cursor.tick;
   Datum<double> datum = datum_of(observation);
   double& y = datum.y[0];
   if (y != 0) {
     tick = tick > 0 ? std::min(tick, std::abs(y)) : std::abs(y);
   } else if (datum.any() && model->volatility && learns()) {
     y = rounded_zero(tick);
+  }
+  if (options.seasonal) {
+    cursor.seasons.see(observation);
+    y /= cursor.seasons.season.now;
   }
   return state.units.scaled(datum);
 }

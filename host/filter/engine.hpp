@@ -37,8 +37,11 @@ struct Engine {
     return model->forecasts && options.risk.each_step;
   }
 
-  /// An observation in the filter's units. `tick` follows the smallest return that was not zero.
-  [[nodiscard]] Datum<double> read(const Observation& observation, double& tick) const;
+  /// The options of risk, with the periods in a year as they now stand.
+  [[nodiscard]] RiskOptions risk() const;
+
+  /// An observation in the filter's units. The cursor's tick and seasons learn from it.
+  [[nodiscard]] Datum<double> read(const Observation& observation, Cursor& cursor) const;
 
   void require_intact() const;
   void require_estimates() const;

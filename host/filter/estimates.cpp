@@ -12,9 +12,48 @@ namespace {
 /// After so many resamplings, the jitter has replaced most of what a cloud knew of its parameters.
 constexpr std::uint64_t kForgetful = 100;
 
+/// Opening bars this many times the size of the others call for the seasons.
+constexpr double kLargeOpenings = 2.5;
+
+void stretch(Forecast& forecast, double scale) {
+  forecast.variance *= square(scale);
+  for (TailRisk& tail : forecast.tails) {
+    tail.value_at_risk *= scale;
+    tail.expected_shortfall *= scale;
+  }
+}
+
+/// Whether the model's returns have light tails, so that heavy ones are worth a try.
+bool lacks_heavy_tails(const Engine& engine) {
+  const PlainModel& model = *engine.model->plain;
+  return engine.model->has_noise &&
+         std::isinf(model.noise(model.decode(engine.space.centre(), false)).nu);
+}
+
+std::vector<Message> calendar_warnings(const Engine& engine) {
+  const Calendar& calendar = engine.state.calendar;
+  if (!engine.model->volatility || engine.model->takes.inputs > 0) {  // It may know the time.
+    return {};
+  }
+  std::vector<Message> found = calendar.gaps();
+  const double ratio = calendar.openings.mean() / calendar.others.mean();
+  if (!engine.options.seasonal && calendar.openings.count >= 5 && ratio > kLargeOpenings) {
+    found.push_back(message(
+        "The return that opens a session is {:.1f} times the size of the others, so its risk is "
+        "underrated and theirs overrated. Give <seasonal> to allow for the time of day.",
+        ratio));
+  }
+  if (engine.options.seasonal && !calendar.intraday()) {
+    found.push_back(
+        message("<seasonal> allows for the time of day, but no day has several returns."));
+  }
+  return found;
+}
+
 }  // namespace
 
-Estimate describe(const Engine& engine, const Moments& moments, double y, bool with_risk) {
+Estimate describe(const Engine& engine, const Moments& moments, double y, bool with_risk,
+                  const Season& season) {
   const Binding& model = *engine.model;
   const Units& units = engine.state.units;
   Estimate estimate{.y = y, .ess = moments.ess};
@@ -31,12 +70,14 @@ Estimate describe(const Engine& engine, const Moments& moments, double y, bool w
   if (with_risk) {
     Cumulants now = moments.state;
     Cumulants next = moments.next_state;
-    now.mean += units.level;
+    now.mean += units.level + 2 * std::log(season.typical);
     next.mean += units.level;
     const double recent = std::isnan(y) ? engine.state.last.y : y;
-    estimate.risk = assess_volatility(now, engine.options.risk);
-    estimate.risk->next = next_return(model, next, estimate.parameters,
-                                      std::isnan(recent) ? 0 : recent, engine.options.risk.levels);
+    estimate.risk = assess_volatility(now, engine.risk());
+    estimate.risk->next =
+        next_return(model, next, estimate.parameters, std::isnan(recent) ? 0 : recent / season.now,
+                    engine.options.risk.levels);
+    stretch(estimate.risk->next, season.next);
   }
   return estimate;
 }
@@ -75,7 +116,8 @@ Summary summarise(const Engine& engine) {
     const Control control = engine.cloud->control();  // Looking must not change the later steps.
     const Moments moments = engine.cloud->measure(state.cursor.previous);
     engine.cloud->restore(control);
-    summary.last.risk = describe(engine, moments, state.last.y, true).risk;
+    summary.last.risk =
+        describe(engine, moments, state.last.y, true, state.cursor.seasons.season).risk;
   }
   for (std::size_t k = 0; k < state.breaches.size(); ++k) {
     if (state.breaches[k].forecasts > 0) {
@@ -85,7 +127,10 @@ Summary summarise(const Engine& engine) {
   if (state.refreshes > 0 && !std::isnan(state.score_variance)) {
     summary.log_likelihood_se = std::sqrt(state.score_variance);
   }
-  advise(summary, state.diagnostics.warnings(state.observations, engine.learns()));
+  summary.periods_per_year = engine.risk().periods_per_year;
+  advise(summary, calendar_warnings(engine));
+  advise(summary, state.diagnostics.warnings(state.observations, engine.learns(),
+                                             lacks_heavy_tails(engine)));
   if (engine.learns() && !engine.likelihoods && state.resamplings > kForgetful) {
     advise(summary,
            {message("Without the refresh, model '{}' learns by the jitter alone, which has "

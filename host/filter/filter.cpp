@@ -55,7 +55,10 @@ detail::Standing detail::inspect(const Filter& filter) {
           engine.model->volatility,
           engine.forecasts_each_step(),
           engine.model->state_names,
-          engine.placement.warnings};
+          engine.placement.warnings,
+          state.calendar.last_date,
+          state.calendar.others.count >= 5 ? state.calendar.others.mean() : 0,
+          engine.risk().periods_per_year};
 }
 
 }  // namespace svpf

@@ -2,6 +2,8 @@
 
 #include "host/filter/diagnostics.hpp"
 #include "host/learning/refresh.hpp"
+#include "host/model/calendar.hpp"
+#include "host/model/seasons.hpp"
 #include "host/risk/backtest.hpp"
 #include "svpf/filter.hpp"
 
@@ -15,6 +17,7 @@ struct Cursor {
   bool resample_due = false;
   bool jitter_due = false;
   bool surveyed = false;  ///< the cloud knows theta's present covariance
+  Seasons seasons{};
 };
 
 /// All that a filter knows besides its cloud. A checkpoint holds every field.
@@ -39,6 +42,7 @@ struct FilterState {
 
   std::vector<MeanSd> anchors;  ///< the parameters at the last refresh, in the filter's units
   double score_variance = 0;    ///< of the Monte Carlo error in `log_likelihood`; NaN if unknown
+  Calendar calendar;
 };
 
 }  // namespace svpf::detail

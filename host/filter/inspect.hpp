@@ -12,6 +12,9 @@ struct Standing {
   bool forecasts_each_step;
   std::vector<std::string> state_names;
   std::vector<Message> hardware_warnings;  ///< those with which the summary's warnings end
+  std::string last_date;                   ///< the latest label that was one
+  double typical_size;                     ///< of the returns so far; 0 if they are too few
+  double periods_per_year;
 };
 
 Standing inspect(const Filter& filter);

@@ -33,9 +33,8 @@ void queue(Cloud& cloud, const Step& step, bool surveyed) {
 /// The policy's choices for one observation. Moves the cursor past it.
 Step plan(const Engine& engine, const Observation& observation, Cursor& cursor) {
   const Policy& policy = engine.policy;
-  Step step{.index = cursor.index,
-            .now = engine.read(observation, cursor.tick),
-            .previous = cursor.previous};
+  Step step{
+      .index = cursor.index, .now = engine.read(observation, cursor), .previous = cursor.previous};
   step.guided = policy.guided && step.now.any();
   step.auxiliary = policy.auxiliary && step.now.any();
   step.resample = step.auxiliary || cursor.resample_due;
@@ -50,7 +49,8 @@ Step plan(const Engine& engine, const Observation& observation, Cursor& cursor) 
             .previous = step.now,
             .tick = cursor.tick,
             .resample_due = policy.threshold >= 1 && step.now.any(),
-            .surveyed = step.jitter && engine.model->size() <= kFewParameters};
+            .surveyed = step.jitter && engine.model->size() <= kFewParameters,
+            .seasons = std::move(cursor.seasons)};
   return step;
 }
 
@@ -110,11 +110,14 @@ Estimate conclude(Engine& engine, const Observation& observation, Moments moment
   }
   events.resample = state.cursor.resample_due || step.auxiliary;
 
-  Estimate estimate = describe(engine, moments, observation.y, step.outlook);
+  state.calendar.see(observation);
+  const Season& season = state.cursor.seasons.season;
+  Estimate estimate = describe(engine, moments, observation.y, step.outlook, season);
   estimate.time = time;
   estimate.events = events;
   if (step.now.any()) {
-    estimate.log_pred = moments.log_gain + state.units.log_jacobian(std::popcount(step.now.seen));
+    estimate.log_pred = moments.log_gain + state.units.log_jacobian(std::popcount(step.now.seen)) -
+                        std::log(season.now);
   }
   return estimate;
 }
@@ -152,6 +155,9 @@ std::size_t update(Engine& engine, std::span<const Observation> observations,
                    const Filter::Sink& sink, const std::function<bool()>& stop) {
   engine.require_intact();
   check_observations(*engine.model, observations);
+  if (engine.options.seasonal) {
+    require_times(observations);
+  }
   std::size_t taken = 0;
   while (taken < observations.size() && !(stop && stop())) {
     engine.intact = false;

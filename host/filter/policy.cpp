@@ -58,6 +58,7 @@ void check(const Options& options, const Binding& model) {
   require(model.integrable() || options.start == StartMethod::refresh,
           "the MCMC warm-up needs a grid or a Gaussian filter for the state; this model starts "
           "from its prior");
+  require(model.volatility || !options.seasonal, "<seasonal> needs a volatility model");
   check_risk(options.risk);
 }
 

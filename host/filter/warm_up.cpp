@@ -76,7 +76,8 @@ Moments draw_by_mcmc(Engine& engine, const std::string& time) {
 }
 
 /// The last row is the posterior. Earlier ones filter x at that posterior's mean theta.
-void emit_rows(Engine& engine, const Moments& posterior, const Filter::Sink& sink) {
+void emit_rows(Engine& engine, const Moments& posterior, std::span<const Season> seasons,
+               const Filter::Sink& sink) {
   const FilterState& state = engine.state;
   const PlainModel& model = *engine.model->plain;
   const std::vector<double> weights = normalised(state.population.log_weights);
@@ -94,7 +95,8 @@ void emit_rows(Engine& engine, const Moments& posterior, const Filter::Sink& sin
       moments.next_state = track[t].next_state;
       std::copy_n(track[t].quantities.begin(), engine.model->states, moments.quantities.begin());
     }
-    Estimate estimate = describe(engine, moments, state.pending[t].y, engine.forecasts_each_step());
+    Estimate estimate =
+        describe(engine, moments, state.pending[t].y, engine.forecasts_each_step(), seasons[t]);
     estimate.time = state.pending[t].time;
     estimate.events = {.warmup = true, .missing = !state.history[t].datum.any()};
     record(engine, estimate, sink);
@@ -122,6 +124,7 @@ void start_from_prior(Engine& engine) {
 
 void warm_up(Engine& engine, const Observation& observation, const Filter::Sink& sink) {
   FilterState& state = engine.state;
+  state.calendar.see(observation);
   state.pending.push_back(observation);
   state.pending.back().time = label(observation, state.pending.size() - 1);
   state.observations += datum_of(observation).any() ? 1 : 0;
@@ -135,8 +138,10 @@ void end_warm_up(Engine& engine, const Filter::Sink& sink) {
   if (needs_units(*engine.model)) {
     choose_units(engine);
   }
+  std::vector<Season> seasons;
   for (const Observation& observation : state.pending) {
-    state.cursor.previous = engine.read(observation, state.cursor.tick);
+    state.cursor.previous = engine.read(observation, state.cursor);
+    seasons.push_back(state.cursor.seasons.season);
     state.history.push_back({state.cursor.previous.as<float>(), kShockDepth});
     ++state.cursor.index;
   }
@@ -144,7 +149,7 @@ void end_warm_up(Engine& engine, const Filter::Sink& sink) {
   const Moments posterior = engine.options.start == StartMethod::mcmc ? draw_by_mcmc(engine, time)
                                                                       : redraw_cloud(engine, time);
   state.has_cloud = true;
-  emit_rows(engine, posterior, sink);
+  emit_rows(engine, posterior, seasons, sink);
   state.pending = {};
   if (!engine.policy.refreshes) {
     state.history = {};

@@ -35,7 +35,8 @@ inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 struct Observation {
   double y = kMissing;
-  std::string time;  ///< a label for estimates and warnings; if empty, the count from 1
+  /// A label for estimates and warnings; if empty, the count from 1. ISO dates also annualise.
+  std::string time;
   /// For a model with `takes`: the observations after the first, of which any may be missing.
   std::vector<double> more{};
   /// For such a model too: the numbers known before this step. None may be missing.

@@ -41,13 +41,21 @@ struct Hardware {
   std::optional<int> device{};
 };
 
+/// The default `periods_per_year`, with which a filter goes by the dates of its observations, or
+/// takes 252 if they have none. As a number it is 252 in all but the last bit.
+inline constexpr double kByDates = 252 + 0x1p-45;
+
 struct RiskOptions {
   bool each_step = true;  ///< if false, only the summary has a forecast, and there is no back-test
   std::vector<double> levels{0.99};  ///< of value at risk and expected shortfall
   double band = 0.9;                 ///< the probability inside the volatility's credible band
-  double periods_per_year = 252;
+  double periods_per_year = kByDates;
 
-  bool operator==(const RiskOptions&) const = default;
+  bool operator==(const RiskOptions& other) const {
+    const auto plain = [](double periods) { return periods == kByDates ? 252 : periods; };
+    return each_step == other.each_step && levels == other.levels && band == other.band &&
+           plain(periods_per_year) == plain(other.periods_per_year);
+  }
 };
 
 using ParameterValues = std::map<std::string, double>;
@@ -72,6 +80,9 @@ struct Options {
   bool refresh = true;  ///< whether `automatic` refreshes again after the warm-up
 
   RiskOptions risk;
+  /// Learn a scale for each time of day from the past, and filter the returns in those scales. Each
+  /// observation's `time` must be an ISO 8601 time.
+  bool seasonal = false;
 
   bool operator==(const Options&) const = default;
 };

@@ -88,6 +88,7 @@ struct Summary {
   std::vector<Message> advice{};  ///< the warnings again, with their options apart
   /// The Monte Carlo error of `log_likelihood`. It is known only where refreshes have checked it.
   std::optional<double> log_likelihood_se{};
+  double periods_per_year = 252;  ///< by which the last volatility was annualised
 };
 
 }  // namespace svpf

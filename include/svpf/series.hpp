@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,6 +30,11 @@ struct InputOptions {
   std::vector<std::string> missing;      ///< more cells that stand for a missing value
   std::optional<Duplicates> duplicates;  ///< which row of a repeated date to keep
   bool sort = false;                     ///< accept dates in any order
+
+  std::map<std::string, std::string> where{};  ///< keep the rows whose columns hold these values
+  bool drop_stale = false;                     ///< leave out rows that repeat the price before
+  /// ISO dates or times whose returns become missing. Without dates, the returns' numbers from 1.
+  std::vector<std::string> skip{};
 };
 
 struct Series {

@@ -51,8 +51,8 @@ class BoundFilter {
     return RunSummary::of(filter_, horizon);
   }
 
-  [[nodiscard]] nb::tuple smooth(const Numbers& y) const {
-    const std::vector<Observation> data = observations_of(y, {});
+  [[nodiscard]] nb::tuple smooth(const Numbers& y, const Times& times) const {
+    const std::vector<Observation> data = observations_of(y, times);
     std::vector<double> numbers;
     {
       Unlocked unlocked;
@@ -75,10 +75,22 @@ class BoundFilter {
     return nb::bytes(bytes.data(), bytes.size());
   }
 
-  [[nodiscard]] std::string model() const { return filter_.model_name(); }
+  /// Whether the filter runs as the request asks. By default it keeps its own periods in a year.
+  [[nodiscard]] bool suits(const Request& request) const {
+    Options own = filter_.options();
+    const bool by_dates = request.options.risk.periods_per_year == kByDates;
+    own.risk.periods_per_year = by_dates ? kByDates : inspect(filter_).periods_per_year;
+    return request.model == filter_.model_name() && request.options == own;
+  }
+
   [[nodiscard]] Options options() const { return filter_.options(); }
   [[nodiscard]] std::size_t taken() const { return inspect(filter_).taken; }
-  [[nodiscard]] std::string last_time() const { return inspect(filter_).last_time; }
+  /// A checkpoint of version 1 knows only its last label.
+  [[nodiscard]] std::string last_date() const {
+    const Standing standing = inspect(filter_);
+    return standing.last_date.empty() ? standing.last_time : standing.last_date;
+  }
+  [[nodiscard]] double typical_size() const { return inspect(filter_).typical_size; }
   [[nodiscard]] bool started() const { return filter_.started(); }
 
  private:
@@ -129,10 +141,11 @@ void bind_filter(nb::module_& module) {
       .def("summary", &BoundFilter::summary)
       .def("smooth", &BoundFilter::smooth)
       .def("tail", &BoundFilter::tail)
-      .def_prop_ro("model", &BoundFilter::model)
       .def_prop_ro("options", &BoundFilter::options)
+      .def("suits", &BoundFilter::suits)
+      .def_prop_ro("typical_size", &BoundFilter::typical_size)
       .def_prop_ro("taken", &BoundFilter::taken)
-      .def_prop_ro("last_time", &BoundFilter::last_time)
+      .def_prop_ro("last_date", &BoundFilter::last_date)
       .def_prop_ro("started", &BoundFilter::started);
 }
 

@@ -8,8 +8,6 @@
 #include "host/filter/policy.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/checkpoint/files.hpp"
-#include "host/io/input/columns.hpp"
-#include "host/io/input/ledger.hpp"
 #include "host/model/parameter_space.hpp"
 #include "host/text/names.hpp"
 #include "python/binding/module.hpp"
@@ -19,41 +17,6 @@ namespace svpf::python {
 namespace {
 
 using namespace detail;
-
-nb::object values_of(const std::vector<Observation>& observations) {
-  std::vector<double> y(observations.size());
-  std::transform(observations.begin(), observations.end(), y.begin(),
-                 [](const Observation& observation) { return observation.y; });
-  return array_of(std::move(y));
-}
-
-/// The returns, as the command makes them, and whether values given as returns look like prices.
-nb::tuple to_returns(const Numbers& values, bool prices, bool demean) {
-  std::vector<Row> rows(values.size());
-  std::vector<double> present;
-  for (std::size_t t = 0; t < rows.size(); ++t) {
-    rows[t].value = values(t);
-    if (!std::isnan(values(t))) {
-      present.push_back(values(t));
-    }
-  }
-  Ledger ledger{.options = {.demean = demean}};
-  ledger.open({.kind = prices ? SeriesKind::prices : SeriesKind::returns}, rows);
-  return nb::make_tuple(values_of(ledger.append(rows)),
-                        !prices && present.size() >= 5 && moves_like_prices(present));
-}
-
-/// The column's name, the times, the returns and the warnings.
-nb::tuple read(const std::string& path, const InputOptions& options) {
-  const Series series = [&] {
-    Unlocked unlocked;
-    return read_series(path, options, [&] { unlocked.poll(); });
-  }();
-  Times times(series.returns.size());
-  std::transform(series.returns.begin(), series.returns.end(), times.begin(),
-                 [](const Observation& observation) { return observation.time; });
-  return nb::make_tuple(series.column, times, values_of(series.returns), worded(series.advice));
-}
 
 Fit fit_series(const Request& request, const Numbers& y, const Times& times, FitOptions options) {
   const std::vector<Observation> data = observations_of(y, times);
@@ -85,10 +48,7 @@ void write_file(const std::string& path, const nb::bytes& bytes, bool checkpoint
   const std::string_view view(bytes.c_str(), bytes.size());
   try {
     const Unlocked unlocked;
-    if (checkpoint) {
-      require_checkpoint_target(path);
-    }
-    replace_file(path, view);
+    (checkpoint ? write_checkpoint : replace_file)(path, view);
   } catch (const std::exception& error) {
     PyErr_SetString(PyExc_OSError, error.what());
     throw nb::python_error();
@@ -116,9 +76,7 @@ std::pair<std::string, std::vector<std::string>> best_backend() {
 }  // namespace
 
 void bind_functions(nb::module_& module) {
-  module.def("to_returns", to_returns)
-      .def("read", read)
-      .def("fit", fit_series)
+  module.def("fit", fit_series)
       .def("tail", stationary_tail)
       .def("simulate", simulate_series)
       .def("check_filter", check_filter)

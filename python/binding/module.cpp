@@ -18,6 +18,9 @@ std::string as_keyword(const Message::Part& option) {
   if (value.empty()) {
     return "`" + keyword + "`";
   }
+  if (const std::size_t equals = value.find('='); name == "where") {
+    return "`where={\"" + value.substr(0, equals) + "\": \"" + value.substr(equals + 1) + "\"}`";
+  }
   return "`" + keyword + "=" + (value.starts_with('\'') ? value : '"' + value + '"') + "`";
 }
 
@@ -75,4 +78,5 @@ NB_MODULE(_core, module) {
   svpf::python::bind_results(module);
   svpf::python::bind_filter(module);
   svpf::python::bind_functions(module);
+  svpf::python::bind_series(module);
 }

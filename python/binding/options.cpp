@@ -55,7 +55,7 @@ void bind_options(nb::module_& module) {
       .def_rw("start", &Options::start)
       .def_rw("refresh", &Options::refresh)
       .def_rw("risk", &Options::risk)
-      .def("equals", [](const Options& a, const Options& b) { return a == b; });
+      .def_rw("seasonal", &Options::seasonal);
   nb::class_<InputOptions>(module, "InputOptions")
       .def(nb::init<>())
       .def_rw("column", &InputOptions::column)
@@ -69,7 +69,10 @@ void bind_options(nb::module_& module) {
       .def_rw("date_order", &InputOptions::date_order)
       .def_rw("missing", &InputOptions::missing)
       .def_rw("duplicates", &InputOptions::duplicates)
-      .def_rw("sort", &InputOptions::sort);
+      .def_rw("sort", &InputOptions::sort)
+      .def_rw("where", &InputOptions::where)
+      .def_rw("drop_stale", &InputOptions::drop_stale)
+      .def_rw("skip", &InputOptions::skip);
   nb::class_<FitOptions>(module, "FitOptions")
       .def(nb::init<>())
       .def_rw("fixed", &FitOptions::fixed)

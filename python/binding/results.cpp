@@ -50,6 +50,7 @@ void bind_results(nb::module_& module) {
       .def_ro("observations", &Summary::observations)
       .def_ro("log_likelihood", &Summary::log_likelihood)
       .def_ro("log_likelihood_se", &Summary::log_likelihood_se)
+      .def_ro("periods_per_year", &Summary::periods_per_year)
       .def_ro("last", &Summary::last)
       .def_ro("backtests", &Summary::backtests)
       .def_prop_ro("warnings", kWarnings<Summary>);

@@ -46,7 +46,7 @@ class Options:
     start: Enum
     refresh: bool
     risk: RiskOptions
-    def equals(self, other: Options, /) -> bool: ...
+    seasonal: bool
 
 class InputOptions:
     column: str
@@ -61,6 +61,9 @@ class InputOptions:
     missing: list[str]
     duplicates: Enum | None
     sort: bool
+    where: dict[str, str]
+    drop_stale: bool
+    skip: list[str]
 
 class FitOptions:
     fixed: dict[str, float]
@@ -121,6 +124,7 @@ class Summary:
     observations: int
     log_likelihood: float
     log_likelihood_se: float | None
+    periods_per_year: float
     last: Estimate
     backtests: list[Backtest]
     warnings: list[str]
@@ -164,10 +168,10 @@ class Tail:
     warnings: list[str]
 
 class Filter:
-    model: str
     options: Options
     taken: int
-    last_time: str
+    last_date: str
+    typical_size: float
     started: bool
     @staticmethod
     def create(request: Request, /) -> Filter: ...
@@ -179,13 +183,17 @@ class Filter:
     def update(
         self, y: _Numbers, times: list[str], progress: Callable[[int], object], /
     ) -> None: ...
+    def suits(self, request: Request, /) -> bool: ...
     def finish(self) -> None: ...
     def take_rows(self) -> tuple[list[str], list[str], _Numbers, list[str]]: ...
     def summary(self, horizon: int, /) -> RunSummary: ...
-    def smooth(self, y: _Numbers, /) -> tuple[list[str], _Numbers]: ...
+    def smooth(self, y: _Numbers, times: list[str], /) -> tuple[list[str], _Numbers]: ...
     def tail(self, options: TailOptions, /) -> Tail: ...
 
-def to_returns(values: _Numbers, prices: bool, demean: bool, /) -> tuple[_Numbers, bool]: ...
+def to_returns(
+    values: _Numbers, times: list[str], prices: bool, demean: bool, /
+) -> tuple[_Numbers, _Numbers, list[str]]: ...
+def to_dates(labels: list[str], /) -> list[str]: ...
 def read(path: str, options: InputOptions, /) -> tuple[str, list[str], _Numbers, list[str]]: ...
 def fit(request: Request, y: _Numbers, times: list[str], options: FitOptions, /) -> Fit: ...
 def tail(request: Request, options: TailOptions, /) -> Tail: ...

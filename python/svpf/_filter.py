@@ -5,6 +5,7 @@ import threading
 from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -14,6 +15,9 @@ from svpf._options import FilterOptions, HardwareOptions
 from svpf._request import to_request
 from svpf._results import Result, Summary, summary_fields
 from svpf._series import Path, Returns, time_index, to_returns
+
+# A rise this many times the usual size of a return is more likely a price.
+_PRICE_SIZE = 30
 
 
 def filter(
@@ -71,10 +75,11 @@ class Filter:
         """
         data = to_returns(y)
         with self._lock:
-            _require_later(data, self._core.last_time)
+            _require_later(data, self._core.last_date)
+            doubts = _prices_among(data, self._core.typical_size)
             feed(self._core, data, progress)
             steps = take_steps(self._core)
-        warn(["The values look like prices, and `update` takes returns."] if data.warnings else [])
+        warn(doubts)
         return steps.set_axis(time_index(list(steps.index)))
 
     @property
@@ -155,10 +160,24 @@ def conclude(
 ) -> Result:
     smoothed = None
     if smooth:
-        columns, numbers = core.smooth(data.y)
+        columns, numbers = core.smooth(data.y, data.times)
         smoothed = pd.DataFrame(numbers.reshape(-1, len(columns)), data.index, columns)
     fields = summary_fields(core, horizon, data.warnings)
     return Result(**fields, steps=steps.set_axis(data.index), smoothed=smoothed)
+
+
+def _prices_among(data: Returns, typical: float) -> list[str]:
+    if any("look like prices" in doubt for doubt in data.warnings):
+        return ["The values look like prices, and `update` takes returns."]
+    sizes = np.abs(data.y[np.isfinite(data.y) & (data.y != 0)])
+    typical = typical or (float(np.median(sizes)) if len(sizes) >= 5 else 0)
+    large = data.y[data.y > _PRICE_SIZE * typical]
+    if not typical or not large.size:
+        return []
+    return [
+        f"The value {large[0]:g} is {large[0] / typical:.0f} times the usual size of a return. "
+        "It looks like a price, and `update` takes returns."
+    ]
 
 
 def _require_later(data: Returns, last_time: str) -> None:

@@ -38,6 +38,7 @@ class FilterOptions(CloudOptions, total=False):
     band: float
     periods_per_year: float
     risk: bool
+    seasonal: bool
 
 
 class ReadOptions(TypedDict, total=False):
@@ -53,3 +54,6 @@ class ReadOptions(TypedDict, total=False):
     missing: str | Sequence[str]
     duplicates: Literal["first", "last"]
     sort: bool
+    where: Mapping[str, str | int]
+    drop_stale: bool
+    skip: str | int | datetime.date | Sequence[str | int | datetime.date]

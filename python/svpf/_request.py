@@ -59,6 +59,14 @@ def _named(name: str, value: Any, example: str) -> dict[str, Any]:
     return {str(key): item for key, item in value.items()}
 
 
+def _texts(_name: str, value: Any) -> list[str]:
+    return list(map(str, _items(value)))
+
+
+def _where(name: str, value: Any) -> dict[str, str]:
+    return {key: str(item) for key, item in _named(name, value, "{'ticker': 'AAPL'}").items()}
+
+
 def _fixed(name: str, value: Any) -> dict[str, float]:
     return {key: real(name, item) for key, item in _named(name, value, "{'phi': 0.97}").items()}
 
@@ -119,6 +127,7 @@ _MEMBERS: dict[str, tuple[str, Callable[[str, Any], object]]] = {
     "band": ("options.risk.band", real),
     "periods_per_year": ("options.risk.periods_per_year", real),
     "risk": ("options.risk.each_step", _switch),
+    "seasonal": ("options.seasonal", _switch),
     "column": ("input.column", _text),
     "prices": ("input.kind", _kind),
     "demean": ("input.demean", _switch),
@@ -128,9 +137,12 @@ _MEMBERS: dict[str, tuple[str, Callable[[str, Any], object]]] = {
     "separator": ("input.separator", _separator),
     "decimal": ("input.decimal", partial(choice, kind=_core.Decimal)),
     "date_order": ("input.date_order", partial(choice, kind=_core.DateOrder)),
-    "missing": ("input.missing", lambda _name, value: list(map(str, _items(value)))),
+    "missing": ("input.missing", _texts),
     "duplicates": ("input.duplicates", partial(choice, kind=_core.Duplicates)),
     "sort": ("input.sort", _switch),
+    "where": ("input.where", _where),
+    "drop_stale": ("input.drop_stale", _switch),
+    "skip": ("input.skip", _texts),
 }
 
 

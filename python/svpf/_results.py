@@ -62,6 +62,8 @@ class Summary(Displayed):
     """Each state by name: `x`, and for `sv2` also `fast`. None if an earlier release made it."""
     log_likelihood_se: float | None = field(default=None, kw_only=True)
     """The Monte Carlo error, where refreshes have measured it."""
+    periods_per_year: float | None = field(default=None, kw_only=True)
+    """By which the volatility was annualised. None if an earlier release made it."""
 
     def _lines(self) -> Iterable[tuple[str, str]]:
         return self._text
@@ -107,11 +109,21 @@ def summary_fields(
         "backtests": [
             {name: getattr(test, name) for name in _BACKTEST.split()} for test in summary.backtests
         ],
-        "warnings": [*warnings, *summary.warnings],
+        "warnings": [
+            *warnings,
+            *(each for each in summary.warnings if not _explained(each, warnings)),
+        ],
         "states": dict(zip(run.state_names, map(_mean_sd, summary.last.states), strict=True)),
         "log_likelihood_se": summary.log_likelihood_se,
+        "periods_per_year": summary.periods_per_year,
         "_text": run.lines,
     }
+
+
+def _explained(warning: str, doubts: Sequence[str]) -> bool:
+    """Whether it repeats a doubt about the data, or takes one of their slips for a real shock."""
+    slips = any("give NaN" in doubt for doubt in doubts)
+    return warning in doubts or (slips and warning.startswith("There is an extreme return"))
 
 
 def _mean_sd(value: _core.MeanSd) -> MeanSd:

@@ -22,6 +22,7 @@ class Returns:
     index: "pd.Index[Any]"
     times: list[str]  # as the command writes them; none unless the index holds dates
     warnings: list[str]
+    errors: NDArray[np.float64]  # how far each return may be off by the values' last digits
 
 
 def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> Returns:
@@ -33,18 +34,28 @@ def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> R
         where = times[bad[0]] if times else f"index {index[bad[0]]}"
         need = "a price must be positive and finite" if prices else "a return must be finite"
         raise ValueError(f"the value at {where} is {values[bad[0]]}, and {need}; NaN skips it")
-    y, like_prices = _core.to_returns(values, bool(prices), bool(demean))
+    y, errors, doubts = _core.to_returns(values, times, bool(prices), bool(demean))
+    if not times and _looks_like_time(index):
+        doubts.append(
+            "The index looks like time, but is not of a form that svpf reads. The values are taken "
+            "in their order, as if the oldest were first. Convert it with pd.to_datetime."
+        )
     if prices:  # A missing price is skipped, and the first has no return.
         kept = np.flatnonzero(~np.isnan(values))[1:]
         index = index[kept]
         times = [times[t] for t in kept] if times else []
-    doubt = "The values are read as returns, but look like prices. If they are, give `prices=True`."
-    return Returns(y, index, times, [doubt] if like_prices else [])
+    return Returns(y, index, times, doubts, errors)
+
+
+def _looks_like_time(index: "pd.Index[Any]") -> bool:
+    return index.inferred_type == "string" and bool((index.str.count(r"\d") >= 4).all())
 
 
 def _to_series(data: Any) -> "pd.Series[Any]":
     if isinstance(data, str | os.PathLike):
         raise TypeError("give numbers, not a file name; svpf.read(path) reads a file")
+    if np.ndim(data) == 2 and np.shape(data)[1] == 1:
+        data = data.iloc[:, 0] if isinstance(data, pd.DataFrame) else np.asarray(data)[:, 0]
     if np.ndim(data) > 1:
         raise ValueError(
             f"give one series, not shape {np.shape(data)}; svpf.filter_many takes several"
@@ -56,11 +67,17 @@ def _to_series(data: Any) -> "pd.Series[Any]":
     return series
 
 
+def _may_be_dates(index: "pd.Index[Any]") -> bool:
+    if index.inferred_type == "integer":
+        return len(index) > 0 and 18000101 <= index.min() <= index.max() <= 21991231
+    return index.inferred_type == "string"
+
+
 def _iso_times(index: "pd.Index[Any]") -> list[str]:
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
-    elif index.inferred_type == "string" and index.str.match(r"\d{4}-\d\d-\d\d").all():
-        index = time_index(list(index))  # as read_csv leaves dates that it was not told to parse
+    elif _may_be_dates(index) and (times := _core.to_dates(list(map(str, index)))):
+        index = time_index(times)  # as read_csv leaves dates that it was not told to parse
     if index.inferred_type not in ("datetime64", "datetime", "date"):
         return []
     dates = pd.DatetimeIndex(index)

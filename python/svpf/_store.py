@@ -27,7 +27,7 @@ class Store:
     def load(self, request: _core.Request, data: Returns) -> tuple[_core.Filter, pd.DataFrame]:
         """Raises ValueError unless the options are the same, and `data` begins with the rows."""
         core = _core.Filter.read(str(self.checkpoint), request.hardware)
-        if core.model != request.model or not core.options.equals(request.options):
+        if not core.suits(request):
             raise self._refusal("the options differ from the checkpoint's")
         steps = self._read_rows().iloc[: core.taken]
         if len(steps) < core.taken:
@@ -35,7 +35,9 @@ class Store:
         if len(data.y) < core.taken:
             raise self._refusal(f"the checkpoint has {core.taken} returns, and the series fewer")
         old, new = steps["y"].to_numpy(), data.y[: core.taken]
-        changed = (old != new) & ~(np.isnan(old) & np.isnan(new))
+        changed = (np.abs(old - new) > 2 * data.errors[: core.taken]) | (
+            np.isnan(old) != np.isnan(new)
+        )
         if data.times:
             changed |= steps.index != data.times[: core.taken]
         if changed.any():

@@ -71,7 +71,7 @@ void add_warnings(Fit& result, const detail::Binding& model, const Optimum& opti
   for (std::size_t t = 0; t < data.size() && model.volatility; ++t) {
     diagnostics.see_return(data[t].y, detail::label(data[t], t));
   }
-  detail::advise(result, diagnostics.warnings(result.observations, true));
+  detail::advise(result, diagnostics.warnings(result.observations, true, false));
   for (int k = 0; k < model.size(); ++k) {
     const double sd = std::sqrt(optimum.covariance[k][k]);
     if (model.parameters[k].range != Range::real && sd > 0 &&

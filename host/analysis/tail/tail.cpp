@@ -122,6 +122,9 @@ void check_tail(const Model& model, const TailOptions& options) {
 Tail tail(const Filter& filter, const TailOptions& options) {
   const detail::Engine& engine = detail::Access::engine(filter);
   detail::check_tail(engine.model, options);
+  if (engine.options.seasonal) {
+    throw InputError(detail::message("a tail probability cannot allow for <seasonal>"));
+  }
   const auto cloud = filter.draw(std::min(filter.options().particles, 1'000'000U));
   const Estimate& last = engine.state.last;
   const detail::Datum<double> previous = detail::datum_of({last.y, ""});

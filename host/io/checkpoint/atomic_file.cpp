@@ -2,6 +2,8 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -68,6 +70,42 @@ void replace_file(const std::string& path, std::string_view bytes) {
   if (folder >= 0) {
     fsync(folder);
     close(folder);
+  }
+}
+
+std::string keep_beside(const std::string& path) {
+  std::string name = path + ".old";
+  for (int k = 2; fs::exists(fs::symlink_status(name)); ++k) {
+    name = fmt::format("{}.old{}", path, k);
+  }
+  fs::copy_file(path, name);
+  return name;
+}
+
+FileLock::FileLock(const std::string& path) : name_(target_of(path).string() + ".lock") {
+  while ((file_ = open(name_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) >= 0) {
+    if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      close(file_);
+      throw InputError(
+          fmt::format("'{}' is in use by another run; wait for that one to end", path));
+    }
+    struct stat held {};
+    struct stat named {};
+    if (fstat(file_, &held) != 0 ||
+        (stat(name_.c_str(), &named) == 0 && held.st_ino == named.st_ino)) {
+      return;
+    }
+    close(file_);  // Its last holder removed it after it was opened here.
+  }
+}
+
+FileLock::~FileLock() {
+  struct stat held {};
+  if (file_ >= 0) {
+    if (fstat(file_, &held) == 0 && held.st_size == 0) {  // One with contents is the user's own.
+      unlink(name_.c_str());
+    }
+    close(file_);
   }
 }
 

@@ -11,4 +11,21 @@ void require_replaceable(const std::string& path);
 /// Writes beside `path`, syncs and renames, so that `path` is always whole.
 void replace_file(const std::string& path, std::string_view bytes);
 
+/// Copies a file to a free name beside it, and returns that name.
+std::string keep_beside(const std::string& path);
+
+/// Claims a path among all processes, for its life, through a file `path.lock`.
+class FileLock {
+ public:
+  /// Throws InputError if another has the claim.
+  explicit FileLock(const std::string& path);
+  FileLock(const FileLock&) = delete;
+  FileLock& operator=(const FileLock&) = delete;
+  ~FileLock();
+
+ private:
+  std::string name_;
+  int file_ = -1;  ///< none where the folder or the file system allows no lock
+};
+
 }  // namespace svpf::detail

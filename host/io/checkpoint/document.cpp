@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "host/io/checkpoint/fields.hpp"
-#include "host/io/input/text.hpp"
 #include "host/text/names.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {

@@ -9,9 +9,9 @@
 #include "host/filter/engine.hpp"
 #include "host/io/checkpoint/document.hpp"
 #include "host/io/checkpoint/version_1.hpp"
-#include "host/io/input/text.hpp"
 #include "host/model/data.hpp"
 #include "host/text/names.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -89,6 +89,12 @@ void check_state(const Engine& engine, const SavedLaws& laws) {
                      (engine.model->banked() && population.thetas.empty() && population.seen == 0)),
                 "its small filters are not valid");
   require_sound(fit(laws, population, *engine.model), "its small filters do not fit the model");
+  const Calendar& calendar = state.calendar;
+  require_sound(
+      state.cursor.seasons.sound() && calendar.periods_per_year > 0 &&
+          std::all_of(calendar.first_times.begin(), calendar.first_times.end(),
+                      [](std::int64_t time) { return time > -kLatest && time < kLatest; }),
+      "its times are out of range");
   check_observations(*engine.model, state.pending);
   const Estimate& last = state.last;
   require_sound(!engine.started() || (std::ssize(last.states) == engine.model->states &&
@@ -135,7 +141,24 @@ void restore_cloud(std::string_view& bytes, const Engine& engine, const Control&
   cloud.restore(control);
 }
 
+/// Leaves the cloud's columns in `rest`.
+Stored read_stored(std::string_view bytes, std::string_view& rest) {
+  std::uint32_t version = 0;
+  std::tie(version, rest) = open_envelope(bytes);
+  if (version == 1) {
+    return read_version_1(rest);
+  }
+  Stored stored;
+  read_document(take_bytes(rest, take_number<std::uint64_t>(rest)), stored);
+  return stored;
+}
+
 }  // namespace
+
+std::string attachment_of(std::string_view bytes) {
+  std::string_view rest;
+  return read_stored(bytes, rest).attachment;
+}
 
 std::string encode_checkpoint(const Filter& filter, std::string_view attachment) {
   const Engine& engine = Access::engine(filter);
@@ -163,13 +186,8 @@ std::string encode_checkpoint(const Filter& filter, std::string_view attachment)
 }
 
 Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model model) {
-  auto [version, rest] = open_envelope(bytes);
-  Stored stored;
-  if (version == 1) {
-    stored = read_version_1(rest);
-  } else {
-    read_document(take_bytes(rest, take_number<std::uint64_t>(rest)), stored);
-  }
+  std::string_view rest;
+  Stored stored = read_stored(bytes, rest);
   model = model ? model : builtin_model(printable(stored.model));
   if (stored.model != model->name) {
     throw InputError(fmt::format("the checkpoint is of model '{}', not '{}'",
@@ -216,6 +234,7 @@ std::optional<Ledger> decode_ledger(std::string_view attachment) {
                     !name_of(ledger.format.date_order).empty() &&
                     !name_of(ledger.options.date_order.value_or(DateOrder::ymd)).empty(),
                 "its dates are out of range");
+  require_sound(std::ranges::is_sorted(ledger.joins, {}, &Join::row), "its rows are out of order");
   return ledger;
 }
 

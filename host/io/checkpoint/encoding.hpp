@@ -18,6 +18,9 @@ std::string encode_checkpoint(const Filter& filter, std::string_view attachment)
 Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model model);
 
 /// The command line's attachment. Decoding gives nothing for an attachment of another kind.
+/// Reads only that of a checkpoint, and builds no filter.
+std::string attachment_of(std::string_view bytes);
+
 std::string encode_ledger(const Ledger& ledger);
 std::optional<Ledger> decode_ledger(std::string_view attachment);
 

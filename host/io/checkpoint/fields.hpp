@@ -19,12 +19,13 @@ void fields(auto& io, Options& v) {
       "resampling", v.resampling)("ess_threshold", v.ess_threshold)("bandwidth", v.bandwidth)(
       "jitter_intercept", v.jitter_intercept)("fixed", v.fixed)("priors", v.priors)(
       "casarin_marin_prior", v.casarin_marin_prior)("warmup", v.warmup)("start", v.start)(
-      "refresh", v.refresh)("risk", v.risk);
+      "refresh", v.refresh)("risk", v.risk)("seasonal", v.seasonal);
 }
 void fields(auto& io, InputOptions& v) {
   io("column", v.column)("kind", v.kind)("demean", v.demean)("from", v.from)("to", v.to)(
       "encoding", v.encoding)("separator", v.separator)("decimal", v.decimal)(
-      "date_order", v.date_order)("missing", v.missing)("duplicates", v.duplicates)("sort", v.sort);
+      "date_order", v.date_order)("missing", v.missing)("duplicates", v.duplicates)("sort", v.sort)(
+      "where", v.where)("drop_stale", v.drop_stale)("skip", v.skip);
 }
 void fields(auto& io, Observation& v) {
   io("y", v.y)("time", v.time)("more", v.more)("inputs", v.inputs);
@@ -58,9 +59,30 @@ void fields(auto& io, Datum<Number>& v) {
 void fields(auto& io, Units& v) {
   io("level", v.level)("typical", v.typical);
 }
+void fields(auto& io, Season& v) {
+  io("now", v.now)("next", v.next)("typical", v.typical);
+}
+void fields(auto& io, Seasons::Slot& v) {
+  io("count", v.count)("sum", v.sum);
+}
+void fields(auto& io, Seasons& v) {
+  io("slots", v.slots)("closes", v.closes)("last", v.last)("opening", v.opening)(
+      "spacing", v.spacing)("level", v.level)("seen", v.seen)("season", v.season);
+}
+void fields(auto& io, Calendar::Gap& v) {
+  io("from", v.from)("to", v.to)("days", v.days);
+}
+void fields(auto& io, Calendar::Sizes& v) {
+  io("count", v.count)("sum", v.sum);
+}
+void fields(auto& io, Calendar& v) {
+  io("periods_per_year", v.periods_per_year)("spacing", v.spacing)("settled", v.settled)(
+      "first_times", v.first_times)("last_date", v.last_date)("last_time", v.last_time)(
+      "longest", v.longest)("openings", v.openings)("others", v.others);
+}
 void fields(auto& io, Cursor& v) {
   io("index", v.index)("previous", v.previous)("tick", v.tick)("resample_due", v.resample_due)(
-      "jitter_due", v.jitter_due)("surveyed", v.surveyed);
+      "jitter_due", v.jitter_due)("surveyed", v.surveyed)("seasons", v.seasons);
 }
 void fields(auto& io, Sample& v) {
   io("datum", v.datum)("depth", v.depth);
@@ -90,7 +112,7 @@ void fields(auto& io, FilterState& v) {
       "log_evidence", v.log_evidence)("observations", v.observations)(
       "log_likelihood", v.log_likelihood)("resamplings", v.resamplings)("refreshes", v.refreshes)(
       "last", v.last)("breaches", v.breaches)("diagnostics", v.diagnostics)("anchors", v.anchors)(
-      "score_variance", v.score_variance);
+      "score_variance", v.score_variance)("calendar", v.calendar);
 }
 void fields(auto& io, Control& v) {
   io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(
@@ -124,8 +146,11 @@ void fields(auto& io, Format& v) {
   io("column", v.column)("index", v.index)("width", v.width)("dated", v.dated)("kind", v.kind)(
       "decimal", v.decimal)("date_order", v.date_order);
 }
+void fields(auto& io, Join& v) {
+  io("row", v.row)("price", v.price);
+}
 void fields(auto& io, Ledger& v) {
-  io("options", v.options)("format", v.format)("mean", v.mean)("rows", v.rows);
+  io("options", v.options)("format", v.format)("mean", v.mean)("rows", v.rows)("joins", v.joins);
 }
 
 }  // namespace svpf::detail

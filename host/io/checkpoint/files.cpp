@@ -37,9 +37,22 @@ void require_checkpoint_target(const std::string& path) {
   }
 }
 
-void write_checkpoint(const Filter& filter, const std::string& path, std::string_view attachment) {
+bool is_checkpoint(const std::string& path) {
+  std::error_code ignored;
+  std::string start(kMagic.size(), '\0');
+  return fs::is_regular_file(path, ignored) &&
+         std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start)) &&
+         start == kMagic;
+}
+
+void write_checkpoint(const std::string& path, std::string_view bytes) {
   require_checkpoint_target(path);
-  replace_file(path, encode_checkpoint(filter, attachment));
+  const FileLock lock(path);
+  replace_file(path, bytes);
+}
+
+std::string read_attachment(const std::string& path) {
+  return attachment_of(first_bytes(path, SIZE_MAX));
 }
 
 Restored read_checkpoint(const std::string& path, Hardware hardware, Model model) {
@@ -52,7 +65,7 @@ Restored read_checkpoint(const std::string& path, Hardware hardware, Model model
 }  // namespace detail
 
 void save_checkpoint(const Filter& filter, const std::string& path) {
-  detail::write_checkpoint(filter, path, {});
+  detail::write_checkpoint(path, detail::encode_checkpoint(filter, {}));
 }
 
 Filter load_checkpoint(const std::string& path, Hardware hardware, Model model) {

@@ -7,8 +7,8 @@
 #include <charconv>
 #include <cmath>
 
-#include "host/io/input/text.hpp"
 #include "host/text/message.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -52,13 +52,15 @@ Rank rank_of(std::string_view name) {
   if (names_returns(name)) {
     return returns;
   }
-  if (has_word(name, "open opening high low volume vol prev previous change chg bid ask time") ||
+  if (has_word(name,
+               "open opening high low volume vol pre prev previous change chg bid ask time") ||
       name.find('%') != std::string_view::npos) {
     return none;
   }
   const bool is_close = has_word(name,
                                  "close closing last settle settlement schlusskurs schluss zuletzt "
-                                 "dernier clôture cloture cierre último Último ultimo chiusura");
+                                 "dernier clôture cloture cierre último Último ultimo chiusura "
+                                 "終値 收盘 收盘价 收盤價 종가");
   if (has_word(name, "adjclose") || (is_close && has_word(name, "adj adjusted")) ||
       words_of(name).ends_with(" adjusted ")) {
     return adjusted_close;
@@ -145,6 +147,37 @@ bool is_date_name(std::string_view name) {
                   "date datetime time timestamp datum zeit fecha data day dt ts unix epoch index");
 }
 
+bool names_time(std::string_view name) {
+  const std::string plain = lower(name);
+  return has_word(
+             name,
+             "date datetime time timestamp datum zeit fecha day dt ts unix epoch year yr month "
+             "quarter week period jahr monat mois 日付 日期 时间 日時 날짜 일자") ||
+         plain.ends_with("date") || plain.ends_with("time") || plain.starts_with("yy");
+}
+
+bool names_series(std::string_view name) {
+  return has_word(
+      name,
+      "ticker symbol sym tic isin cusip permno ric secid code instrument asset security series id");
+}
+
+std::string name_of_column(const TableLayout& layout, std::size_t k) {
+  const std::vector<std::string>& names = layout.columns[k].names;
+  return names.empty() ? std::to_string(k + 1) : printable(names.front());
+}
+
+std::size_t find_key(const TableLayout& layout, const std::string& name) {
+  const std::vector<std::size_t> all = where(layout, [](const Column&) { return true; });
+  for (const std::size_t k : all) {
+    if (lower(name_of_column(layout, k)) == lower(trim(name)) || std::to_string(k + 1) == name) {
+      return k;
+    }
+  }
+  throw InputError(message("there is no column '{}'; <where> may name one of {}", printable(name),
+                           list(layout, all)));
+}
+
 Choice choose_column(const TableLayout& layout, const std::string& wanted) {
   if (!wanted.empty()) {
     return find_wanted(layout, wanted);
@@ -162,6 +195,12 @@ Choice choose_column(const TableLayout& layout, const std::string& wanted) {
     best = std::min(best, rank(k));
   }
   std::erase_if(candidates, [&](std::size_t k) { return rank(k) != best; });
+  const auto plain_close = [&](std::size_t k) {
+    return words_of(best_name(layout.columns[k]).second) == " close ";
+  };
+  if (std::any_of(candidates.begin(), candidates.end(), plain_close)) {
+    std::erase_if(candidates, [&](std::size_t k) { return !plain_close(k); });
+  }
   if (candidates.empty()) {
     throw InputError(message("the input has dates but no column of values; check <separator>"));
   }

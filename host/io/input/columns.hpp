@@ -8,6 +8,13 @@
 namespace svpf::detail {
 
 bool is_date_name(std::string_view name);
+/// Whether a name is of any measure of time, such as `TRADEDATE` or `Quarter`.
+bool names_time(std::string_view name);
+/// Whether a name is of what tells stacked series apart, such as `ticker`.
+bool names_series(std::string_view name);
+
+/// The name as people would write it, or else the number from 1.
+std::string name_of_column(const TableLayout& layout, std::size_t k);
 
 struct Choice {
   std::size_t index = 0;
@@ -18,6 +25,9 @@ struct Choice {
 /// The column that `wanted` names or numbers or, if that is empty, the one that clearly holds
 /// the price. Throws InputError, and lists the columns, if there is no such column or several.
 Choice choose_column(const TableLayout& layout, const std::string& wanted);
+
+/// The column that `where` names or numbers.
+std::size_t find_key(const TableLayout& layout, const std::string& name);
 
 /// Whether the values are mostly positive, and each is near the one before.
 bool moves_like_prices(std::span<const double> values);

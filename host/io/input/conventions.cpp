@@ -36,6 +36,9 @@ DateOrder judge_date_order(std::span<const RawRow> rows) {
   if (first_line(rows, differs) == 0) {
     return DateOrder::ymd;
   }
+  if (rows.front().date.names_month) {
+    return DateOrder::dmy;
+  }
   for (const RawRow& row : rows) {
     std::erase_if(orders, [&](DateOrder order) { return row.date.in(order).day == Stamp::kNoDay; });
     if (orders.empty()) {

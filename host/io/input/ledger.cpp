@@ -3,62 +3,65 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 
 #include "host/text/message.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
 
-bool same_value(const Row& a, const Row& b) {
-  return a.value == b.value || (std::isnan(a.value) && std::isnan(b.value));
-}
+/// An entry of `skip`: a day, a moment, or for rows without dates a return's number.
+class Skip {
+ public:
+  std::string text;
 
-bool has_value(const Row& row) {
-  return !std::isnan(row.value);
-}
+  explicit Skip(const std::string& given) : text(given), stamp_(stamp_of(text)) {
+    const char* const end = text.data() + text.size();
+    if (!stamp_ && (std::from_chars(text.data(), end, number_).ptr != end || number_ == 0)) {
+      throw InputError(message(
+          "<skip> takes a date like 2020-01-31, or without dates a return's number; not '{}'",
+          printable(text)));
+    }
+  }
 
-/// Where among the `old` rows a file without dates begins, judged by its values.
-std::size_t align_by_values(std::span<const Row> old, std::span<const Row> file) {
-  constexpr std::size_t kEvidence = 5;
-  const std::size_t shared = std::min(old.size(), file.size());
-  std::size_t equal = 0;
-  for (std::size_t i = 0; i < shared; ++i) {
-    equal += same_value(old[i], file[i]) ? 1 : 0;
+  [[nodiscard]] bool counts() const { return !stamp_; }
+  [[nodiscard]] bool matches(const Stamp& stamp, std::size_t number) const {
+    if (!stamp_) {
+      return stamp.day == Stamp::kNoDay && number == number_;
+    }
+    return stamp_->clock.present ? stamp.local() == stamp_->local() : stamp.day == stamp_->day;
   }
-  if (2 * equal > shared && shared >= std::min<std::size_t>(old.size(), 3)) {
-    return 0;
-  }
-  // A window that has moved on still holds the last old rows, unless they are all alike.
-  const auto tail = old.last(std::min(old.size(), kEvidence));
-  const auto found = std::search(file.begin(), file.end(), tail.begin(), tail.end(), same_value);
-  const auto alike = [&](const Row& row) { return same_value(row, tail.front()); };
-  if (found == file.end() || std::all_of(tail.begin(), tail.end(), alike)) {
-    return old.size();
-  }
-  return old.size() - std::min<std::size_t>(old.size(), found - file.begin() + tail.size());
-}
 
-[[noreturn]] void refuse(const std::string& what) {
-  throw InputError(message(
-      "history has changed since the checkpoint: {}. Restore it, or run again without <resume>",
-      what));
-}
+ private:
+  std::optional<Stamp> stamp_;
+  std::size_t number_ = 0;
+};
 
 }  // namespace
 
-void Ledger::open(const Format& found, std::span<const Row> first_rows) {
+void Ledger::open(const Format& found, std::span<const Row> first_rows, bool whole) {
   format = found;
-  if (!options.demean) {
+  if (!options.demean && options.skip.empty()) {
     return;
   }
   check(first_rows);
+  const Ledger first{options, format, 0, {first_rows.begin(), first_rows.end()}};
+  std::vector<Skip> unused(options.skip.begin(), options.skip.end());
+  std::size_t number = 0;
   double sum = 0;
   double count = 0;
-  for (const Observation& observation : Ledger{.format = found}.append(first_rows)) {
-    sum += std::isnan(observation.y) ? 0 : observation.y;
-    count += std::isnan(observation.y) ? 0 : 1;
+  first.walk(0, [&](std::size_t row, double y) {
+    ++number;
+    std::erase_if(unused,
+                  [&](const Skip& skip) { return skip.matches(first.rows[row].stamp, number); });
+    sum += std::isnan(y) ? 0 : y;
+    count += std::isnan(y) ? 0 : 1;
+  });
+  if (whole && !unused.empty()) {
+    throw InputError(message("<skip> names {}, and there is no such return", unused.front().text));
   }
-  mean = count > 0 ? sum / count : 0;
+  mean = options.demean && count > 0 ? sum / count : 0;
 }
 
 bool Ledger::adopt(std::span<const Row> first_rows, const std::string& time) {
@@ -93,56 +96,75 @@ void Ledger::check(std::span<const Row> fresh) const {
   }
 }
 
-std::vector<Observation> Ledger::append(std::span<const Row> fresh) {
-  const auto before = std::find_if(rows.rbegin(), rows.rend(), has_value);
-  double price = before != rows.rend() ? before->value : kMissing;
-  std::vector<Observation> observations;
-  for (const Row& row : fresh) {
-    if (format.kind == SeriesKind::returns) {
-      observations.push_back({row.value - mean, row.stamp.iso()});
-    } else if (has_value(row)) {
-      if (!std::isnan(price)) {
-        observations.push_back(
-            {100 * (std::log(row.value) - std::log(price)) - mean, row.stamp.iso()});
-      }
-      price = row.value;
+double Ledger::price_before(std::size_t row) const {
+  for (; row > 0; --row) {
+    const auto join = std::ranges::lower_bound(joins, row, {}, &Join::row);
+    if (join != joins.end() && join->row == row) {
+      return join->price;
+    }
+    if (!std::isnan(rows[row - 1].value)) {
+      return rows[row - 1].value;
     }
   }
-  rows.insert(rows.end(), fresh.begin(), fresh.end());
+  return kMissing;
+}
+
+void Ledger::walk(std::size_t first, const std::function<void(std::size_t, double)>& visit) const {
+  const std::vector<Skip> skips(options.skip.begin(), options.skip.end());
+  const std::size_t start = std::ranges::any_of(skips, &Skip::counts) ? 0 : first;
+  std::size_t number = 0;
+  for (std::size_t row = start; row < rows.size(); ++row) {
+    double y = rows[row].value;
+    if (format.kind == SeriesKind::prices) {
+      y = std::isnan(y) ? y : 100 * (std::log(y) - std::log(price_before(row)));
+    }
+    if ((format.kind == SeriesKind::prices && std::isnan(y)) || (options.drop_stale && y == 0)) {
+      continue;
+    }
+    ++number;
+    const auto skipped = [&](const Skip& skip) { return skip.matches(rows[row].stamp, number); };
+    if (row >= first) {
+      visit(row, std::ranges::any_of(skips, skipped) ? kMissing : y - mean);
+    }
+  }
+}
+
+std::vector<Observation> Ledger::returns(std::size_t first) const {
+  std::vector<Observation> observations;
+  observations.reserve(rows.size() - first);
+  walk(first, [&](std::size_t row, double y) {
+    observations.push_back({y, rows[row].stamp.iso()});
+  });
   return observations;
+}
+
+std::vector<Observation> Ledger::append(std::span<const Row> fresh) {
+  rows.insert(rows.end(), fresh.begin(), fresh.end());
+  return returns(rows.size() - fresh.size());
 }
 
 void Ledger::take_back(std::size_t count) {
   for (; count > 0; rows.pop_back()) {
-    count -= format.kind == SeriesKind::returns || has_value(rows.back()) ? 1 : 0;
+    walk(rows.size() - 1, [&](std::size_t /*row*/, double /*y*/) { --count; });
   }
 }
 
-std::size_t Ledger::overlap(std::span<const Row> file, std::optional<std::size_t>& known) const {
-  if (file.empty()) {
-    return 0;
+std::size_t Ledger::missing_at_end() const {
+  const auto has_value = [](const Row& row) { return !std::isnan(row.value); };
+  return std::find_if(rows.rbegin(), rows.rend(), has_value) - rows.rbegin();
+}
+
+void Ledger::reopen() {
+  if (format.kind == SeriesKind::prices) {
+    rows.resize(rows.size() - missing_at_end());
   }
-  const auto time = [](const Row& row) { return row.stamp.universal(); };
-  if (!known) {
-    const auto earlier = [&](const Row& row) { return time(row) < time(file.front()); };
-    known = format.dated ? std::partition_point(rows.begin(), rows.end(), earlier) - rows.begin()
-                         : align_by_values(rows, file);
+}
+
+void Ledger::join(double price) {
+  if (format.kind == SeriesKind::prices && price > 0 && price != price_before(rows.size())) {
+    std::erase_if(joins, [&](const Join& join) { return join.row >= rows.size(); });
+    joins.push_back({rows.size(), price});
   }
-  std::size_t matched = 0;
-  for (std::size_t& at = *known; matched < file.size() && at < rows.size(); ++matched, ++at) {
-    const Row& row = file[matched];
-    if (time(row) < time(rows[at])) {
-      refuse(row.where() + " was not there");
-    }
-    if (time(row) > time(rows[at])) {
-      refuse(fmt::format("the row of {} is gone", rows[at].stamp.iso()));
-    }
-    if (!same_value(row, rows[at])) {
-      refuse(fmt::format("{} was {} and is now {}", row.where(), rows[at].value, row.value));
-    }
-  }
-  *known = matched < file.size() ? SIZE_MAX : *known;
-  return matched;
 }
 
 }  // namespace svpf::detail

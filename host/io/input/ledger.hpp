@@ -4,15 +4,23 @@
 
 namespace svpf::detail {
 
+/// Where a later file took over, with its past prices rescaled.
+struct Join {
+  std::uint64_t row = 0;
+  double price = 0;  ///< the last before that row, as the later file has it
+};
+
 /// Turns rows into returns, and remembers them so that a resumed run can tell old from new.
 struct Ledger {
   InputOptions options;
   Format format;
   double mean = 0;  ///< what `demean` takes off: that of the first file
   std::vector<Row> rows;
+  std::vector<Join> joins;
 
-  /// Takes the format and the mean of a first file.
-  void open(const Format& found, std::span<const Row> first_rows);
+  /// Takes the format and the mean of a first file. If that is `whole`, it must have a return for
+  /// each date in `skip`.
+  void open(const Format& found, std::span<const Row> first_rows, bool whole = true);
 
   /// For a filter that a program has taken to `time`: counts the rows up to that date as old.
   /// Returns false, with every row new, unless both sides have dates.
@@ -27,9 +35,20 @@ struct Ledger {
   /// Forgets the rows of the last `count` observations, which the filter did not take.
   void take_back(std::size_t count);
 
-  /// How many of a file's first rows are already here. Throws if they differ from what is here.
-  /// `known` is the row after the last that an earlier call matched, and is moved on.
-  std::size_t overlap(std::span<const Row> file, std::optional<std::size_t>& known) const;
+  /// Forgets the missing prices at the end, which no return has used.
+  void reopen();
+  /// Takes `price` as the last price, for the next return.
+  void join(double price);
+
+  /// What the return of a row starts from; NaN if no price came before.
+  [[nodiscard]] double price_before(std::size_t row) const;
+  /// Calls `visit` with each row from `first` on that has a return, and that return.
+  void walk(std::size_t first, const std::function<void(std::size_t, double)>& visit) const;
+  /// The returns of the rows from `first` on.
+  [[nodiscard]] std::vector<Observation> returns(std::size_t first = 0) const;
+
+  /// The rows at the end that have no value.
+  [[nodiscard]] std::size_t missing_at_end() const;
 };
 
 }  // namespace svpf::detail

@@ -12,8 +12,8 @@
 #include <cstring>
 #include <utility>
 
-#include "host/io/input/text.hpp"
 #include "host/text/message.hpp"
+#include "host/text/text.hpp"
 #include "svpf/errors.hpp"
 
 namespace svpf::detail {
@@ -82,7 +82,10 @@ void refuse_binary(std::string_view start) {
   for (const auto& [magic, advice] :
        {std::pair{"PK\x03\x04"sv, "an Excel workbook or a zip archive; save or unpack it as CSV"},
         std::pair{"\xD0\xCF\x11\xE0"sv, "an Excel workbook; save it as CSV"},
-        std::pair{"\x1F\x8B"sv, "compressed; unpack it with gunzip"},
+        std::pair{"\x1F\x8B"sv, "compressed twice; unpack it with gunzip"},
+        std::pair{"BZh91"sv, "compressed; unpack it with bunzip2"},
+        std::pair{"\3757zXZ"sv, "compressed; unpack it with unxz"},
+        std::pair{"\x28\xB5\x2F\xFD"sv, "compressed; unpack it with unzstd"},
         std::pair{"PAR1"sv, "a Parquet file; export it as CSV"}}) {
     if (start.starts_with(magic)) {
       throw InputError(fmt::format("the file is {}", advice));
@@ -184,12 +187,8 @@ bool Lines::read_more(int milliseconds) {
   if (got < 0) {
     throw InputError(fmt::format("cannot read the input: {}", std::strerror(errno)));
   }
-  bytes_ += got;
-  if (bytes_ > kMaxFileBytes) {
-    throw InputError(std::string(kTooLarge));
-  }
   ended_ = got == 0;
-  raw_.append(buffer.data(), got);
+  receive({buffer.data(), static_cast<std::size_t>(got)});
   text_.erase(0, std::exchange(position_, 0));
   if (!detected_ && (raw_.size() >= 2 || ended_)) {
     detect_encoding();
@@ -198,6 +197,24 @@ bool Lines::read_more(int milliseconds) {
     decode();
   }
   return true;
+}
+
+void Lines::receive(std::string_view bytes) {
+  const std::size_t had = raw_.size();
+  if (gunzip_) {
+    gunzip_->unpack(bytes, raw_);
+  } else {
+    raw_ += bytes;
+  }
+  bytes_ += raw_.size() - had;
+  if (!detected_ && !gunzip_ && raw_.starts_with(kGzipMagic)) {
+    const std::string packed = std::exchange(raw_, {});
+    gunzip_.emplace().unpack(packed, raw_);
+    bytes_ = raw_.size();
+  }
+  if (bytes_ > kMaxFileBytes) {
+    throw InputError(std::string(kTooLarge));
+  }
 }
 
 void Lines::detect_encoding() {

@@ -8,13 +8,15 @@
 #include <string>
 #include <string_view>
 
+#include "host/io/input/gunzip.hpp"
+
 namespace svpf::detail {
 
 inline constexpr std::size_t kMaxLineBytes = std::size_t{1} << 20;
 inline constexpr std::uint64_t kMaxFileBytes = std::uint64_t{32} << 30;
 inline constexpr std::uint32_t kMaxLines = 100'000'000;
 
-/// The lines of a file or a pipe, as UTF-8, whatever their encoding and line ends.
+/// The lines of a file or a pipe, as UTF-8, whatever their compression, encoding and line ends.
 class Lines {
  public:
   /// `path` may be "-". Without an `encoding`, UTF-8 and UTF-16 are detected, and a line that is
@@ -33,6 +35,8 @@ class Lines {
   bool ready(int milliseconds);
 
   [[nodiscard]] bool is_pipe() const { return pipe_; }
+  /// Whether any line so far was read as Windows-1252 for want of an `encoding`.
+  [[nodiscard]] bool guessed() const { return !repaired_.empty(); }
   /// Of the line that `next` last returned, from 1.
   [[nodiscard]] std::uint32_t number() const { return number_; }
 
@@ -40,6 +44,7 @@ class Lines {
   [[nodiscard]] std::size_t line_end();
   /// Returns false if nothing came in time.
   bool read_more(int milliseconds);
+  void receive(std::string_view bytes);
   void detect_encoding();
   void decode();
 
@@ -52,6 +57,7 @@ class Lines {
   std::function<bool()> stop_;
   std::function<void()> poll_;
   std::optional<iconv_t> converter_;
+  std::optional<Gunzip> gunzip_;
   std::string raw_;
   std::string text_;
   std::string repaired_;

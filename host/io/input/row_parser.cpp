@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "host/io/input/text.hpp"
 #include "host/text/message.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -15,16 +15,96 @@ Message text_error(const std::string& where, const std::string& text, const std:
                  text, column, text);
 }
 
+/// The first column that is named like a ticker, or else the first of text.
+std::optional<std::size_t> likely_key(const TableLayout& layout, std::size_t values) {
+  std::optional<std::size_t> key;
+  for (std::size_t k = 0; k < layout.columns.size(); ++k) {
+    const Column& column = layout.columns[k];
+    if (k == values || k == layout.date || column.counts) {
+      continue;
+    }
+    if (std::any_of(column.names.begin(), column.names.end(), names_series)) {
+      return k;
+    }
+    key = !key && column.type == CellType::text ? k : key;
+  }
+  return key;
+}
+
 }  // namespace
 
-RowParser::RowParser(TableLayout layout, Choice column, std::vector<std::string> missing)
-    : layout_(std::move(layout)), column_(std::move(column)), missing_(std::move(missing)) {}
+RowParser::RowParser(TableLayout layout, Choice column, const InputOptions& options)
+    : layout_(std::move(layout)),
+      column_(std::move(column)),
+      missing_(options.missing),
+      key_(likely_key(layout_, column_.index)) {
+  for (const std::string& text : missing_) {
+    missing_numbers_.push_back(parse_number(text).with_point);
+  }
+  for (const auto& [name, value] : options.where) {
+    where_.emplace_back(find_key(layout_, name), trim(value));
+  }
+  for (std::size_t k = 0; k < layout_.columns.size() && options.column.empty(); ++k) {
+    if (layout_.columns[k].type == CellType::blank && k != column_.index) {
+      latecomers_.push_back(k);
+    }
+  }
+}
+
+bool RowParser::wanted() const {
+  return std::all_of(where_.begin(), where_.end(),
+                     [&](const auto& key) { return cell(key.first) == key.second; });
+}
+
+/// The column was chosen from the first lines, and a later rival must not lose in silence.
+void RowParser::check_latecomers() {
+  std::erase_if(latecomers_, [&](std::size_t k) {
+    if (!parse_number(cell(k)).valid()) {
+      return false;
+    }
+    layout_.columns[k].type = CellType::number;
+    choose_column(layout_, "");
+    return true;
+  });
+}
+
+void RowParser::follow_key(std::uint32_t number) {
+  const std::size_t hash = std::hash<std::string_view>()(cell(*key_));
+  if (key_changes_.empty()) {
+    first_key_ = printable(cell(*key_));
+  }
+  if (key_changes_.empty() || key_changes_.back().second != hash) {
+    key_changes_.emplace_back(number, hash);
+  }
+}
+
+std::optional<Message> RowParser::mixed(std::uint32_t line, std::uint32_t other) const {
+  const auto key_at = [&](std::uint32_t at) {
+    const auto after = std::partition_point(key_changes_.begin(), key_changes_.end(),
+                                            [&](const auto& change) { return change.first <= at; });
+    return after == key_changes_.begin() ? 0 : std::prev(after)->second;
+  };
+  if (!key_ || key_at(line) == key_at(other)) {
+    return std::nullopt;
+  }
+  const std::string name = name_of_column(layout_, *key_);
+  return message("column '{}' shows that the table holds several series; give <where={}> for one",
+                 name, name + "=" + first_key_);
+}
+
+std::optional<Message> RowParser::mixed() const {
+  if (!key_ || key_changes_.size() < 2 || !names_series(name_of_column(layout_, *key_))) {
+    return std::nullopt;
+  }
+  return mixed(key_changes_[0].first, key_changes_[1].first);
+}
 
 std::optional<DateReadings> RowParser::read_date() const {
   std::optional<DateReadings> date = DateReadings{};
   if (layout_.date) {
     const bool numeric = layout_.columns[*layout_.date].type == CellType::number;
-    date = numeric ? parse_numeric_date(cell(*layout_.date)) : parse_date(cell(*layout_.date));
+    date = numeric ? parse_numeric_date(cell(*layout_.date), layout_.coding)
+                   : parse_date(cell(*layout_.date));
   }
   if (date && layout_.clock && !date->clock.present) {
     const std::optional<Clock> clock = parse_clock(cell(*layout_.clock));
@@ -68,6 +148,9 @@ std::optional<RawRow> RowParser::parse(std::string_view line, std::uint32_t numb
   if ((empty && trim(line) != "\"\"") || cell(0).starts_with("# ") || cell(0) == "#") {
     return std::nullopt;
   }
+  if (!wanted()) {
+    return std::nullopt;
+  }
   const std::string_view value = cell(column_.index);
   const bool absent =
       is_missing(value) || std::find(missing_.begin(), missing_.end(), value) != missing_.end();
@@ -91,11 +174,21 @@ std::optional<RawRow> RowParser::parse(std::string_view line, std::uint32_t numb
     throw InputError(interruption_);
   }
   if (!closed) {
-    throw InputError(where() + " ends inside quotes; close them, and keep each row on one line");
+    throw InputError(where() +
+                     " ends inside quotes; close them, or remove the one that opens them");
   }
   check_width(number);
   if (is_text) {
     texts_[number] = printable(value);
+  }
+  if (std::count(
+          missing_numbers_.begin(), missing_numbers_.end(),
+          std::isnan(row.number.with_point) ? row.number.with_comma : row.number.with_point) > 0) {
+    row.number = {};
+  }
+  check_latecomers();
+  if (key_) {
+    follow_key(number);
   }
   row.date = date.value_or(DateReadings{});
   return row;

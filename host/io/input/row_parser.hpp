@@ -3,8 +3,8 @@
 #include <map>
 
 #include "host/io/input/columns.hpp"
-#include "host/io/input/dates.hpp"
 #include "host/io/input/numbers.hpp"
+#include "host/text/dates.hpp"
 
 namespace svpf::detail {
 
@@ -18,13 +18,18 @@ struct RawRow {
 /// Reads the lines of a table one at a time.
 class RowParser {
  public:
-  RowParser(TableLayout layout, Choice column, std::vector<std::string> missing);
+  RowParser(TableLayout layout, Choice column, const InputOptions& options);
 
-  /// Nothing for an empty row, a comment or what may be a footer.
+  /// Nothing for an empty row, a comment, a row that `where` leaves out, or what may be a footer.
   std::optional<RawRow> parse(std::string_view line, std::uint32_t number);
 
   /// Throws if the row had text where its value should be.
   void require_no_text(std::uint32_t line, const std::string& where) const;
+
+  /// Advice to give `where`, if the rows of two lines belong to different series.
+  [[nodiscard]] std::optional<Message> mixed(std::uint32_t line, std::uint32_t other) const;
+  /// The same, if a column that is named like a ticker has changed at all.
+  [[nodiscard]] std::optional<Message> mixed() const;
 
   [[nodiscard]] const TableLayout& layout() const { return layout_; }
   [[nodiscard]] const Choice& column() const { return column_; }
@@ -37,10 +42,19 @@ class RowParser {
   [[nodiscard]] std::optional<DateReadings> read_date() const;
   [[nodiscard]] bool may_be_footer(const RawRow& row, bool is_text) const;
   void check_width(std::uint32_t number) const;
+  [[nodiscard]] bool wanted() const;
+  void check_latecomers();
+  void follow_key(std::uint32_t number);
 
   TableLayout layout_;
   Choice column_;
   std::vector<std::string> missing_;
+  std::vector<double> missing_numbers_;
+  std::vector<std::pair<std::size_t, std::string>> where_;
+  std::vector<std::size_t> latecomers_;  ///< columns that are empty so far, and could be the series
+  std::optional<std::size_t> key_;       ///< the column that would tell stacked series apart
+  std::string first_key_;
+  std::vector<std::pair<std::uint32_t, std::size_t>> key_changes_;  ///< a line, and the key's hash
   std::vector<std::string_view> cells_;
   std::map<std::uint32_t, std::string> texts_;  ///< by line; harmless outside `from` and `to`
   Message interruption_;                        ///< the error, if more rows follow a footer

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "host/io/input/conventions.hpp"
-#include "host/io/input/text.hpp"
 #include "host/text/message.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -35,14 +35,13 @@ bool earlier_than(const Row& a, const Row& b) {
   return a.stamp.universal() < b.stamp.universal();
 }
 
-[[noreturn]] void refuse_order(const Row& before, const Row& row, const char* advice) {
-  if (!earlier_than(before, row) && !earlier_than(row, before)) {
-    throw InputError(
-        message("{} repeats the date of line {}; remove one, or give <duplicates> first or last",
-                row.where(), before.line));
-  }
-  throw InputError(message("{} is out of order after {}; {}, or give <sort>", row.where(),
-                           before.where(), advice));
+/// Whether the time steps back as a local clock does at the end of summer time.
+bool clocks_went_back(const Row& before, const Row& row) {
+  const Clock& clock = row.stamp.clock;
+  const std::int64_t back = std::abs(before.stamp.local() - row.stamp.local());
+  const std::int64_t hour = clock.microseconds / kMicrosecondsAnHour;
+  return clock.present && !clock.has_offset && back < kMicrosecondsAnHour &&
+         row.stamp.weekday() == 6 && hour >= 1 && hour <= 3;
 }
 
 }  // namespace
@@ -66,7 +65,7 @@ RowReader::RowReader(const std::string& path, InputOptions options, Hooks hooks,
 }
 
 void RowReader::take_line() {
-  const std::optional<std::string_view> line = lines_.next();
+  const std::optional<std::string_view> line = records_.next();
   ended_ = !line;
   if (!line) {
     return;
@@ -74,10 +73,10 @@ void RowReader::take_line() {
   if (!settled_ && head_.size() < kHeadLines && head_bytes_ < kHeadBytes) {
     parser_.reset();
     if (!trim(*line).empty()) {
-      head_.push_back({std::string(*line), lines_.number()});
+      head_.push_back({std::string(*line), records_.number()});
       head_bytes_ += line->size();
     }
-  } else if (const std::optional<RawRow> row = parser().parse(*line, lines_.number())) {
+  } else if (const std::optional<RawRow> row = parser().parse(*line, records_.number())) {
     raw_.push_back(*row);
   }
 }
@@ -90,11 +89,20 @@ RowParser& RowReader::parser() {
   TableLayout layout = find_table(head_, options_);
   const bool as_before =
       earlier_ && !layout.has_header() && layout.columns.size() == earlier_->width;
-  Choice column =
-      choose_column(layout, as_before ? std::to_string(earlier_->index + 1) : options_.column);
+  Choice column;
+  try {
+    column =
+        choose_column(layout, as_before ? std::to_string(earlier_->index + 1) : options_.column);
+  } catch (const InputError& error) {
+    throw InputError(
+        error.message +
+        message(lines_.guessed()
+                    ? ". If those names are garbled, give <encoding>, such as gbk or shift_jis"
+                    : ""));
+  }
   column.name = as_before ? earlier_->column : column.name;
   const std::size_t first = layout.first_row;
-  RowParser& parser = parser_.emplace(std::move(layout), std::move(column), options_.missing);
+  RowParser& parser = parser_.emplace(std::move(layout), std::move(column), options_);
   raw_.clear();
   for (const Line& line : std::span(head_).subspan(first)) {
     if (const std::optional<RawRow> row = parser.parse(line.text, line.number)) {
@@ -110,7 +118,7 @@ std::vector<Row> RowReader::first_rows() {
   for (;;) {
     do {
       take_line();
-    } while (!ended_ && (!live || (raw_.size() < kLiveRows && lines_.ready(kPauseMilliseconds))));
+    } while (!ended_ && (!live || (raw_.size() < kLiveRows && records_.ready(kPauseMilliseconds))));
     try {
       return settle();
     } catch (const Unsettled& doubt) {
@@ -124,10 +132,46 @@ std::vector<Row> RowReader::first_rows() {
   }
 }
 
+void RowReader::require_dates() const {
+  const TableLayout& layout = parser_->layout();
+  if (!layout.date && !(options_.from.empty() && options_.to.empty())) {
+    throw InputError(message("<from> and <to> need a column of dates, and the input has none"));
+  }
+  if (options_.date_order && layout.unread) {
+    throw InputError(
+        message("<date_order> is given, but the dates in column '{}' are not of a form "
+                "that svpf reads; write them like 2020-01-31",
+                name_of_column(layout, *layout.unread)));
+  }
+}
+
+std::vector<Message> RowReader::warnings() const {
+  std::vector<Message> found;
+  const TableLayout& layout = parser_->layout();
+  if (layout.unread && layout.unread != format_.index) {
+    found.push_back(message(
+        "Column '{}' looks like time, but is not of a form that svpf reads. The rows are taken in "
+        "the file's order, as if the oldest were first. Write the dates like 2020-01-31.",
+        name_of_column(layout, *layout.unread)));
+  }
+  if (options_.date_order && !layout.date) {
+    found.push_back(message("<date_order> is given, but the input has no dates."));
+  }
+  if (const auto advice = parser_->mixed()) {
+    found.push_back(message("All rows were read, but ") + *advice + message("."));
+  }
+  if (records_.second_table() > 0) {
+    found.push_back(message("Only the first table was read. Another begins at line {}.",
+                            records_.second_table()));
+  }
+  return found;
+}
+
 std::vector<Row> RowReader::settle() {
   const RowParser& table = parser();
-  if (!table.layout().date && !(options_.from.empty() && options_.to.empty())) {
-    throw InputError(message("<from> and <to> need a column of dates, and the input has none"));
+  require_dates();
+  if (raw_.empty() && !options_.where.empty() && !earlier_) {
+    throw Unsettled(message("no row has the values that <where> asks for; check their spelling"));
   }
   format_ = {.column = table.column().name,
              .index = table.column().index,
@@ -175,15 +219,9 @@ void RowReader::settle_kind(const std::vector<Row>& rows) {
   }
   const std::optional<SeriesKind> known = earlier_ ? earlier_->kind : options_.kind;
   format_.kind = known ? *known : judge_kind(column, values, ended_);
-  if (format_.kind == SeriesKind::returns && values.size() >= 5 && moves_like_prices(values)) {
-    warnings_.push_back(
-        message("The values of '{}' are read as returns, but look like prices. If they are, give "
-                "<kind=prices>.",
-                format_.column));
-  }
 }
 
-std::vector<Row> RowReader::resolve() const {
+std::vector<Row> RowReader::resolve() {
   std::vector<Row> rows;
   rows.reserve(raw_.size());
   for (const RawRow& raw : raw_) {
@@ -196,6 +234,9 @@ std::vector<Row> RowReader::resolve() const {
                   row.where()));
     }
     if (row.stamp.local() < from_ || row.stamp.local() > to_) {
+      if (earlier_ && row.stamp.local() < from_ && row.value > 0) {
+        left_out_.push_back(row);
+      }
       continue;
     }
     if (std::isnan(row.value)) {
@@ -210,6 +251,26 @@ std::vector<Row> RowReader::resolve() const {
     rows.push_back(row);
   }
   return rows;
+}
+
+void RowReader::refuse_order(const Row& before, const Row& row) const {
+  const bool repeats = before.stamp.universal() == row.stamp.universal();
+  const Message fault = repeats
+                            ? message("{} repeats the date of line {}", row.where(), before.line)
+                            : message("{} is out of order after {}", row.where(), before.where());
+  if (const auto advice = parser_->mixed(before.line, row.line)) {
+    throw InputError(fault + message(", and ") + *advice);
+  }
+  if (clocks_went_back(before, row)) {
+    throw InputError(fault +
+                     message(", as at the change of clocks from summer time; write the times "
+                             "in UTC or with their offsets. To lose that hour, give <sort> "
+                             "and <duplicates=first>"));
+  }
+  throw InputError(fault +
+                   message(repeats  ? "; remove one, or give <duplicates> first or last"
+                           : ended_ ? "; correct it, or give <sort>"
+                                    : "; a live pipe must bring the oldest first, or give <sort>"));
 }
 
 void RowReader::put_in_order(std::vector<Row>& rows) const {
@@ -227,7 +288,7 @@ void RowReader::put_in_order(std::vector<Row>& rows) const {
     if (before == nullptr || (reverse ? earlier_than(row, *before) : earlier_than(*before, row))) {
       rows[kept++] = row;
     } else if (!options_.duplicates || before->stamp.universal() != row.stamp.universal()) {
-      refuse_order(*before, row, ended_ ? "correct it" : "a live pipe must bring the oldest first");
+      refuse_order(*before, row);
     } else if (options_.duplicates == Duplicates::last) {
       rows[kept - 1] = row;
     }

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "host/io/input/lines.hpp"
+#include "host/io/input/records.hpp"
 #include "host/io/input/row_parser.hpp"
 
 namespace svpf::detail {
@@ -44,9 +44,11 @@ class RowReader {
   /// All rows of a file, or those that a pipe has brought. Nothing at the end.
   std::optional<std::vector<Row>> next();
 
-  /// These two are known after the first `next`.
+  /// These are known after the first `next`.
   [[nodiscard]] const Format& format() const { return format_; }
-  [[nodiscard]] const std::vector<Message>& warnings() const { return warnings_; }
+  [[nodiscard]] std::vector<Message> warnings() const;
+  /// The rows that `from` left out, if this file continues another.
+  [[nodiscard]] const std::vector<Row>& left_out() const { return left_out_; }
   [[nodiscard]] bool live() const { return !ended_; }
 
  private:
@@ -54,8 +56,10 @@ class RowReader {
   void take_line();
   RowParser& parser();
   std::vector<Row> settle();
+  void require_dates() const;
   void settle_kind(const std::vector<Row>& rows);
-  [[nodiscard]] std::vector<Row> resolve() const;
+  [[nodiscard]] std::vector<Row> resolve();
+  [[noreturn]] void refuse_order(const Row& before, const Row& row) const;
   void put_in_order(std::vector<Row>& rows) const;
 
   InputOptions options_;
@@ -64,12 +68,13 @@ class RowReader {
   std::int64_t from_;
   std::int64_t to_;
   Lines lines_;
+  Records records_{lines_};
   std::vector<Line> head_;  ///< the lines from which the layout is found
   std::size_t head_bytes_ = 0;
   std::optional<RowParser> parser_;
   std::vector<RawRow> raw_;
   Format format_;
-  std::vector<Message> warnings_;
+  std::vector<Row> left_out_;
   std::optional<Row> last_;
   bool settled_ = false;
   bool ended_ = false;

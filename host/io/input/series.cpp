@@ -1,6 +1,6 @@
 #include "svpf/series.hpp"
 
-#include "host/io/input/ledger.hpp"
+#include "host/io/input/doubts.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf {
@@ -14,6 +14,7 @@ Series read_series(const std::string& path, const InputOptions& options,
   ledger.check(rows);
   Series series{ledger.format.column, ledger.format.kind, ledger.append(rows)};
   detail::advise(series, reader.warnings());
+  detail::advise(series, detail::doubts_about(ledger, series.returns));
   if (series.returns.empty()) {
     throw InputError("there is only one price, and a return needs two");
   }

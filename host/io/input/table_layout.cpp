@@ -6,10 +6,11 @@
 #include <map>
 
 #include "host/io/input/columns.hpp"
-#include "host/io/input/dates.hpp"
+#include "host/io/input/date_column.hpp"
 #include "host/io/input/numbers.hpp"
-#include "host/io/input/text.hpp"
+#include "host/text/dates.hpp"
 #include "host/text/message.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -133,9 +134,16 @@ Column profile(std::span<const Row* const> rows, std::size_t k) {
   return column;
 }
 
+bool begins_json(std::string_view line) {
+  const std::string_view rest = trim(line.substr(std::min<std::size_t>(line.size(), 1)));
+  return line.find_first_of("[{") == 0 &&
+         (rest.empty() || rest.find_first_of("[{\"-0123456789") == 0);
+}
+
 class TableFinder {
  public:
-  TableFinder(std::span<const Line> lines, const InputOptions& options) : lines_(lines) {
+  TableFinder(std::span<const Line> lines, const InputOptions& options)
+      : lines_(lines), order_given_(options.date_order.has_value()) {
     layout_.separator = find_separator(lines, options);
     for (const Line& line : lines) {
       rows_.emplace_back(line, layout_.separator);
@@ -146,7 +154,7 @@ class TableFinder {
     profile_columns();
     find_first_row();
     read_header();
-    find_numeric_dates();
+    find_dates();
     find_decimal();
     return std::move(layout_);
   }
@@ -277,19 +285,36 @@ class TableFinder {
     }
   }
 
-  /// Numbers are dates if their column's name says so or, for long ones, if it is first and
-  /// unnamed.
-  void find_numeric_dates() {
-    for (std::size_t k = 0;
-         !layout_.date && layout_.columns.size() > 1 && k < layout_.columns.size(); ++k) {
-      const Column& column = layout_.columns[k];
-      const bool named = std::any_of(column.names.begin(), column.names.end(), is_date_name);
-      const std::string_view cell = rows_[layout_.first_row].cell(k);
-      const bool is_long = cell.substr(0, cell.find('.')).size() >= 8;
-      if (column.numeric_dates &&
-          (named ? is_long || !column.counts : is_long && k == 0 && column.names.empty())) {
-        layout_.date = k;
+  /// Those that are of the column's usual type.
+  [[nodiscard]] std::vector<std::string_view> cells_of(std::size_t k) const {
+    std::vector<std::string_view> cells;
+    for (const Row& row : std::span(rows_).subspan(layout_.first_row)) {
+      if (row.type(k) == layout_.columns[k].type) {
+        cells.push_back(row.cell(k));
       }
+    }
+    return cells;
+  }
+
+  /// A date that seldom changes, such as a contract's month, yields to one that does.
+  void find_dates() {
+    const std::size_t width = layout_.columns.size();
+    if (width == 1 ||
+        (layout_.date && (layout_.clock || mostly_changes(cells_of(*layout_.date))))) {
+      return;
+    }
+    for (std::size_t k = 0; k < width; ++k) {
+      const Column& column = layout_.columns[k];
+      const std::vector<std::string_view> cells = cells_of(k);
+      const auto coding = date_coding(column, cells, k == 0, order_given_);
+      if ((coding || column.type == CellType::date) && (!layout_.date || mostly_changes(cells))) {
+        layout_.date = k;
+        layout_.coding = coding.value_or(DateCoding());
+        return;
+      }
+    }
+    for (std::size_t k = width; k-- > 0 && !layout_.date;) {
+      layout_.unread = looks_like_time(layout_.columns[k], cells_of(k)) ? k : layout_.unread;
     }
   }
 
@@ -309,6 +334,7 @@ class TableFinder {
   }
 
   std::span<const Line> lines_;
+  bool order_given_;
   std::vector<Row> rows_;
   TableLayout layout_;
 };
@@ -332,6 +358,9 @@ bool nearly_a_number(std::string_view cell) {
 }
 
 TableLayout find_table(std::span<const Line> lines, const InputOptions& options) {
+  if (!lines.empty() && begins_json(trim(lines.front().text))) {
+    throw InputError("the file is JSON; export its dates and values as CSV");
+  }
   return TableFinder(lines, options).find();
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "svpf/series.hpp"
+#include "host/text/dates.hpp"
 
 namespace svpf::detail {
 
@@ -35,7 +35,9 @@ struct TableLayout {
   std::vector<Column> columns;
   std::optional<std::size_t> date;
   std::optional<std::size_t> clock;
-  std::optional<Decimal> decimal;  ///< what all the table's numbers together show
+  std::optional<Decimal> decimal;     ///< what all the table's numbers together show
+  DateCoding coding;                  ///< of dates that are numbers
+  std::optional<std::size_t> unread;  ///< a column that looks like time, where there are no dates
 
   [[nodiscard]] bool has_header() const;
 };

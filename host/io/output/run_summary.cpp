@@ -92,10 +92,13 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
   }
   if (const auto& risk = summary.last.risk) {
     const char* unit = source.kind == SeriesKind::prices ? "%" : "";
-    out.emplace_back("Volatility",
-                     fmt::format("{0:.4g}{3} a year now ({4}% band {1:.4g}{3} to {2:.4g}{3})",
-                                 risk->volatility, risk->volatility_low, risk->volatility_high,
-                                 unit, level_name(options.risk.band)));
+    out.emplace_back(
+        "Volatility",
+        fmt::format(
+            "{0:.4g}{3} a year {5} ({4}% band {1:.4g}{3} to {2:.4g}{3}), at {6:.8g} periods a year",
+            risk->volatility, risk->volatility_low, risk->volatility_high, unit,
+            level_name(options.risk.band), source.ended ? "at " + summary.last.time : "now",
+            summary.periods_per_year));
     out.emplace_back("Next return", describe(risk->next));
   }
   if (horizon_forecast) {
@@ -165,6 +168,7 @@ std::string RunSummary::json() const {
     json["states"][state_names[k]] = to_json(summary.last.states[k]);
   }
   json["log_likelihood_se"] = summary.log_likelihood_se ? Json(*summary.log_likelihood_se) : Json();
+  json["periods_per_year"] = summary.periods_per_year;
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

@@ -15,6 +15,7 @@ struct Source {
   SeriesKind kind = SeriesKind::returns;
   std::string first;  ///< dates; empty if the file has none
   std::string last;
+  bool ended = false;  ///< the prices stop long before the file does
 
   static Source of(const std::string& file, const Series& series);
   [[nodiscard]] std::string describe() const;

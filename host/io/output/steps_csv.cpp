@@ -2,35 +2,9 @@
 
 #include <fmt/ranges.h>
 
-#include <filesystem>
-#include <fstream>
-
 #include "host/filter/inspect.hpp"
 
 namespace svpf::detail {
-namespace {
-
-/// Cuts off any rows after `time`, which a run that died before its checkpoint may have left.
-bool rewind_to(const std::string& path, const std::string& header, const std::string& time) {
-  std::error_code ignored;
-  if (path == "-" || !std::filesystem::is_regular_file(path, ignored)) {
-    return false;
-  }
-  std::ifstream file(path, std::ios::binary);
-  std::string line;
-  if (!std::getline(file, line) || line != header) {
-    return false;
-  }
-  while (std::getline(file, line) && !file.eof()) {
-    if (line.starts_with(time + ",")) {
-      std::filesystem::resize_file(path, file.tellg());
-      return true;
-    }
-  }
-  return false;
-}
-
-}  // namespace
 
 std::string level_name(double level) {
   return fmt::format("{:.8g}", 100 * level);
@@ -87,21 +61,15 @@ std::vector<double> step_numbers(const Estimate& estimate) {
   return numbers;
 }
 
-StepsCsv::StepsCsv(const std::string& path, const Filter& filter,
-                   const std::optional<std::string>& after)
-    : header_(fmt::format("time,{},event", fmt::join(step_columns(filter), ","))),
-      continues_(after && rewind_to(path, header_, *after)),
-      file_(path, continues_) {
-  if (!continues_) {
-    file_.write(header_ + "\n");
-  }
+std::string step_header(const Filter& filter) {
+  return fmt::format("time,{},event\n", fmt::join(step_columns(filter), ","));
 }
 
-void StepsCsv::write(const Estimate& estimate) {
+std::string step_row(const Estimate& estimate) {
   const std::vector<double> numbers = step_numbers(estimate);
-  file_.write(fmt::format(
+  return fmt::format(
       "{},{},{:.9g},{}\n", estimate.time, estimate.events.missing ? "" : fmt::to_string(estimate.y),
-      fmt::join(numbers.begin() + 1, numbers.end(), ","), event_names(estimate.events)));
+      fmt::join(numbers.begin() + 1, numbers.end(), ","), event_names(estimate.events));
 }
 
 std::vector<std::string> smoothed_columns() {

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <optional>
-
-#include "host/io/output/text_file.hpp"
 #include "svpf/filter.hpp"
 
 namespace svpf::detail {
@@ -21,19 +18,9 @@ std::vector<std::string> smoothed_columns();
 std::vector<double> smoothed_numbers(const Smoothed& smoothed);
 std::string smoothed_csv(std::span<const std::string> times, std::span<const Smoothed> smoothed);
 
-/// Writes one row for each estimate. No cell holds a user's text: times are written anew in ISO
-/// 8601, so none can become a spreadsheet formula.
-class StepsCsv {
- public:
-  /// If the file already has a row for the time `after`, it is continued from there.
-  StepsCsv(const std::string& path, const Filter& filter, const std::optional<std::string>& after);
-
-  void write(const Estimate& estimate);
-
- private:
-  std::string header_;
-  bool continues_;
-  TextFile file_;
-};
+/// A filter's header, and one row for an estimate. No cell holds a user's text: times are written
+/// anew in ISO 8601, so none can become a spreadsheet formula.
+std::string step_header(const Filter& filter);
+std::string step_row(const Estimate& estimate);
 
 }  // namespace svpf::detail

@@ -20,7 +20,9 @@ struct SvLeverage : Sv {
     if (!previous.seen) {
       return plain;
     }
-    const Real eps = previous.y * exp(-0.5F * x);
+    // A shock near the bound has no weight. Beyond it, the next state could overflow.
+    const Real eps =
+        fmin(fmax(previous.y * exp(fmin(-0.5F * x, Real(80.0F))), Real(-1e4F)), Real(1e4F));
     return {plain.mean + plain.sd * p[rho] * eps, plain.sd * sqrt(one_minus_square(p, rho))};
   }
 

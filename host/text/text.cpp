@@ -1,4 +1,4 @@
-#include "host/io/input/text.hpp"
+#include "host/text/text.hpp"
 
 #include <algorithm>
 

@@ -11,6 +11,9 @@
 namespace svpf::detail {
 
 inline constexpr std::int64_t kMicrosecondsADay = 86'400'000'000;
+inline constexpr std::int64_t kMicrosecondsAnHour = kMicrosecondsADay / 24;
+/// No date that is read lies this far from 1970.
+inline constexpr std::int64_t kLatest = 400'000 * kMicrosecondsADay;
 
 /// A time of day, as the file writes it.
 struct Clock {
@@ -33,6 +36,8 @@ struct Stamp {
   [[nodiscard]] std::int64_t universal() const {
     return local() - clock.offset * std::int64_t{60'000'000};
   }
+  /// From 0 for Monday.
+  [[nodiscard]] int weekday() const { return (day % 7 + 10) % 7; }
   /// Empty if there is neither a day nor a time.
   [[nodiscard]] std::string iso() const;
 };
@@ -41,18 +46,38 @@ struct Stamp {
 struct DateReadings {
   std::array<std::int32_t, 3> days{Stamp::kNoDay, Stamp::kNoDay, Stamp::kNoDay};
   Clock clock;
+  bool names_month = false;  ///< so the day comes before the year, unless the user says otherwise
 
   [[nodiscard]] Stamp in(DateOrder order) const {
     return {days[static_cast<std::size_t>(order)], clock};
   }
 };
 
-/// A date in figures or with a month's name, and any time and offset after it.
+/// A date in figures or with a month's name, and any time and offset after it. A month, a quarter
+/// or a week stands for its first day.
 std::optional<DateReadings> parse_date(std::string_view cell);
 
-/// A date written as one number: yyyymmdd[hhmm[ss]], yyyymm, a Unix time from seconds to
-/// nanoseconds, or a spreadsheet's serial day.
-std::optional<DateReadings> parse_numeric_date(std::string_view cell);
+/// The moment that an observation's label names, if it can be read in only one way.
+std::optional<Stamp> stamp_of(std::string_view label);
+
+/// How a column writes dates as single numbers.
+struct DateCoding {
+  enum Kind {
+    /// Eight figures in any order, yyyymmddhhmm[ss], yyyymm, a Unix time since 1973 from seconds to
+    /// nanoseconds, or a spreadsheet's serial day.
+    evident,
+    six_figures,  ///< a day, a month and a year of two each
+    year,
+    unix_time,  ///< near or before 1970, in ticks of which a second has `per_second`
+  };
+  Kind kind = evident;
+  std::int64_t per_second = 1;
+};
+
+std::optional<DateReadings> parse_numeric_date(std::string_view cell, DateCoding coding = {});
+
+/// Only a date of eight figures, with any time after it.
+std::optional<DateReadings> parse_compact(std::string_view text);
 
 /// hh:mm[:ss[.f]] [AM|PM] [Z|UTC|+hh[:mm]]
 std::optional<Clock> parse_clock(std::string_view text);

@@ -1,4 +1,4 @@
-#include "host/io/input/dates.hpp"
+#include "host/text/dates.hpp"
 
 #include <fmt/format.h>
 
@@ -9,7 +9,7 @@
 #include <cstdlib>
 #include <vector>
 
-#include "host/io/input/text.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -47,6 +47,11 @@ int month_named(std::string_view word) {
 
 bool is_filler(std::string_view word) {
   const std::string name = " " + lower(word.substr(0, 3)) + " ";
+  for (const std::string_view mark : {"年", "月", "日", "년", "월", "일"}) {
+    if (word == mark) {
+      return true;
+    }
+  }
   return " mon tue wed thu fri sat sun st nd rd th de "sv.find(name) != std::string_view::npos;
 }
 
@@ -88,6 +93,8 @@ struct Parts {
   std::array<Figure, 3> figures;
   std::size_t count = 0;
   int month = 0;
+  char period = 0;            ///< 'm', 'q' or 'w', if a letter marks a figure as one
+  std::size_t period_at = 0;  ///< the figures before that letter
 };
 
 std::optional<Parts> parts_of(std::string_view text) {
@@ -106,6 +113,9 @@ std::optional<Parts> parts_of(std::string_view text) {
       text.remove_prefix(word.size());
       if (parts.month == 0 && month_named(word) > 0) {
         parts.month = month_named(word);
+      } else if (word.size() == 1 && parts.period == 0 && word.find_first_of("MmQqWw") == 0) {
+        parts.period = lower(word)[0];
+        parts.period_at = parts.count;
       } else if (!is_filler(word)) {
         return std::nullopt;
       }
@@ -124,22 +134,57 @@ std::int32_t compact_day(int figure) {
   return day_number(figure / 10000, figure / 100 % 100, figure % 100);
 }
 
+/// 2020Q1, Q1 2020, 1Q20, 2020M01, 2020-W05 or 2020-W05-3.
+std::int32_t first_day_of_period(const Parts& parts) {
+  const auto [a, b, c] = parts.figures;
+  const bool year_first = parts.period_at == 1 && a.digits > 1;
+  const int year = (year_first ? a : b).year();
+  const int number = (year_first ? b : a).value;
+  if (parts.month > 0 || parts.period_at > 1 || parts.count < 2 || number < 1 || number > 53 ||
+      (parts.count > 2 && (parts.period != 'w' || c.value < 1 || c.value > 7))) {
+    return Stamp::kNoDay;
+  }
+  if (parts.period != 'w') {
+    return day_number(year, parts.period == 'q' ? 3 * number - 2 : number, 1);
+  }
+  const Stamp in_first_week{day_number(year, 1, 4)};
+  return in_first_week.day == Stamp::kNoDay ? Stamp::kNoDay
+                                            : in_first_week.day - in_first_week.weekday() +
+                                                  7 * (number - 1) + std::max(c.value - 1, 0);
+}
+
+Days days_with_named_month(const Parts& parts) {
+  const auto [a, b, c] = parts.figures;
+  if (parts.count != 2) {
+    return every_order(day_number(parts.count == 1 ? a.year() : 0, parts.month, 1));
+  }
+  const std::int32_t year_first = day_number(a.year(), parts.month, b.value);
+  const std::int32_t year_last = day_number(b.year(), parts.month, a.value);
+  if (a.digits == 2 && b.digits == 2) {
+    return {year_last, year_last, year_first};
+  }
+  return every_order(a.digits == 4 ? year_first : year_last);
+}
+
 Days days_of(std::string_view text, const Parts& parts) {
   const auto [a, b, c] = parts.figures;
+  if (parts.period != 0) {
+    return every_order(first_day_of_period(parts));
+  }
   if (parts.month > 0) {
-    if (parts.count == 1) {
-      return every_order(day_number(a.digits == 4 ? a.value : 0, parts.month, 1));
-    }
-    const Figure year = a.digits == 4 ? a : b;
-    const Figure day = a.digits == 4 ? b : a;
-    return every_order(day_number(parts.count == 2 ? year.year() : 0, parts.month, day.value));
+    return days_with_named_month(parts);
+  }
+  if (text.find("年") != std::string_view::npos || text.find("년") != std::string_view::npos) {
+    return every_order(day_number(a.year(), b.value, parts.count == 3 ? c.value : 1));
   }
   const std::size_t first = text.find_first_of("-/.");
   if (first == 0 || first == std::string_view::npos) {
     return every_order(Stamp::kNoDay);
   }
-  if (parts.count == 2 && a.digits == 4 && b.digits == 2 && text[first] != '.') {
-    return every_order(day_number(a.value, b.value, 1));
+  if (parts.count == 2 && text[first] != '.' && std::max(a.digits, b.digits) == 4 &&
+      a.digits + b.digits <= 6) {
+    return every_order(a.digits == 4 ? day_number(a.value, b.value, 1)
+                                     : day_number(b.value, a.value, 1));
   }
   if (parts.count < 3 || b.digits > 2 || std::count(text.begin(), text.end(), text[first]) < 2) {
     return every_order(Stamp::kNoDay);
@@ -166,22 +211,49 @@ DateReadings from_microseconds(std::int64_t since_1970) {
   return {every_order(day), {.microseconds = rest, .present = rest != 0}};
 }
 
-/// yyyymmdd, then hhmm or hhmmss.
-std::optional<DateReadings> parse_compact(std::string_view text) {
-  const Figure date = take_figure(text);
-  Clock clock;
-  if (!text.empty()) {
-    text.remove_prefix(text.front() == ' ' || text.front() == 'T' ? 1 : 0);
-    const Figure time = take_figure(text, 6);
-    const int hhmmss = time.digits == 4 ? 100 * time.value : time.value;
-    if (!text.empty() || (time.digits != 4 && time.digits != 6) || hhmmss >= 240000 ||
-        hhmmss / 100 % 100 > 59 || hhmmss % 100 > 59) {
+/// Eight figures begin with the year if they can. A spreadsheet drops a zero before the others.
+Days compact_days(int figure) {
+  const int year = figure % 10000;
+  if (year < 1800 || year > 2199 || compact_day(figure) != Stamp::kNoDay) {
+    return every_order(compact_day(figure));
+  }
+  const int first = figure / 1'000'000;
+  const int second = figure / 10'000 % 100;
+  return {day_number(year, second, first), day_number(year, first, second), Stamp::kNoDay};
+}
+
+std::optional<DateReadings> parse_coded(std::int64_t whole, double fraction, DateCoding coding) {
+  if (coding.kind == DateCoding::unix_time) {
+    const std::int64_t seconds = whole / coding.per_second;
+    const double part = (static_cast<double>(whole % coding.per_second) + fraction) /
+                        static_cast<double>(coding.per_second);
+    if (seconds < -10'000'000'000 || seconds > 10'000'000'000) {
       return std::nullopt;
     }
-    const std::int64_t seconds = hhmmss / 10000 * 3600 + hhmmss / 100 % 100 * 60 + hhmmss % 100;
-    clock = {.microseconds = seconds * 1'000'000, .present = true};
+    return from_microseconds(seconds * 1'000'000 + std::llround(part * 1e6));
   }
-  return readings(every_order(compact_day(date.value)), clock);
+  if (whole < 0 || whole > 999'999 || fraction != 0) {
+    return std::nullopt;
+  }
+  const auto figure = static_cast<int>(whole);
+  if (coding.kind == DateCoding::year) {
+    return readings(every_order(day_number(figure > 1500 && figure < 2200 ? figure : 0, 1, 1)), {});
+  }
+  const Figure a{figure / 10000, 2};
+  const int b = figure / 100 % 100;
+  const Figure c{figure % 100, 2};
+  return readings({day_number(c.year(), b, a.value), day_number(c.year(), a.value, b),
+                   day_number(a.year(), b, c.value)},
+                  {});
+}
+
+/// yyyy-mm-dd, which most files and all labels have, the quick way.
+std::int32_t iso_day(std::string_view text) {
+  const Figure year = take_figure(text);
+  const Figure month = take(text, "-") ? take_figure(text, 2) : Figure();
+  const Figure day = take(text, "-") ? take_figure(text, 2) : Figure();
+  return text.empty() && year.digits == 4 ? day_number(year.value, month.value, day.value)
+                                          : Stamp::kNoDay;
 }
 
 bool take_offset(std::string_view text, Clock& clock) {
@@ -204,6 +276,26 @@ bool take_offset(std::string_view text, Clock& clock) {
 
 }  // namespace
 
+std::optional<DateReadings> parse_compact(std::string_view text) {
+  const Figure date = take_figure(text);
+  if (date.digits < 7) {
+    return std::nullopt;
+  }
+  Clock clock;
+  if (!text.empty()) {
+    text.remove_prefix(text.front() == ' ' || text.front() == 'T' ? 1 : 0);
+    const Figure time = take_figure(text, 6);
+    const int hhmmss = time.digits == 4 ? 100 * time.value : time.value;
+    if (!text.empty() || (time.digits != 4 && time.digits != 6) || hhmmss >= 240000 ||
+        hhmmss / 100 % 100 > 59 || hhmmss % 100 > 59) {
+      return std::nullopt;
+    }
+    const std::int64_t seconds = hhmmss / 10000 * 3600 + hhmmss / 100 % 100 * 60 + hhmmss % 100;
+    clock = {.microseconds = seconds * 1'000'000, .present = true};
+  }
+  return readings(compact_days(date.value), clock);
+}
+
 std::optional<Clock> parse_clock(std::string_view text) {
   Figure hour = take_figure(text, 2);
   if (hour.digits == 0 || !take(text, ":")) {
@@ -217,7 +309,7 @@ std::optional<Clock> parse_clock(std::string_view text) {
     clock.microseconds += std::lround(fraction.value * std::pow(10, 6 - fraction.digits));
     take_figure(text);
   }
-  const std::string suffix = lower(trim(text));
+  const std::string suffix = text.empty() ? "" : lower(trim(text));
   text = suffix;
   const bool afternoon = take(text, "pm");
   if ((afternoon || take(text, "am")) && hour.value <= 12) {
@@ -230,10 +322,13 @@ std::optional<Clock> parse_clock(std::string_view text) {
 }
 
 std::optional<DateReadings> parse_date(std::string_view cell) {
-  if (cell.size() < 6 || cell.size() > 64) {
+  if (cell.size() < 4 || cell.size() > 64) {
     return std::nullopt;
   }
   const std::size_t colon = cell.find(':');
+  if (colon == 4 && cell.size() == 7 && cell[5] == 'Q') {
+    return parse_date(fmt::format("{}{}", cell.substr(0, 4), cell.substr(5)));
+  }
   if (colon == std::string_view::npos && cell.size() > 8 && (cell[8] == ' ' || cell[8] == 'T') &&
       parse_compact(cell)) {
     return parse_compact(cell);
@@ -244,24 +339,45 @@ std::optional<DateReadings> parse_date(std::string_view cell) {
     clock = gap != std::string_view::npos ? parse_clock(cell.substr(gap + 1)) : std::nullopt;
     cell = trim(cell.substr(0, gap));
   }
+  if (const std::int32_t day = iso_day(cell); clock && day != Stamp::kNoDay) {
+    return DateReadings{every_order(day), *clock};
+  }
   const std::optional<Parts> parts = parts_of(cell);
   if (!clock || !parts) {
     return std::nullopt;
   }
   if (clock->present && parts->count == 1 && parts->figures[0].digits == 8) {
-    return readings(every_order(compact_day(parts->figures[0].value)), *clock);
+    return readings(compact_days(parts->figures[0].value), *clock);
   }
-  return readings(days_of(cell, *parts), *clock);
+  std::optional<DateReadings> date = readings(days_of(cell, *parts), *clock);
+  if (date) {
+    date->names_month = parts->month > 0;
+  }
+  return date;
 }
 
-std::optional<DateReadings> parse_numeric_date(std::string_view cell) {
+std::optional<Stamp> stamp_of(std::string_view label) {
+  const std::optional<DateReadings> date = parse_date(label);
+  if (!date || date->days != every_order(date->days[0])) {
+    return std::nullopt;
+  }
+  return date->in(DateOrder::ymd);
+}
+
+std::optional<DateReadings> parse_numeric_date(std::string_view cell, DateCoding coding) {
   std::int64_t whole = 0;
   const char* const end = cell.data() + cell.size();
   const auto [rest, error] = std::from_chars(cell.data(), end, whole);
   double fraction = 0;
-  if (error != std::errc{} || whole < 10'000 ||
+  if (error != std::errc{} ||
       (rest != end && (*rest != '.' || std::from_chars(rest, end, fraction).ptr != end)) ||
       fraction >= 1) {
+    return std::nullopt;
+  }
+  if (coding.kind != DateCoding::evident) {
+    return parse_coded(whole, cell.starts_with('-') ? -fraction : fraction, coding);
+  }
+  if (whole < 10'000) {
     return std::nullopt;
   }
   const std::ptrdiff_t digits = rest - cell.data();
@@ -269,7 +385,7 @@ std::optional<DateReadings> parse_numeric_date(std::string_view cell) {
     return readings(every_order(compact_day(static_cast<int>(100 * whole + 1))), {});
   }
   const bool this_era = cell.starts_with("18") || cell.starts_with("19") || cell.starts_with("20");
-  if (digits == 8 || ((digits == 12 || digits == 14) && this_era)) {
+  if (digits == 7 || digits == 8 || ((digits == 12 || digits == 14) && this_era)) {
     return parse_compact(cell);
   }
   if (whole < 80'000) {  // Day 25,569 of a spreadsheet is 1970-01-01.
@@ -280,9 +396,7 @@ std::optional<DateReadings> parse_numeric_date(std::string_view cell) {
   for (std::int64_t per_second = 1; per_second <= 1'000'000'000; per_second *= 1000) {
     const std::int64_t seconds = whole / per_second;
     if (seconds >= 100'000'000 && seconds < 4'102'444'800) {
-      const double part =
-          (static_cast<double>(whole % per_second) + fraction) / static_cast<double>(per_second);
-      return from_microseconds(seconds * 1'000'000 + std::llround(part * 1e6));
+      return parse_coded(whole, fraction, {DateCoding::unix_time, per_second});
     }
   }
   return std::nullopt;

@@ -1,0 +1,47 @@
+// Tells the rows that a checkpoint has seen from the new ones.
+#pragma once
+
+#include "host/io/input/ledger.hpp"
+
+namespace svpf::detail {
+
+/// How finely a file writes its numbers.
+class Precision {
+ public:
+  explicit Precision(std::span<const Row> rows);
+
+  /// How far a value may be from the truth.
+  [[nodiscard]] double of_value(double value) const;
+  /// The same for the return between two prices.
+  [[nodiscard]] double of_return(double before, double price) const;
+
+ private:
+  double last_digit_ = 1;
+};
+
+/// Follows a file along a ledger. Past returns must agree, and past prices need not.
+class Overlap {
+ public:
+  /// How many of the file's next rows are in the ledger. Throws InputError if history has changed.
+  std::size_t count(const Ledger& ledger, std::span<const Row> file);
+
+  /// The file's price at the ledger's last row, if the last `count` reached it; else NaN.
+  [[nodiscard]] double last_price() const { return last_price_; }
+  /// Whether the file has held every row of the ledger.
+  [[nodiscard]] bool whole() const { return whole_; }
+
+ private:
+  void begin(const Ledger& ledger, std::span<const Row> file);
+  void compare(const Ledger& ledger, const Row& row);
+
+  bool begun_ = false;
+  bool from_start_ = false;
+  bool whole_ = false;
+  std::size_t at_ = 0;  ///< the ledger's next row
+  Precision old_{{}};
+  Precision new_{{}};
+  double price_ = kMissing;  ///< the file's latest
+  double last_price_ = kMissing;
+};
+
+}  // namespace svpf::detail

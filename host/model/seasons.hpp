@@ -1,0 +1,53 @@
+// A scale for each time of day, learned from the returns before.
+//
+// A slot's scale is the mean size of its returns over the recent level of all returns, shrunk
+// towards 1. It needs no model, so every back end and the smoother find the same scales.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/text/dates.hpp"
+
+namespace svpf::detail {
+
+/// The scales that concern one step.
+struct Season {
+  double now = 1;
+  double next = 1;     ///< of the bar that should come next
+  double typical = 1;  ///< the root mean square over a day
+};
+
+struct Seasons {
+  struct Slot {
+    double count = 0;
+    double sum = 0;
+  };
+
+  std::vector<Slot> slots;           ///< the parts of the day, then the bars that open a session
+  std::vector<std::int64_t> closes;  ///< the local times of the last few sessions' last bars
+  std::int64_t last = 0;             ///< the local time of the latest bar
+  std::int64_t opening = 0;          ///< and of the latest that opened a session
+  std::int64_t spacing = 0;          ///< the least so far
+  double level = 0;                  ///< the recent mean size of a return, in its scale
+  double seen = 0;
+  Season season;
+
+  /// Sets `season` for an observation, which must be dated, and then learns from it.
+  void see(const Observation& observation);
+
+  /// Whether numbers from a checkpoint are safe to go on with.
+  [[nodiscard]] bool sound() const;
+
+  /// The scales of the bars that should come next.
+  [[nodiscard]] std::vector<double> ahead(std::size_t count) const;
+};
+
+/// Throws InputError unless each is dated.
+void require_times(std::span<const Observation> observations);
+
+/// Each return over its scale, with the seasons in `seasons`.
+std::vector<Observation> deseasonalised(std::span<const Observation> observations,
+                                        std::vector<Season>& seasons);
+
+}  // namespace svpf::detail
