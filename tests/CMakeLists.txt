@@ -8,10 +8,10 @@ endfunction()
 
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O1>)  # compiles far faster, and the work is in the library
 add_library(test_support STATIC fuzz_targets.cpp oracles.cpp scratch.cpp)
-target_link_libraries(test_support PUBLIC svpf_inside PRIVATE ZLIB::ZLIB)
+target_link_libraries(test_support PUBLIC svpf_inside ZLIB::ZLIB)
 
 # Apart from the rest, so that the sanitizers need to build only the library.
-set(input_tests input_test.cpp property_test.cpp)
+set(input_tests doubts_test.cpp input_test.cpp layouts_test.cpp property_test.cpp)
 svpf_add_tests(svpf_input_tests ${input_tests})
 
 add_library(fuzz_main OBJECT fuzz_main.cpp)

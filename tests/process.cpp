@@ -65,8 +65,12 @@ std::string Process::read_line() const {
   return line;
 }
 
-void Process::interrupt() const {
-  kill(id_, SIGINT);
+void Process::stop_reading() {
+  close(std::exchange(output_, -1));
+}
+
+void Process::interrupt(int signal) const {
+  kill(id_, signal);
 }
 
 Exit Process::finish(bool close_input) {

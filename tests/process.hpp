@@ -2,6 +2,7 @@
 
 #include <sys/types.h>
 
+#include <csignal>
 #include <string>
 
 #include "tests/scratch.hpp"
@@ -27,7 +28,8 @@ class Process {
   void send(const std::string& text) const;
   /// Throws if no line comes within a minute.
   [[nodiscard]] std::string read_line() const;
-  void interrupt() const;
+  void interrupt(int signal = SIGINT) const;
+  void stop_reading();
   /// Closes the input, unless the process should end with it open, and waits.
   Exit finish(bool close_input = true);
 
