@@ -1,4 +1,6 @@
 // Suspicious values get their likely cause, and an option that leads to the right result.
+#include <algorithm>
+
 #include "tests/messages.hpp"
 #include "tests/series_files.hpp"
 

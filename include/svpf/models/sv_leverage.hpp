@@ -26,6 +26,12 @@ struct SvLeverage : Sv {
     return {plain.mean + plain.sd * p[rho] * eps, plain.sd * sqrt(one_minus_square(p, rho))};
   }
 
+  /// Such a shock can throw a particle so low that a zero return would give it a NaN weight.
+  template <class Real>
+  SVPF_HD Real log_observation(Real y, Real x, const Values<Real>& p) const {
+    return Sv::log_observation(y, fmax(x, Real(-80.0F)), p);
+  }
+
   static Dynamics dynamics(const Values<double>& p) { return {p[mu], p[phi], p[sigma], p[rho]}; }
 };
 
