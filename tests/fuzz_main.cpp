@@ -1,4 +1,4 @@
-// libFuzzer's way in. SVPF_FUZZ=checkpoint chooses the checkpoint loader, and else it is the reader.
+// The way in for libFuzzer. SVPF_FUZZ=checkpoint chooses the loader, and else it is the reader.
 #include <cstdint>
 #include <cstdlib>
 

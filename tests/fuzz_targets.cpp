@@ -17,8 +17,13 @@ bool try_reader(std::string_view bytes) {
   static const Scratch scratch;
   InputOptions options;
   if (bytes.starts_with('!')) {  // This is the way to the code behind the options.
-    options = {.demean = true, .date_order = DateOrder::dmy, .missing = {"-99"},
-               .duplicates = Duplicates::last, .sort = true, .where = {{"2", "A"}}, .drop_stale = true};
+    options = {.demean = true,
+               .date_order = DateOrder::dmy,
+               .missing = {"-99"},
+               .duplicates = Duplicates::last,
+               .sort = true,
+               .where = {{"2", "A"}},
+               .drop_stale = true};
     options.where.erase(bytes.starts_with("!!") ? "2" : "");
   }
   try {

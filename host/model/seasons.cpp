@@ -15,7 +15,7 @@ constexpr std::size_t kOpening = kMicrosecondsADay / kSlotLength;
 constexpr std::size_t kClosesKept = 5;
 constexpr double kLevelMemory = 30;  ///< in bars
 constexpr double kSlotMemory = 250;  ///< in days
-constexpr double kDaysUnused = 5;  ///< fewer cannot tell a time of day from the news
+constexpr double kDaysUnused = 5;    ///< fewer cannot tell a time of day from the news
 constexpr double kLargestRatio = 5;  ///< a return counts as at most this many of its usual size
 
 std::int64_t within(std::int64_t time, std::int64_t cycle) {

@@ -57,7 +57,7 @@ nb::tuple to_returns(const Numbers& values, const Times& times, bool prices, boo
                         texts(doubts_about(ledger, returns), as_remedy));
 }
 
-/// Labels in ISO 8601, or none unless each is a date.
+/// Labels in ISO 8601, or none unless each is a date and they show the order of day and month.
 Times to_dates(const Times& labels) {
   std::vector<RawRow> rows;
   for (const std::string& label : labels) {
@@ -76,9 +76,7 @@ Times to_dates(const Times& labels) {
     }
     return times;
   } catch (const InputError&) {
-    throw InputError(
-        "the index holds dates whose day and month could be either way round; "
-        "convert it with pd.to_datetime and its `format`");
+    return {};
   }
 }
 

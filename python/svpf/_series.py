@@ -37,8 +37,8 @@ def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> R
     y, errors, doubts = _core.to_returns(values, times, bool(prices), bool(demean))
     if not times and _looks_like_time(index):
         doubts.append(
-            "The index looks like time, but is not of a form that svpf reads. The values are taken "
-            "in their order, as if the oldest were first. Convert it with pd.to_datetime."
+            "The index looks like time, but svpf cannot tell its dates. The values are taken in "
+            "their order, as if the oldest were first. Convert it with pd.to_datetime."
         )
     if prices:  # A missing price is skipped, and the first has no return.
         kept = np.flatnonzero(~np.isnan(values))[1:]
