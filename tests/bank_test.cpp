@@ -167,6 +167,7 @@ TEST_P(Banks, EstimateTheLikelihoodOverTwoStretches) {
   y[4] = kMissing;
   y[512] += 12;
   std::vector<detail::Sample> samples;
+  samples.reserve(y.size());
   for (const double value : y) {
     samples.push_back({std::isnan(value) ? detail::Datum<float>()
                                          : detail::Datum<float>::of(static_cast<float>(value))});

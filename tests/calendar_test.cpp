@@ -24,7 +24,7 @@ std::string session_bar(int t) {
 }
 
 Filtered run_sv(std::span<const Observation> data,
-                Options options = {.particles = 200, .fixed = daily()}) {
+                const Options& options = {.particles = 200, .fixed = daily()}) {
   return run_on(kCpu, builtin_model("sv"), options, data);
 }
 

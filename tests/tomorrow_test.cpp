@@ -101,7 +101,7 @@ TEST_F(Tomorrow, LeavesEveryFileWhenItIsRefused) {
            {table(0, 35), " --resume s --periods-per-year 12" + kDaily, "differs"},
            {table(0, 35), kTiny + " --output s", "is a checkpoint"},
            {table(0, 35), kTiny + " --report s", "is a checkpoint"},
-           {table(0, 0), " --prices" + kTiny + kDaily, "only one price"},
+           {table(0, 0), " --prices" + kDaily, "only one price"},
            {table(0, 35, [](int /*t*/) { return 5; }), " --particles 200" + kDaily,
             "no variation"}}) {
     const Exit exit = filter(text, arguments);

@@ -13,7 +13,7 @@ struct Offspring {
   std::uint32_t word;
 
   [[nodiscard]] SVPF_HD std::uint32_t share(float weight) const {
-    return static_cast<std::uint32_t>(weight * scale * (1U << kBits) + 0.5F);
+    return static_cast<std::uint32_t>(weight * scale * (1U << kBits) + 0.5F);  // NOLINT(*roundings)
   }
   /// The children of the particles whose shares sum to `cumulative`. The offset's floor covers the
   /// rounding of the shares, which could otherwise leave the last child to a particle of no weight.
