@@ -57,7 +57,7 @@ target_include_directories(svpf SYSTEM PUBLIC "$<BUILD_INTERFACE:${SVPF_HIGHWAY_
 target_compile_features(svpf PUBLIC cxx_std_20)
 target_link_libraries(svpf
   PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
-  fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB)
+  fmt::fmt Threads::Threads ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 if(SVPF_WITH_CUDA)
   target_sources(svpf PRIVATE host/backends/cuda/cuda_cloud.cu host/backends/cuda/cuda_likelihoods.cu
@@ -65,7 +65,6 @@ if(SVPF_WITH_CUDA)
   target_compile_options(svpf PUBLIC "$<$<COMPILE_LANGUAGE:CUDA>:${SVPF_NVCC_OPTIONS}>")
 else()
   target_sources(svpf PRIVATE host/backends/cuda/without_cuda.cpp)
-  target_link_libraries(svpf PRIVATE ${CMAKE_DL_LIBS})
 endif()
 
 # The library with its inner headers, which only this project's own programs see.

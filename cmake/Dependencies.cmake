@@ -87,7 +87,6 @@ else()
 endif()
 
 if(SVPF_DEVELOPER)
-  find_package(Threads REQUIRED)
   find_package(GTest 1.12 QUIET NO_MODULE)
   if(NOT GTest_FOUND)
     svpf_fetch(googletest googletest-1.16.0.tar.gz
@@ -112,11 +111,8 @@ if(SVPF_DEVELOPER)
   endif()
 endif()
 
-# These two belong to the compiler and to Python, and cannot be fetched.
-find_package(OpenMP QUIET COMPONENTS CXX)
-if(NOT OpenMP_FOUND)
-  message(FATAL_ERROR "svpf needs OpenMP. GCC includes it; for Clang, install libomp-dev")
-endif()
+# These two belong to the system and to Python, and cannot be fetched.
+find_package(Threads REQUIRED)
 if(SVPF_PYTHON)
   find_package(Python QUIET COMPONENTS Interpreter Development.Module)
   if(NOT Python_FOUND)

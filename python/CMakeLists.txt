@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS
   binding/filter.cpp binding/functions.cpp binding/module.cpp binding/options.cpp
   binding/results.cpp binding/series.cpp)
-target_link_libraries(_core PRIVATE svpf_tools OpenMP::OpenMP_CXX)
+target_link_libraries(_core PRIVATE svpf_tools)
 
 if(SKBUILD)
   install(TARGETS _core DESTINATION svpf)

@@ -1,5 +1,3 @@
-#include <omp.h>
-
 #include <cmath>
 
 #include "host/analysis/tail/check.hpp"
@@ -87,8 +85,7 @@ void bind_functions(nb::module_& module) {
       .def("write_file", write_file)
       .def("usable_gpus", usable_gpus)
       .def("best_backend", best_backend)
-      .def("use_gpu", [](int device) { settle_on({.device = device}); })
-      .def("release_threads", [] { omp_pause_resource_all(omp_pause_soft); });
+      .def("use_gpu", [](int device) { settle_on({.device = device}); });
 }
 
 }  // namespace svpf::python

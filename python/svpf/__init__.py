@@ -5,9 +5,7 @@ a failed filter or GPU raises RuntimeError, and advice comes as RuntimeWarning.
 """
 
 import importlib.metadata as _metadata
-import os as _os
 
-from svpf import _core
 from svpf._filter import Filter, filter
 from svpf._fit import Fit, fit
 from svpf._many import Batch, filter_many
@@ -34,6 +32,3 @@ __version__ = _metadata.version("svpf")
 # Pickles then hold the public names, and outlive any move between the private modules.
 for _class in (Batch, Filter, Fit, Result, Summary, Tail):
     _class.__module__ = __name__
-
-# A forked child would wait for ever for OpenMP threads that only its parent has.
-_os.register_at_fork(before=_core.release_threads)

@@ -40,7 +40,7 @@ def one_by_one(frame, **options):
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_an_executor_changes_nothing(pool):
     frame = market(4)
-    expected = one_by_one(frame, threads=2)  # Starts OpenMP's threads before the fork.
+    expected = one_by_one(frame, threads=2)  # Starts helper threads before the fork.
     with pool(2) as executor:
         batch = svpf.filter_many(frame, executor, threads=2, **SMALL)
     assert as_bytes(batch.results) == expected

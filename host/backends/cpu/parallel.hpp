@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 namespace svpf::detail {
 
@@ -16,17 +17,11 @@ class FlushDenormals {
   unsigned saved_ = 0;
 };
 
-/// Calls `work(i)` for each i below `count`. `work` must not throw.
-template <class Work>
-void parallel_for(int threads, std::size_t count, const Work& work) {
-#pragma omp parallel num_threads(threads) if (threads > 1 && count > 1)
-  {
-    const FlushDenormals flush;
-#pragma omp for schedule(guided) nowait
-    for (std::size_t i = 0; i < count; ++i) {
-      work(i);
-    }
-  }
-}
+/// Calls `work(i)` for each i below `count`, with denormals flushed. `work` must neither throw nor
+/// call this again.
+///
+/// The caller works too, and waits only for a helper that is in the middle of some work. One that
+/// has no core, because another program has it, is not waited for as it is at an OpenMP barrier.
+void parallel_for(int threads, std::size_t count, const std::function<void(std::size_t)>& work);
 
 }  // namespace svpf::detail

@@ -1,11 +1,12 @@
 #include "host/backends/cpu/processor.hpp"
 
 #include <fmt/format.h>
-#include <omp.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <string_view>
+#include <thread>
 
 #include "host/backends/cpu/parallel.hpp"
 #include "svpf/errors.hpp"
@@ -88,7 +89,18 @@ const char* isa_name(Isa isa) {
 }
 
 int thread_count(int requested) {
-  return requested > 0 ? requested : omp_get_max_threads();
+  if (requested > 0) {
+    return requested;
+  }
+  // Schedulers and Dask set this to keep numerical libraries within a job's share.
+  const char* limit = std::getenv("OMP_NUM_THREADS");
+  if (const long threads = limit != nullptr ? std::strtol(limit, nullptr, 10) : 0; threads > 0) {
+    return static_cast<int>(std::min(threads, 1024L));
+  }
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0
+             ? CPU_COUNT(&cores)
+             : std::max(static_cast<int>(std::thread::hardware_concurrency()), 1);
 }
 
 std::string describe_cpu(const Binding& model, int threads) {
