@@ -15,6 +15,7 @@ dependencies:
   - cuda-nvcc
   - cuda-cccl
   - cuda-cudart-dev
+  - cuda-nvtx-dev
   - libcurand-dev
   - cli11
   - eigen

@@ -23,7 +23,7 @@ def emulate(*command, **environment):
     "job",
     [
         ["filter", *EXAMPLE],
-        ["fit", *EXAMPLE],
+        ["fit", *EXAMPLE, "--recursive"],
         ["tail", *FIXED, "--horizon", 2, "--loss", 1],
         ["tail", *EXAMPLE, "--horizon", 2, "--loss", 1],
     ],
@@ -63,6 +63,12 @@ def test_no_other_gpu_gets_a_context(job, contexts, tmp_path):
 def test_a_filter_keeps_its_device():
     done = emulate("--devices", 2, EMULATED.with_name("two_gpus"), SVPF_REQUIRE_TWO_GPUS="1")
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize(("more", "backend"), [([], "cpu"), (["--device", 0], "cuda")])
+def test_a_fit_leaves_the_gpu_alone_unless_asked(more, backend):
+    done = emulate(EMULATED, "fit", *EXAMPLE, "--fixed", "phi=0.95,sigma=0.2", "--json", *more)
+    assert json.loads(done.stdout)["backend"] == backend
 
 
 def test_a_longer_history_makes_no_longer_launches(tmp_path):

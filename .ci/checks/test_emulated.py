@@ -16,6 +16,8 @@ BUDGETS = {
     "apf": {"bytes": 120, "launches": 8, "waits": 0.1, "allocations": 0, "doubles": 4},
     "sv2": {"bytes": 92, "launches": 3.25, "waits": 0.25, "allocations": 0, "instructions": 540},
 }
+WHOLE_RUN = {"warp_instructions": 300e6, "launches": 250, "host_syncs": 60}
+WHOLE_RUN["span_instructions"] = 1.4e6  # This guards what has been reached. The aim is 900,000.
 
 
 def counted(folder, last, options):
@@ -55,6 +57,16 @@ def test_a_step_keeps_its_budget(run, tmp_path):
         assert with_risk[name] <= 1.25 * value, name
 
 
+def test_a_whole_run_keeps_its_budget(tmp_path):
+    stats = tmp_path / "stats.json"
+    arguments = [pound_rows(tmp_path, 1, 300), "--particles", PARTICLES]
+    summary("filter", *arguments, emulator=["--multiprocessors", 108, "--stats", stats])
+    totals = json.loads(stats.read_text())["totals"]
+    print({name: totals[name] for name in WHOLE_RUN})
+    for name, budget in WHOLE_RUN.items():
+        assert totals[name] <= budget, name
+
+
 @pytest.mark.parametrize(
     "options",
     [
@@ -79,7 +91,7 @@ def test_the_order_of_warps_changes_no_byte(options, tmp_path):
     [
         (["--no-device"], "--backend cpu"),
         (["--memory", 1000000], "lower --particles"),
-        (["--fail-launch", 40], r"from cuda\w+ at \w+\.cuh?:\d+.*nvidia-smi"),
+        (["--fail-launch", 15], r"from cuda\w+ at \w+\.cuh?:\d+.*nvidia-smi"),
     ],
 )
 def test_a_device_failure_says_what_to_do_and_keeps_the_rows(fault, advice, tmp_path):

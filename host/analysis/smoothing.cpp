@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/backends/profile.hpp"
 #include "host/filter/engine.hpp"
 #include "host/learning/scaled_series.hpp"
 #include "host/risk/volatility.hpp"
@@ -9,9 +10,6 @@ namespace svpf {
 namespace {
 
 using detail::Cumulants;
-
-/// Grids kept at once, of 1 KB each. The count of particles does not come into it.
-constexpr std::size_t kGridsAtOnce = 250'000;
 
 /// A prime, so that evenly spaced draws do not pick a regular part of the refresh's Hammersley set.
 constexpr std::size_t kFewerThetas = 509;
@@ -47,6 +45,7 @@ void add_powers(std::array<double, 4>& sums, const detail::Shape& shape, double 
 
 std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
                                      const std::function<void()>& poll) const {
+  const detail::Phase phase("svpf: smoothing");
   const Model& model = engine_->model;
   if (!model->integrable()) {
     throw InputError("smoothing needs a grid or a Gaussian filter, and this model has neither");
@@ -68,17 +67,15 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
   const auto source = detail::make_likelihoods(model, engine_->placement.hardware);
 
   std::vector<std::array<double, 4>> sums(data.size());
-  const std::size_t batch = std::max<std::size_t>(kGridsAtOnce / data.size(), 1);
-  for (std::size_t first = 0; first < thetas.size(); first += batch) {
+  const auto add = [&](std::span<const detail::Shape> some, std::size_t first, std::size_t steps) {
     if (poll) {
       poll();
     }
-    const auto some = std::span(thetas).subspan(first, std::min(batch, thetas.size() - first));
-    const std::vector<detail::Shape> shapes = source->smooth(some, series.samples);
-    for (std::size_t i = 0; i < shapes.size(); ++i) {
-      add_powers(sums[i % data.size()], shapes[i], 1 / static_cast<double>(thetas.size()));
+    for (std::size_t i = 0; i < some.size(); ++i) {
+      add_powers(sums[first + i % steps], some[i], 1 / static_cast<double>(thetas.size()));
     }
-  }
+  };
+  source->smooth_in_parts(thetas, series.samples, add);
 
   std::vector<Smoothed> smoothed;
   for (const std::array<double, 4>& powers : sums) {

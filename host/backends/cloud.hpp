@@ -87,6 +87,8 @@ class Cloud : public CloudMemory, public Stopwatch {
   virtual void select(const Step& step) = 0;
   /// Jitters, propagates, weights and reduces.
   virtual void advance(const Step& step) = 0;
+  /// Sets going whatever is queued, so that the host can do other work meanwhile.
+  virtual void submit() {}
   /// Waits, and returns the moments of each queued step up to the first that halted.
   virtual std::vector<Moments> collect() = 0;
 

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <Eigen/LU>
+#include <algorithm>
 #include <cmath>
 
 namespace svpf::detail {
@@ -16,6 +17,22 @@ Eigen::Matrix2d covariance_of(const NormalPair<float>& pair) {
 }
 
 }  // namespace
+
+void Likelihoods::smooth_in_parts(std::span<const Theta<float>> thetas,
+                                  std::span<const Sample> samples, const ShapeSink& take) {
+  constexpr std::size_t kGridsAtOnce = 250'000;  // of 1 KB each
+  smooth_by_thetas(thetas, samples, kGridsAtOnce, take);
+}
+
+void Likelihoods::smooth_by_thetas(std::span<const Theta<float>> thetas,
+                                   std::span<const Sample> samples, std::size_t laws,
+                                   const ShapeSink& take) {
+  const std::size_t batch = std::max<std::size_t>(laws / samples.size(), 1);
+  for (std::size_t first = 0; first < thetas.size(); first += batch) {
+    const auto some = thetas.subspan(first, std::min(batch, thetas.size() - first));
+    take(smooth(some, samples), 0, samples.size());
+  }
+}
 
 std::vector<Shape> smooth_normals(std::span<const NormalLaw<float>> laws, std::size_t steps) {
   std::vector<Shape> shapes(laws.size());

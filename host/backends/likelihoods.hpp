@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -28,6 +29,10 @@ struct BankPlan {
   }
 };
 
+/// Takes the shapes of `steps` steps from `first` on, for each of some filters in turn.
+using ShapeSink =
+    std::function<void(std::span<const Shape> shapes, std::size_t first, std::size_t steps)>;
+
 /// A source of likelihoods. It takes many values of theta through a stretch of data, each with a
 /// small filter of its own, and keeps each filter's law of the state. Every call waits.
 class Likelihoods : public Stopwatch {
@@ -41,6 +46,9 @@ class Likelihoods : public Stopwatch {
   /// filters of `integrate`. A bank cannot do this.
   virtual std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
                                     std::span<const Sample> samples) = 0;
+  /// The same within bounded memory. Unless a back end knows better, it takes a few thetas at once.
+  virtual void smooth_in_parts(std::span<const Theta<float>> thetas,
+                               std::span<const Sample> samples, const ShapeSink& take);
 
   /// The filters' laws where the back end keeps them, for its cloud to `scatter`.
   [[nodiscard]] virtual Laws resident() = 0;
@@ -51,6 +59,10 @@ class Likelihoods : public Stopwatch {
   void plan(const BankPlan& bank) { bank_ = bank; }
 
  protected:
+  /// Keeps no more than `laws` at once, or those of one theta.
+  void smooth_by_thetas(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
+                        std::size_t laws, const ShapeSink& take);
+
   BankPlan bank_;
 };
 

@@ -61,11 +61,6 @@ void SweepCloud::queue(const Sweep& sweep) {
   queued_.push_back({sweep.kind, side_});
 }
 
-Reduction SweepCloud::run_alone(const Sweep& sweep) {
-  run(sweep);
-  return wait(1).front();
-}
-
 void SweepCloud::survey() {
   queue(prepare(PassKind::measure, {}));
 }
@@ -101,13 +96,15 @@ std::vector<Moments> SweepCloud::collect() {
 }
 
 void SweepCloud::start() {
-  run_alone(prepare(PassKind::start, {}));
+  run(prepare(PassKind::start, {}));
+  wait(1);
 }
 
 Moments SweepCloud::measure(const Datum<double>& last) {
   const Sweep sweep = prepare(PassKind::measure, {.now = last, .outlook = true});
-  run_alone(sweep);  // finds the centres, about which float32 sums keep their precision
-  Moments moments = interpret(run_alone(sweep));
+  run(sweep);  // finds the centres, about which float32 sums keep their precision
+  run(sweep);
+  Moments moments = interpret(wait(2).back());
   moments.log_gain = 0;
   return moments;
 }
@@ -144,10 +141,10 @@ std::vector<double> SweepCloud::read(int column) const {
 void SweepCloud::write(int column, std::span<const double> values) {
   const std::vector<float> narrowed(values.begin(), values.end());
   copy(address(column), narrowed.data(), narrowed.size() * sizeof(float));
-  clear_padding();
 }
 
-void SweepCloud::clear_padding() {
+void SweepCloud::attach(float* memory) {
+  memory_ = memory;
   const std::vector<float> none(kTile, -kInfinity);
   copy(log_weights() + setup_.particles, none.data(), none.size() * sizeof(float));
 }

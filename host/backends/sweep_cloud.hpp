@@ -34,8 +34,9 @@ class SweepCloud : public Cloud {
 
   /// Two buffers of columns, the log-weights and the ancestors, at four bytes an entry.
   [[nodiscard]] std::size_t cloud_words() const { return (2 * carried_columns() + 2) * stride(); }
-  /// Takes `cloud_words` zeroed words that the subclass owns.
-  void attach(float* memory) { memory_ = memory; }
+  /// Takes `cloud_words` zeroed words that the subclass owns, and leaves the padding without
+  /// weight.
+  void attach(float* memory);
 
   [[nodiscard]] std::uint32_t padded() const {
     return (setup_.particles + kTile - 1) / kTile * kTile;
@@ -51,8 +52,6 @@ class SweepCloud : public Cloud {
   [[nodiscard]] Stream stream(std::uint32_t step, Purpose purpose) const {
     return {setup_.seed, step, purpose};
   }
-  /// Leaves the padding without weight, after the particles' own weights were set.
-  void clear_padding();
 
   const Model model_;
   const Setup setup_;
@@ -74,7 +73,6 @@ class SweepCloud : public Cloud {
   [[nodiscard]] Sweep prepare(PassKind kind, const Step& step) const;
   [[nodiscard]] Moments interpret(const Reduction& reduction) const;
   void queue(const Sweep& sweep);
-  Reduction run_alone(const Sweep& sweep);
 
   Values<float> fixed_;
   std::array<Values<float>, kMaxPoints> others_;

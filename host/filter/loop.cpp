@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
+#include "host/backends/profile.hpp"
 #include "host/filter/estimates.hpp"
 #include "host/filter/renewal.hpp"
 #include "host/filter/warm_up.hpp"
@@ -15,6 +17,8 @@ namespace {
 
 /// A step that leaves this share of the particles triggers a refresh.
 constexpr double kCollapse = 0.02;
+/// Between two calls of `stop`, which must find every step reported.
+constexpr int kBatchesInARow = 16;
 
 /// One step of any algorithm.
 void queue(Cloud& cloud, const Step& step, bool surveyed) {
@@ -71,10 +75,7 @@ Events judge(Engine& engine, const Step& step, const Moments& moments, const std
   FilterState& state = engine.state;
   const double n = engine.options.particles;
   const auto below = [&](double share) { return moments.ess < static_cast<float>(share * n); };
-  const bool was_collapsed = step.index > 0 && !step.resample && !state.last.events.refresh &&
-                             collapsed(state.last.ess, n);
   Events events{.missing = !step.now.any()};
-  events.collapse = collapsed(moments.ess, n) && !was_collapsed;
   events.refresh = engine.policy.refreshes &&
                    ((below(kCollapse) && refreshes_at_need(engine)) ||
                     state.cursor.index == state.next_refresh || drifted(engine, moments));
@@ -87,8 +88,18 @@ Events judge(Engine& engine, const Step& step, const Moments& moments, const std
   return events;
 }
 
+/// A step that has been acted on, but not yet reported.
+struct Outcome {
+  const Observation& observation;
+  std::string time;
+  Step step;
+  Moments moments;
+  Events events;
+  Season season;
+};
+
 /// Acts on what a step found: an error, a refresh or resampling.
-Estimate conclude(Engine& engine, const Observation& observation, Moments moments) {
+Outcome conclude(Engine& engine, const Observation& observation, Moments moments) {
   FilterState& state = engine.state;
   const std::string time = label(observation, state.cursor.index);
   require_finite(moments, observation, time);
@@ -105,21 +116,33 @@ Estimate conclude(Engine& engine, const Observation& observation, Moments moment
   } else if (step.now.any()) {
     state.log_evidence += moments.log_gain;
   }
-  if (events.collapse) {
-    (renewed ? state.diagnostics.shocks : state.diagnostics.collapses).add(time);
-  }
   events.resample = state.cursor.resample_due || step.auxiliary;
+  return {observation, time, step, moments, events, state.cursor.seasons.season};
+}
 
-  state.calendar.see(observation);
-  const Season& season = state.cursor.seasons.season;
-  Estimate estimate = describe(engine, moments, observation.y, step.outlook, season);
-  estimate.time = time;
-  estimate.events = events;
-  if (step.now.any()) {
-    estimate.log_pred = moments.log_gain + state.units.log_jacobian(std::popcount(step.now.seen)) -
-                        std::log(season.now);
+/// Gives the sink each outcome's estimate. Nothing that later steps depend on happens here.
+void report(Engine& engine, std::vector<Outcome> outcomes, const Filter::Sink& sink) {
+  const Phase phase("svpf: estimates");
+  FilterState& state = engine.state;
+  const double n = engine.options.particles;
+  for (auto& [observation, time, step, moments, events, season] : outcomes) {
+    const bool was_collapsed = step.index > 0 && !step.resample && !state.last.events.refresh &&
+                               collapsed(state.last.ess, n);
+    events.collapse = collapsed(moments.ess, n) && !was_collapsed;
+    if (events.collapse) {
+      (events.refresh ? state.diagnostics.shocks : state.diagnostics.collapses).add(time);
+    }
+    state.calendar.see(observation);
+    Estimate estimate = describe(engine, moments, observation.y, step.outlook, season);
+    estimate.time = time;
+    estimate.events = events;
+    if (step.now.any()) {
+      estimate.log_pred = moments.log_gain +
+                          state.units.log_jacobian(std::popcount(step.now.seen)) -
+                          std::log(season.now);
+    }
+    record(engine, estimate, sink);
   }
-  return estimate;
 }
 
 std::size_t batch_size(const Engine& engine) {
@@ -130,23 +153,49 @@ std::size_t batch_size(const Engine& engine) {
   return engine.policy.refreshes ? std::min(size, to_refresh) : size;
 }
 
-/// Queues steps on the guess that none will need the host, and takes those that did run.
-std::size_t take_steps(Engine& engine, std::span<const Observation> observations,
-                       const Filter::Sink& sink) {
+/// Queues steps on the guess that none will need the host.
+void queue_batch(Engine& engine, std::span<const Observation> observations) {
+  const Phase phase("svpf: queueing");
   Cursor ahead = engine.state.cursor;
   for (const Observation& next :
        observations.first(std::min(observations.size(), batch_size(engine)))) {
     const bool surveyed = ahead.surveyed;
     queue(*engine.cloud, plan(engine, next, ahead), surveyed);
   }
-  const std::vector<Moments> done = engine.cloud->collect();
-  for (std::size_t i = 0; i < done.size(); ++i) {
-    record(engine, conclude(engine, observations[i], done[i]), sink);
-    if (engine.state.last.events.refresh) {
-      return i + 1;  // The cloud is new, so any later steps must run again.
+  engine.cloud->submit();
+}
+
+/// Adds the outcomes of the steps that did run.
+void collect_batch(Engine& engine, std::span<const Observation> observations,
+                   std::vector<Outcome>& outcomes) {
+  const Phase phase("svpf: steps");
+  for (const Moments& moments : engine.cloud->collect()) {
+    outcomes.push_back(conclude(engine, observations[outcomes.size()], moments));
+    if (outcomes.back().events.refresh) {
+      return;  // The cloud is new, so any later steps must run again.
     }
   }
-  return done.size();
+}
+
+/// A GPU runs each of several batches while the host works out the risk of the one before.
+std::size_t take_steps(Engine& engine, std::span<const Observation> observations,
+                       const Filter::Sink& sink) {
+  const int batches = engine.cloud->queue_length() > 1 ? kBatchesInARow : 1;
+  std::vector<Outcome> unreported;
+  std::size_t taken = 0;
+  try {
+    for (int batch = 0; batch < batches && taken < observations.size(); ++batch) {
+      queue_batch(engine, observations.subspan(taken));
+      report(engine, std::exchange(unreported, {}), sink);
+      collect_batch(engine, observations.subspan(taken), unreported);
+      taken += unreported.size();
+    }
+  } catch (...) {
+    report(engine, std::move(unreported), sink);  // The steps before an error stand.
+    throw;
+  }
+  report(engine, std::move(unreported), sink);
+  return taken;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/backends/profile.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -135,6 +136,7 @@ bool drifted(const Engine& engine, const Moments& moments) {
 }
 
 std::optional<Moments> refresh(Engine& engine, const Moments& before, const std::string& time) {
+  const Phase phase("svpf: refresh");
   FilterState& state = engine.state;
   const bool was_converged = state.population.converged();
   const double ess_before = state.population.drawn_ess;

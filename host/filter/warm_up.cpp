@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "host/backends/profile.hpp"
 #include "host/backends/reference/plain_track.hpp"
 #include "host/filter/estimates.hpp"
 #include "host/filter/renewal.hpp"
@@ -134,6 +135,7 @@ void warm_up(Engine& engine, const Observation& observation, const Filter::Sink&
 }
 
 void end_warm_up(Engine& engine, const Filter::Sink& sink) {
+  const Phase phase("svpf: warm-up");
   FilterState& state = engine.state;
   if (needs_units(*engine.model)) {
     choose_units(engine);

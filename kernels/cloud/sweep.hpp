@@ -52,8 +52,9 @@ struct Sweep {
   Columns to;
   float* log_weights;
   const std::uint32_t* ancestors;  ///< null unless the cloud is being resampled
+  bool prepared;                   ///< see `FusedStep::lasting_values`
 
-  /// See `conclude`.
+  /// See `Conclusion::weights`.
   [[nodiscard]] SVPF_HD std::uint32_t entering() const {
     return ancestors != nullptr ? particles : 0;
   }

@@ -10,8 +10,17 @@ inline constexpr int kBlockSize = 256;
 inline constexpr int kMaxBlocks = 2048;
 
 /// Steps queued between two waits. One takes at most three passes.
-inline constexpr int kQueuedSteps = 16;
+inline constexpr int kQueuedSteps = 32;
 inline constexpr int kQueuedPasses = 3 * kQueuedSteps;
+
+/// Consecutive steps that advance in place, and so can share a launch. They differ from the first
+/// one's `Sweep` only in their data and their random numbers.
+struct Chain {
+  static constexpr int kMostSteps = 16;
+
+  int steps = 0;
+  std::array<Datum<float>, kMostSteps + 1> data;  ///< from the one before the first step
+};
 
 /// What the passes queued since the last wait leave for each other and for the host.
 struct Journal {
@@ -47,9 +56,10 @@ struct Launch {
 };
 
 struct CudaKernels {
-  void (*sweep)(const Launch& launch, const Sweep& sweep);
+  /// `chain` is for a pass of the kind `advance`.
+  void (*sweep)(const Launch& launch, const Sweep& sweep, const Chain& chain);
   void (*integrate)(const Launch& launch, const Stretch& stretch);
-  void (*smooth)(const Launch& launch, const Stretch& stretch, Shape* shapes);
+  void (*smooth)(const Launch& launch, const Stretch& stretch, const Segment& segment);
 };
 
 template <class M>

@@ -16,7 +16,7 @@ const CudaKernels* cuda_kernels() {
         [](const Launch& launch, const Stretch& stretch) {
           launch_gaussian<M>(launch, stretch, false);
         },
-        [](const Launch& launch, const Stretch& stretch, Shape* /*shapes*/) {
+        [](const Launch& launch, const Stretch& stretch, const Segment& /*segment*/) {
           launch_gaussian<M>(launch, stretch, true);
         }};
     return &kernels;

@@ -23,43 +23,40 @@ __device__ inline float block_max(float value) {
   return result;
 }
 
-/// Several sums reduced at once: raking then costs a thread little more than one store for each.
-template <int size>
-struct Bundle {
-  float sums[size];
+inline constexpr int kWarps = kBlockSize / kLanes;
 
-  __device__ Bundle operator+(Bundle other) const {
-    SVPF_UNROLL
-    for (int k = 0; k < size; ++k) {
-      other.sums[k] += sums[k];
-    }
-    return other;
-  }
-};
-
+/// The threads lay their sums out in shared memory, a row for each, and the warps share the rows.
 template <int size>
 __device__ void reduce_block(Sums<float, size>& sums, BlockSums partials) {
-  constexpr int kBundles = (size + 15) / 16;  // keeps shared memory near 16 KB
-  constexpr int kEach = (size + kBundles - 1) / kBundles;
-  using Reduce =
-      cub::BlockReduce<Bundle<kEach>, kBlockSize, cub::BLOCK_REDUCE_RAKING_COMMUTATIVE_ONLY>;
-  __shared__ typename Reduce::TempStorage storage;
+  constexpr int kRows = size < 16 ? size : 16;  // keeps shared memory within 16 KB
+  using Reduce = cub::WarpReduce<float>;
+  __shared__ Reduce::TempStorage storage[kWarps];
+  __shared__ float rows[kRows][kBlockSize];
+  const int warp = threadIdx.x / kLanes;
+  const int lane = threadIdx.x % kLanes;
 
   sums.rebase(block_max(sums.reference));
+  if (threadIdx.x == 0) {
+    partials.references()[blockIdx.x] = sums.reference;
+  }
   SVPF_UNROLL
-  for (int first = 0; first < size; first += kEach) {
-    Bundle<kEach> bundle{};
+  for (int first = 0; first < size; first += kRows) {
     SVPF_UNROLL
-    for (int k = 0; k < kEach && first + k < size; ++k) {
-      bundle.sums[k] = sums.sums[first + k];
+    for (int k = 0; k < kRows && first + k < size; ++k) {
+      rows[k][threadIdx.x] = sums.sums[first + k];
     }
-    bundle = Reduce(storage).Sum(bundle);
-    if (threadIdx.x == 0) {
-      partials.references()[blockIdx.x] = sums.reference;
+    __syncthreads();
+    for (int k = warp; k < kRows && first + k < size; k += kWarps) {
+      float sum = rows[k][lane];
       SVPF_UNROLL
-      for (int k = 0; k < kEach && first + k < size; ++k) {
-        partials.column(first + k)[blockIdx.x] = bundle.sums[k];
+      for (int other = 1; other < kWarps; ++other) {
+        sum += rows[k][lane + other * kLanes];
       }
+      sum = Reduce(storage[warp]).Sum(sum);
+      if (lane == 0) {
+        partials.column(first + k)[blockIdx.x] = sum;
+      }
+      __syncwarp();
     }
     __syncthreads();
   }
@@ -76,41 +73,87 @@ __device__ inline bool arrives_last(Journal::Status& status) {
   return __syncthreads_or(last) != 0;
 }
 
-__device__ __noinline__ inline void reduce_grid(Layout layout, DeviceState state, unsigned entering,
-                                                float halt_below) {
-  constexpr int kWarps = kBlockSize / kLanes;
+/// Leaves the sums of all blocks in `sums`, and returns their reference. Each warp takes every
+/// eighth sum, and each lane every 32nd block.
+template <int size>
+__device__ float combine_blocks(BlockSums partials, double* sums) {
+  constexpr int kEach = (size + kWarps - 1) / kWarps;
   using Reduce = cub::WarpReduce<double>;
   __shared__ Reduce::TempStorage storage[kWarps];
-  __shared__ double sums[kMaxSums];
-  __shared__ Matrix<float> scratch;
+  const int warp = threadIdx.x / kLanes;
+  const int lane = threadIdx.x % kLanes;
 
   float highest = -kInfinity;
+#pragma unroll 1
   for (unsigned block = threadIdx.x; block < gridDim.x; block += kBlockSize) {
-    highest = fmax(highest, __ldcg(state.partials.references() + block));
+    highest = fmax(highest, __ldcg(partials.references() + block));
   }
   const float reference = block_max(highest);
 
-  const int warp = threadIdx.x / kLanes;
-  for (int k = warp; k < layout.size(); k += kWarps) {
-    double sum = 0;
-    for (unsigned block = threadIdx.x % kLanes; block < gridDim.x; block += kLanes) {
-      const float factor = exp(__ldcg(state.partials.references() + block) - reference);
-      sum += __ldcg(state.partials.column(k) + block) * rescaling(k, factor);
+  double own[kEach] = {};
+#pragma unroll 1
+  for (unsigned block = lane; block < gridDim.x; block += kLanes) {
+    const float factor = exp(__ldcg(partials.references() + block) - reference);
+    SVPF_UNROLL
+    for (int j = 0; j < kEach; ++j) {
+      const int k = min(warp + j * kWarps, size - 1);
+      own[j] += __ldcg(partials.column(k) + block) * (j == 0 ? rescaling(k, factor) : factor);
     }
-    sum = Reduce(storage[warp]).Sum(sum);
-    if (threadIdx.x % kLanes == 0) {
-      sums[k] = sum;
+  }
+  SVPF_UNROLL
+  for (int j = 0; j < kEach; ++j) {
+    const double sum = Reduce(storage[warp]).Sum(own[j]);
+    if (lane == 0 && warp + j * kWarps < size) {
+      sums[warp + j * kWarps] = sum;
     }
     __syncwarp();
   }
   __syncthreads();
+  return reference;
+}
 
-  if (threadIdx.x == 0) {
-    Journal::Status& status = state.journal->status;
-    Reduction& reduction = state.journal->reductions[status.done++];
-    conclude(layout, sums, reference, entering, *state.control, reduction, scratch);
+/// Reports the pass in the journal. `status.done` rises last, when all else can be seen.
+template <int states, int parameters, bool outlook, bool covariance>
+__device__ __noinline__ void reduce_grid(DeviceState state, unsigned entering, float halt_below) {
+  constexpr Layout layout{states, parameters, outlook, covariance};
+  __shared__ double sums[layout.size()];
+  __shared__ Matrix<float> scratch;
+  volatile Journal::Status& status = state.journal->status;
+  const unsigned done = status.done;
+  const float reference = combine_blocks<layout.size()>(state.partials, sums);
+
+  Reduction& reduction = state.journal->reductions[done];
+  const Conclusion conclusion(layout, sums, *state.control, reduction);
+  const int warp = threadIdx.x / kLanes;
+  const int lane = threadIdx.x % kLanes;
+  if (warp == 0 && lane == 0) {
+    conclusion.weights(reference, entering);
     status.halted = reduction.halts(halt_below);
+  } else if (warp == 1 && lane < states + parameters) {
+    conclusion.quantity(lane);
+  } else if (warp == 2 && lane < Layout::outlook_size) {
+    conclusion.outlook(lane);
+  } else if (warp == 3 && lane == 0) {
+    conclusion.covariance(scratch);
   }
+  __syncthreads();
+  if (threadIdx.x == 0) {
+    __threadfence();
+    status.done = done + 1;
+  }
+}
+
+/// Waits until `done` passes have been reported, and says whether the last of them halted. All
+/// blocks must be resident.
+__device__ inline bool halts_after(unsigned done, const volatile Journal::Status& status) {
+  bool halted = false;
+  if (threadIdx.x == 0) {
+    while (status.done < done) {
+    }
+    __threadfence();
+    halted = status.halted != 0;
+  }
+  return __syncthreads_or(halted) != 0;
 }
 
 }  // namespace svpf::detail

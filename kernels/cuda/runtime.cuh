@@ -3,6 +3,7 @@
 
 #include <cuda_runtime.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <string>
@@ -94,23 +95,28 @@ inline OwnedEvent record_event(cudaStream_t stream) {
   return owned;
 }
 
-/// The seconds between two events, recorded on `stream` before and after `work`.
-template <class Work>
-double time_on(cudaStream_t stream, const Work& work) {
-  const OwnedEvent before = record_event(stream);
-  work();
-  const OwnedEvent after = record_event(stream);
+/// Waits for the later event.
+inline double seconds_between(const OwnedEvent& before, const OwnedEvent& after) {
   SVPF_CUDA(cudaEventSynchronize(after.get()));
   float milliseconds = 0;
   SVPF_CUDA(cudaEventElapsedTime(&milliseconds, before.get(), after.get()));
   return milliseconds * 1e-3;
 }
 
-template <class T>
-auto make_pinned() {
+/// The seconds between two events, recorded on `stream` before and after `work`.
+template <class Work>
+double time_on(cudaStream_t stream, const Work& work) {
+  const OwnedEvent before = record_event(stream);
+  work();
+  return seconds_between(before, record_event(stream));
+}
+
+using PinnedMemory = std::unique_ptr<void, Releaser<cudaFreeHost>>;
+
+inline PinnedMemory make_pinned(std::size_t bytes) {
   void* memory = nullptr;
-  SVPF_CUDA(cudaMallocHost(&memory, sizeof(T)));
-  return std::unique_ptr<T, Releaser<cudaFreeHost>>(static_cast<T*>(memory));
+  SVPF_CUDA(cudaMallocHost(&memory, bytes));
+  return PinnedMemory(memory);
 }
 
 /// Uninitialised device memory.
@@ -122,7 +128,7 @@ class DeviceArray {
   /// Makes room for `size` elements. The contents are lost if it must grow.
   T* reserve(std::size_t size) {
     if (size > capacity_) {
-      const std::size_t capacity = size > 2 * capacity_ ? size : 2 * capacity_;
+      const std::size_t capacity = std::max({size, 2 * capacity_, kLeastBytes / sizeof(T)});
       memory_.reset();
       capacity_ = 0;
       void* memory = nullptr;
@@ -144,6 +150,9 @@ class DeviceArray {
   [[nodiscard]] T* get() const { return memory_.get(); }
 
  private:
+  /// Growing frees memory, which waits for the whole device.
+  static constexpr std::size_t kLeastBytes = 32768;
+
   std::unique_ptr<T, Releaser<cudaFree>> memory_;
   std::size_t capacity_ = 0;
 };

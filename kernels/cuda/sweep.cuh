@@ -1,4 +1,4 @@
-// The kernel that carries a pass through the cloud. kernels/passes/dispatch.hpp lists the passes.
+// The kernels that carry a pass through the cloud. kernels/passes/dispatch.hpp lists the passes.
 #pragma once
 
 #include <algorithm>
@@ -31,19 +31,18 @@ __device__ decltype(auto) local_control(const Control& control) {
   }
 }
 
-/// A warp takes a tile at a time, and each thread the four particles of one Philox block.
+/// A warp takes a tile at a time, and each thread the four particles of one Philox block. The tiles
+/// are dealt to the blocks in turn, so that a last, partial round is spread over all of them.
 template <class M, class P>
-__global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
-    sweep_kernel(const M model, const Sweep sweep, const DeviceState state) {
-  if (state.journal->status.halted != 0) {
-    return;
-  }
+__device__ __forceinline__ void carry(const M& model, const Sweep& sweep,
+                                      const DeviceState& state) {
   const auto& control = local_control<(kParameters<M> > kFewParameters)>(*state.control);
   const P pass(model, sweep, control);
   Sums<float, P::layout.size()> sums;
 
   const std::uint32_t blocks = (sweep.particles + kTile - 1) / kTile * kLanes;
-  for (std::uint32_t block = blockIdx.x * kBlockSize + threadIdx.x; block < blocks;
+  const std::uint32_t tile = threadIdx.x / kLanes * gridDim.x + blockIdx.x;
+  for (std::uint32_t block = tile * kLanes + threadIdx.x % kLanes; block < blocks;
        block += gridDim.x * kBlockSize) {
     const std::uint32_t first = block / kLanes * kTile + block % kLanes;
     typename P::Particle particles[4];
@@ -69,7 +68,34 @@ __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
   reduce_block(sums, state.partials);
   if (arrives_last(state.journal->status)) {
     constexpr Layout layout = P::layout;
-    reduce_grid(layout, state, sweep.entering(), sweep.halt_below);
+    reduce_grid<layout.states, layout.parameters, layout.outlook, layout.covariance>(
+        state, sweep.entering(), sweep.halt_below);
+  }
+}
+
+template <class M, class P>
+__global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
+    sweep_kernel(const M model, const Sweep sweep, const DeviceState state) {
+  if (state.journal->status.halted == 0) {
+    carry<M, P>(model, sweep, state);
+  }
+}
+
+/// Takes the chain's steps from `begin` to `end`, or to the first that halts. Each waits for the
+/// moments of the one before, so several need a cooperative launch.
+template <class M, class P>
+__global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
+    chain_kernel(const M model, const Sweep first, const Chain chain, int begin, int end,
+                 const DeviceState state) {
+  const Journal::Status& status = state.journal->status;
+  unsigned done = status.done;
+  bool halted = status.halted != 0;
+  for (int t = begin; !halted; halted = ++t == end || halts_after(++done, status)) {
+    Sweep sweep = first;
+    sweep.stream.step += t;
+    sweep.previous = chain.data[t];
+    sweep.now = chain.data[t + 1];
+    carry<M, P>(model, sweep, state);
   }
 }
 
@@ -77,25 +103,56 @@ template <class M>
 struct SweepLauncher {
   const Launch& launch;
   const Sweep& sweep;
+  const Chain& chain;
 
-  /// As many blocks as the device holds at once, less those that would idle in the last round.
   template <class P>
   void run() const {
+    if constexpr (requires { requires P::in_place; }) {
+      run_chain(chain_kernel<M, P>);
+    } else {
+      sweep_kernel<M, P><<<blocks_for(sweep_kernel<M, P>), kBlockSize, 0, launch.stream>>>(
+          device_model<M>(launch), sweep, launch.state);
+      SVPF_CUDA(cudaGetLastError());
+    }
+  }
+
+ private:
+  /// No more than the device holds at once, and the same number for each multiprocessor.
+  template <class Kernel>
+  int blocks_for(Kernel kernel) const {
     int resident = 0;
-    SVPF_CUDA(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&resident, sweep_kernel<M, P>,
-                                                            kBlockSize, 0));
-    const int room = std::clamp(resident * launch.multiprocessors, 1, kMaxBlocks);
+    SVPF_CUDA(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&resident, kernel, kBlockSize, 0));
+    const int units = launch.multiprocessors;
     const int wanted = static_cast<int>((sweep.particles + 4 * kBlockSize - 1) / (4 * kBlockSize));
-    const int rounds = (wanted + room - 1) / room;
-    sweep_kernel<M, P><<<(wanted + rounds - 1) / rounds, kBlockSize, 0, launch.stream>>>(
-        device_model<M>(launch), sweep, launch.state);
-    SVPF_CUDA(cudaGetLastError());
+    const int each = std::clamp((wanted + units - 1) / units, 1, std::max(resident, 1));
+    return std::min(wanted <= units ? wanted : each * units, kMaxBlocks);
+  }
+
+  /// A device that refuses a cooperative launch, as a shared one may, takes a step at a time.
+  template <class Kernel>
+  void run_chain(Kernel kernel) const {
+    cudaLaunchAttribute cooperative{cudaLaunchAttributeCooperative};
+    cooperative.val.cooperative = 1;
+    cudaLaunchConfig_t config{
+        dim3(blocks_for(kernel)), dim3(kBlockSize), 0, launch.stream, &cooperative, 1};
+    const auto take = [&](int begin, int end) {
+      return cudaLaunchKernelEx(&config, kernel, device_model<M>(launch), sweep, chain, begin, end,
+                                launch.state);
+    };
+    if (chain.steps > 1 && take(0, chain.steps) == cudaSuccess) {
+      return;
+    }
+    cudaGetLastError();
+    config.numAttrs = 0;
+    for (int t = 0; t < chain.steps; ++t) {
+      check(take(t, t + 1), "cudaLaunchKernelEx", __FILE__, __LINE__);
+    }
   }
 };
 
 template <class M>
-void launch_sweep(const Launch& launch, const Sweep& sweep) {
-  dispatch<M, float>(sweep, SweepLauncher<M>{launch, sweep});
+void launch_sweep(const Launch& launch, const Sweep& sweep, const Chain& chain) {
+  dispatch<M, float>(sweep, SweepLauncher<M>{launch, sweep, chain});
 }
 
 }  // namespace svpf::detail

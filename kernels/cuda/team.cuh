@@ -1,4 +1,4 @@
-// A warp that runs one small filter.
+// A warp, or a few, that run one small filter.
 #pragma once
 
 #include <cub/warp/warp_scan.cuh>
@@ -13,6 +13,8 @@ struct WarpTeam {
   using Real = float;
   static constexpr int width = kLanes;
 
+  static __device__ int first() { return 0; }
+  static __device__ int stride() { return width; }
   static __device__ float index(int base) { return static_cast<float>(base + threadIdx.x); }
   static __device__ float load(const float* from) { return from[threadIdx.x]; }
   static __device__ void store(float* to, float value) { to[threadIdx.x] = value; }
@@ -74,6 +76,51 @@ struct WarpTeam {
     }
     return value;
   }
+};
+
+/// The first `warps` rows of a block that is a warp wide. See `Quadrature`.
+class WarpsTeam : public WarpTeam {
+ public:
+  static constexpr int kMostWarps = 4;
+
+  explicit __device__ WarpsTeam(int warps) : warps_(warps) {}
+
+  static __device__ int first() { return width * threadIdx.y; }
+  [[nodiscard]] __device__ int stride() const { return width * warps_; }
+  __device__ void sync() const { __barrier_sync_count(1, stride()); }
+  static __device__ bool leads() { return threadIdx.x == 0 && threadIdx.y == 0; }
+  __device__ float min(float value) const { return -max(-value); }
+  __device__ float max(float value) const {
+    return across(WarpTeam::max(value), [](float a, float b) { return fmax(a, b); });
+  }
+  __device__ float sum(float value) const {
+    return across(WarpTeam::sum(value), [](float a, float b) { return a + b; });
+  }
+
+ private:
+  /// Two rows of slots take turns, so that one barrier is enough.
+  template <class Combine>
+  __device__ float across(float value, Combine combine) const {
+    __shared__ float slots[2][kMostWarps];
+    if (warps_ == 1) {
+      return value;
+    }
+    turn_ = 1 - turn_;
+    float* const row = slots[turn_];
+    if (threadIdx.x == 0) {
+      row[threadIdx.y] = value;
+    }
+    sync();
+    value = combine(row[0], row[1]);
+    SVPF_UNROLL
+    for (int warp = 2; warp < kMostWarps; ++warp) {
+      value = warp < warps_ ? combine(value, row[warp]) : value;
+    }
+    return value;
+  }
+
+  int warps_;
+  mutable int turn_ = 0;
 };
 
 }  // namespace svpf::detail

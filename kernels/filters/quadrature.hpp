@@ -1,6 +1,7 @@
 // The quadrature filter of one theta, on a grid that follows the state.
 #pragma once
 
+#include "kernels/filters/convolution.hpp"
 #include "kernels/filters/stretch.hpp"
 #include "kernels/model/calls.hpp"
 #include "kernels/numbers/lanes.hpp"
@@ -11,14 +12,15 @@ namespace svpf::detail {
 struct Nodes {
   std::array<float, kNodes> log_mass;
   std::array<float, kNodes> mean;
-  std::array<float, kNodes> inverse_sd;
+  std::array<float, kNodes> sd;  ///< or, for `predict`, its inverse
   std::array<float, kNodes> reach;
-  std::array<float, kNodes> level;  ///< the log-mass, normalised and lifted
+  std::array<float, kNodes> level;                     ///< the log-mass, normalised and lifted
+  std::array<float, kMargin + kNodes + kMargin> mass;  ///< lifted too
 };
 
-/// A `Team` is a warp or a SIMD batch that takes `width` nodes at a time. It offers `index`,
-/// `load`, `store` and `sync`; `min`, `max` and `sum` over its lanes; and `lowest` and `highest`,
-/// which give a loop bound that covers every lane that must share the loop.
+/// A `Team` is some warps or a SIMD batch. It takes `width` nodes at a time, from `first` on and
+/// `stride` apart. It offers `index`, `load`, `store` and `sync`; `min`, `max` and `sum` over its
+/// lanes; and `lowest` and `highest`, which give a bound for every lane that must share a loop.
 template <class M, class Team>
 class Quadrature {
  protected:
@@ -27,8 +29,8 @@ class Quadrature {
   using Data = Datum<float>;
 
  public:
-  SVPF_HD Quadrature(const M& model, const Theta<float>& theta, Nodes& nodes)
-      : model_(model), nodes_(nodes) {
+  SVPF_HD Quadrature(const M& model, const Theta<float>& theta, Nodes& nodes, Team team = {})
+      : model_(model), nodes_(nodes), team_(team) {
     std::array<Real, kParameters<M> + 1> wide{};
     SVPF_UNROLL
     for (int k = 0; k < kParameters<M>; ++k) {
@@ -36,6 +38,8 @@ class Quadrature {
     }
     p_ = decode<M>(wide);
   }
+
+  [[nodiscard]] SVPF_HD int nodes_at_start() const { return initial_axis().size; }
 
   /// Carries `grid` over the stretch's window. `log_likelihood` is that of the stretch before the
   /// window, and the result that up to its end.
@@ -64,16 +68,20 @@ class Quadrature {
     [[nodiscard]] SVPF_HD Real at(Real index) const { return first + index * step; }
   };
 
-  /// The nodes that carry mass, and the interval that they reach.
-  struct Support {
-    float first;
-    float last;
+  static constexpr bool kNormal = std::is_same_v<Law, Normal<Real>>;
+  /// Laws that are no more sds than this off a line, but for rounding, are taken to lie on it.
+  static constexpr float kStraight = 1e-4F;
+  static constexpr float kRounding = 2e-7F;
+
+  struct Interval {
     float low;
     float high;
   };
 
-  /// Node i reaches only into `slope * i + [low, high]`.
+  /// Node i, from `first` to `last`, reaches only into `slope * i + [low, high]`.
   struct Band {
+    float first;
+    float last;
     float inverse_slope;  ///< 0 if the mean does not rise with x
     float low;
     float high;
@@ -89,7 +97,7 @@ class Quadrature {
 
   /// Copies the masses, normalised, and clears the nodes that are not in use.
   SVPF_HD void copy(const float* from, float* to) const {
-    for (int base = 0; base < kNodes; base += Team::width) {
+    for (int base = team_.first(); base < kNodes; base += team_.stride()) {
       const auto used = Team::index(base) < static_cast<float>(axis_.size);
       Team::store(to + base, select(used, Team::load(from + base), Real(-kInfinity)));
     }
@@ -97,6 +105,7 @@ class Quadrature {
 
   SVPF_HD void load(const Grid& grid) {
     axis_ = {grid.first, grid.step, grid.size};
+    clear_margin(0);
     copy(grid.log_mass.data(), nodes_.log_mass.data());
   }
 
@@ -129,13 +138,19 @@ class Quadrature {
     return {low, step, static_cast<int>(width / step) + 2};
   }
 
-  SVPF_HD void start() {
+  [[nodiscard]] SVPF_HD Axis initial_axis() const {
     const auto law = model_.initial(p_);
     const float mean = Team::lowest(law.mean);
     const float reach = Team::lowest(law.sd * law.reach(kInitialDepth));
     const float step = fmin(finest(mean, {}, {}), kStepInSds * Team::lowest(law.sd));
-    axis_ = cover(mean - reach, mean + reach, step);
-    for (int base = 0; base < axis_.size; base += Team::width) {
+    return cover(mean - reach, mean + reach, step);
+  }
+
+  SVPF_HD void start() {
+    const auto law = model_.initial(p_);
+    axis_ = initial_axis();
+    clear_margin(0);
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
       store_mass(axis_, base, log_density(law, axis_.at(Team::index(base))));
     }
     normalise();
@@ -143,72 +158,128 @@ class Quadrature {
 
   /// One step of prediction and correction. Returns log p(y | the past).
   SVPF_HD float update(const Data& previous, const Data& now, float depth) {
-    Support support = spread(previous, depth);
-    const float step = finest(0.5F * (support.low + support.high), previous, now);
-    while (support.high - support.low > (kNodes - 2) * step && depth > kLeastDepth) {
+    const Line line = tabulate(previous);
+    Interval span = reached(depth);
+    const float step = finest(0.5F * (span.low + span.high), previous, now);
+    while (span.high - span.low > (kNodes - 2) * step && depth > kLeastDepth) {
       depth = fmax(0.6F * depth, kLeastDepth);
-      support = spread(previous, depth);
+      span = reached(depth);
     }
-    const Axis next = cover(support.low, support.high, step);
-    if (next.size > 0) {
-      const Band band = band_of(support);
-      for (int base = 0; base < next.size; base += Team::width) {
-        const Real x = next.at(Team::index(base));
-        const Real prior = log(predict(x, support, band)) - kLift;
-        store_mass(next, base, now.any() ? prior + log_g(now, x) : prior);
-      }
+    const Axis next = cover(span.low, span.high, step);
+    const Convolution<Team> convolution(line, next.step, Team::lowest(Law::reach(Real(depth))));
+    team_.sync();
+    if (kNormal && line.sd > 0 && convolution.suits()) {
+      const Real constant = Law::log_noise_density(0.0F) - log(Real(line.sd));
+      correct(next, now,
+              [&](Real x) { return convolution.log_sum(x, &nodes_.mass[kMargin]) + constant; });
+    } else if (next.size > 0) {
+      const Band band = band_of(depth);
+      correct(next, now, [&](Real x) { return log(predict(x, band)); });
     }
     axis_ = next;
     return normalise() + Team::lowest(log(Real(axis_.step)));
   }
 
-  /// Tabulates where each node's mass goes.
-  SVPF_HD Support spread(const Data& previous, float depth) {
-    Team::sync();
-    Real first = kInfinity;
-    Real last = -kInfinity;
-    Real low = kInfinity;
-    Real high = -kInfinity;
-    for (int base = 0; base < axis_.size; base += Team::width) {
-      const Real index = Team::index(base);
-      const Real log_mass = Team::load(&nodes_.log_mass[base]);
-      const Law law = law_after(axis_.at(index), previous);
-      const Real sd = widened(law.sd);
-      const auto active = select(abs(law.mean) < kInfinity, log_mass, Real(-kInfinity)) > -depth;
-      const Real mean = select(active, law.mean, Real(0.0F));
-      const Real reach = select(active, sd * Law::reach(depth + log_mass), Real(-kInfinity));
-      Team::store(&nodes_.mean[base], mean);
-      Team::store(&nodes_.inverse_sd[base], select(active, 1.0F / sd, Real(0.0F)));
-      Team::store(&nodes_.reach[base], reach);
-      Team::store(&nodes_.level[base], log_mass + kLift);
-      first = select(active, fmin(first, index), first);
-      last = select(active, index, last);
-      low = fmin(low, mean - reach);
-      high = fmax(high, mean + reach);
+  /// Gives each node of `next` its predictive density, which comes lifted, times g.
+  template <class LogPrior>
+  SVPF_HD void correct(const Axis& next, const Data& now, const LogPrior& lifted) {
+    for (int base = team_.first(); base < next.size; base += team_.stride()) {
+      const Real x = next.at(Team::index(base));
+      const Real prior = lifted(x) - kLift;
+      store_mass(next, base, now.any() ? prior + log_g(now, x) : prior);
     }
-    Team::sync();
-    return {Team::min(first), Team::max(last), Team::min(low), Team::max(high)};
   }
 
-  [[nodiscard]] SVPF_HD Band band_of(const Support& support) const {
-    const float rise =
-        nodes_.mean[static_cast<int>(support.last)] - nodes_.mean[static_cast<int>(support.first)];
-    const float slope = rise / fmax(support.last - support.first, 1.0F);
+  SVPF_HD void clear_margin(int first) {
+    for (int base = team_.first(); base < kMargin; base += team_.stride()) {
+      Team::store(&nodes_.mass[first + base], 0.0F);
+    }
+  }
+
+  /// Notes where each node's mass goes. Returns the line on which the laws lie, or one of sd 0.
+  SVPF_HD Line tabulate(const Data& previous) {
+    const auto end = static_cast<float>(axis_.size - 1);
+    const Law left = law_after(axis_.first, previous);
+    const Law right = law_after(axis_.at(end), previous);
+    const Line line{Team::lowest(left.mean), Team::lowest(right.mean - left.mean) / end,
+                    Team::lowest(widened(left.sd))};
+    const Real slack = kStraight * line.sd + kRounding * (abs(left.mean) + abs(right.mean));
+    team_.sync();
+    Real off = 0.0F;
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
+      const Real index = Team::index(base);
+      const Law law = law_after(axis_.at(index), previous);
+      const Real sd = widened(law.sd);
+      Team::store(&nodes_.mean[base], law.mean);
+      Team::store(&nodes_.sd[base], sd);
+      if constexpr (kNormal) {
+        const Real log_mass = Team::load(&nodes_.log_mass[base]);
+        Team::store(&nodes_.mass[kMargin + base], Lanes<Real>::exp_bounded(log_mass + kLift));
+        const Real gap = abs(law.mean - (line.first + index * line.slope)) + abs(sd - line.sd);
+        off = select(gap <= slack, off, Real(1.0F));
+      }
+    }
+    clear_margin(kMargin + (axis_.size + Team::width - 1) / Team::width * Team::width);
+    return kNormal && team_.max(off) == 0 ? line : Line{0, 1, 0};
+  }
+
+  /// How far the laws of these nodes reach before they are `depth` deep: -infinity for a node
+  /// that is deeper itself, or has no mean.
+  [[nodiscard]] SVPF_HD Real reach_of(int base, float depth) const {
+    const Real room = Team::load(&nodes_.log_mass[base]) + depth;
+    const auto finite = abs(Team::load(&nodes_.mean[base])) < kInfinity;
+    return select(select(finite, room, Real(0.0F)) > 0.0F,
+                  Team::load(&nodes_.sd[base]) * Law::reach(room), Real(-kInfinity));
+  }
+
+  [[nodiscard]] SVPF_HD Interval reached(float depth) const {
     Real low = kInfinity;
     Real high = -kInfinity;
-    for (int base = 0; base < axis_.size; base += Team::width) {
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
+      const Real mean = Team::load(&nodes_.mean[base]);
+      const Real reach = reach_of(base, depth);
+      low = select(mean - reach < low, mean - reach, low);
+      high = select(mean + reach > high, mean + reach, high);
+    }
+    return {team_.min(low), team_.max(high)};
+  }
+
+  /// Also readies the nodes for `predict`.
+  SVPF_HD Band band_of(float depth) {
+    Real firsts = kInfinity;
+    Real lasts = -kInfinity;
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
+      const Real reach = reach_of(base, depth);
+      const auto active = reach > -kInfinity;
+      Team::store(&nodes_.mean[base], select(active, Team::load(&nodes_.mean[base]), Real(0.0F)));
+      Team::store(&nodes_.sd[base],
+                  select(active, 1.0F / Team::load(&nodes_.sd[base]), Real(0.0F)));
+      Team::store(&nodes_.reach[base], reach);
+      Team::store(&nodes_.level[base], Team::load(&nodes_.log_mass[base]) + kLift);
+      firsts = select(active, fmin(firsts, Team::index(base)), firsts);
+      lasts = select(active, Team::index(base), lasts);
+    }
+    team_.sync();
+    const float first = team_.min(firsts);
+    const float last = team_.max(lasts);
+    const float rise = nodes_.mean[static_cast<int>(last)] - nodes_.mean[static_cast<int>(first)];
+    const float slope = rise / fmax(last - first, 1.0F);
+    Real low = kInfinity;
+    Real high = -kInfinity;
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
       const Real offset = Team::load(&nodes_.mean[base]) - slope * Team::index(base);
       const Real reach = Team::load(&nodes_.reach[base]);
       low = fmin(low, offset - reach);
       high = fmax(high, offset + reach);
     }
-    return {slope > 0.01F * axis_.step ? 1.0F / slope : 0.0F, Team::min(low), Team::max(high)};
+    return {first, last, slope > 0.01F * axis_.step ? 1.0F / slope : 0.0F, team_.min(low),
+            team_.max(high)};
   }
 
-  /// The predictive density at x, lifted.
-  [[nodiscard]] SVPF_HD Real predict(Real x, const Support& support, const Band& band) const {
-    float from = support.first;
-    float to = support.last;
+  /// The predictive density at x, lifted, for any transition.
+  [[nodiscard]] SVPF_HD Real predict(Real x, const Band& band) const {
+    float from = band.first;
+    float to = band.last;
     if (band.inverse_slope > 0) {
       from = fmin(fmax(from, Team::lowest((x - band.high) * band.inverse_slope + 1.0F)), to);
       to = fmax(fmin(to, Team::highest((x - band.low) * band.inverse_slope)), from);
@@ -216,8 +287,8 @@ class Quadrature {
     Real density = 0.0F;
     const int last = static_cast<int>(to);
     for (int i = static_cast<int>(from); i <= last; ++i) {
-      const Real u = (x - nodes_.mean[i]) * nodes_.inverse_sd[i];
-      density = density + nodes_.inverse_sd[i] *
+      const Real u = (x - nodes_.mean[i]) * nodes_.sd[i];
+      density = density + nodes_.sd[i] *
                               Lanes<Real>::exp_bounded(nodes_.level[i] + Law::log_noise_density(u));
     }
     return density;
@@ -232,20 +303,20 @@ class Quadrature {
   /// Makes the masses sum to one, and returns the log of what they summed to.
   SVPF_HD float normalise() {
     Real peaks = -kInfinity;
-    for (int base = 0; base < axis_.size; base += Team::width) {
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
       peaks = fmax(peaks, Team::load(&nodes_.log_mass[base]));
     }
-    const float peak = Team::max(peaks);
+    const float peak = team_.max(peaks);
     if (!(peak > -kInfinity)) {
       axis_.size = 0;
       return 0;
     }
     Real mass = 0.0F;
-    for (int base = 0; base < axis_.size; base += Team::width) {
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
       mass = mass + Lanes<Real>::exp_bounded(Team::load(&nodes_.log_mass[base]) - peak);
     }
-    const float log_sum = Team::lowest(log(Real(Team::sum(mass))));
-    for (int base = 0; base < axis_.size; base += Team::width) {
+    const float log_sum = Team::lowest(log(Real(team_.sum(mass))));
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
       Team::store(&nodes_.log_mass[base], Team::load(&nodes_.log_mass[base]) - peak - log_sum);
     }
     return peak + log_sum;
@@ -253,6 +324,7 @@ class Quadrature {
 
   const M& model_;
   Nodes& nodes_;
+  Team team_;
   Values<Real> p_;
   Axis axis_{};
 };

@@ -19,15 +19,12 @@ class Smoother : Quadrature<M, Team> {
  public:
   using Base::Base;
 
-  /// `grids` and `shapes` have one entry for each step. Move t goes forwards over step t, and move
-  /// 2 steps - 1 - t backwards. A window hands on its masses in the grid of its last move.
-  SVPF_HD void run(const Stretch& stretch, Grid* grids, Shape* shapes) {
-    const int moves = 2 * stretch.steps;
-    const int begin = stretch.begin;
-    const int end = stretch.end < moves ? stretch.end : moves;
-    begin == 0 ? this->start()
-               : this->load(grids[begin <= stretch.steps ? begin - 1 : moves - begin]);
-    for (int t = begin; t < end && t < stretch.steps; ++t) {
+  /// A long history is taken in segments, from the last to the first, so that few grids are kept.
+  SVPF_HD void run(const Stretch& stretch, const Segment& segment, int filter) {
+    Grid* const grids = stretch.laws.grids + stretch.first_step_of(filter);
+    Shape* const shapes = segment.shapes + stretch.first_step_of(filter);
+    stretch.restart ? this->start() : this->load(segment.entries[filter]);
+    for (int t = 0; t < stretch.steps; ++t) {
       const Sample sample = stretch.samples[t];
       const float gain =
           axis_.size > 0 ? this->update(stretch.before(t), sample.datum, sample.depth) : 0.0F;
@@ -36,18 +33,19 @@ class Smoother : Quadrature<M, Team> {
         shapes[t].gain = gain;
       }
     }
-    for (int t = moves - 1 - (begin > stretch.steps ? begin : stretch.steps); t >= moves - end;
-         --t) {
-      Team::sync();
-      describe(shapes[t]);
-      if (t > 0 && axis_.size > 0) {
-        const Span span = ratios(grids[t], stretch.samples[t].datum, shapes[t].gain);
-        step_back(grids[t - 1], stretch.samples[t - 1].datum, span);
-      }
+    if (!segment.last) {
+      this->load(segment.messages[filter]);
     }
-    if (end > stretch.steps) {
+    for (int t = stretch.steps - 1; t >= 0; --t) {
       Team::sync();
-      this->save(grids[moves - end]);
+      if (axis_.size > 0 && (t < stretch.steps - 1 || !segment.last)) {
+        step_back(grids[t], stretch.samples[t].datum);
+      }
+      describe(shapes[t]);
+      divide_by_prediction(grids[t], stretch.samples[t].datum, shapes[t].gain);
+    }
+    if (!stretch.restart) {
+      this->save(segment.messages[filter]);
     }
   }
 
@@ -60,26 +58,34 @@ class Smoother : Quadrature<M, Team> {
     int last;
   };
 
-  /// Leaves log(step * smoothed / predicted) in `level`, and returns the nodes that matter.
-  SVPF_HD Span ratios(const Grid& filtered, const Datum<float>& now, float gain) {
+  /// Turns the smoothed masses into a message for the step before: step * smoothed / predicted.
+  SVPF_HD void divide_by_prediction(const Grid& filtered, const Datum<float>& now, float gain) {
+    for (int base = 0; base < axis_.size; base += Team::width) {
+      const Real smoothed = Team::load(&nodes_.log_mass[base]);
+      const Real log_g = now.any() ? this->log_g(now, axis_.at(Team::index(base))) : Real(0.0F);
+      const Real predicted = Team::load(&filtered.log_mass[base]) - log_g + gain;
+      const Real ratio = smoothed - predicted + log(Real(axis_.step));
+      Team::store(&nodes_.log_mass[base], select(smoothed > kNegligible, ratio, Real(-kInfinity)));
+    }
+  }
+
+  /// Moves the message to `level`, and returns its nodes that matter.
+  SVPF_HD Span read_message() {
     Real first = kNodes;
     Real last = 0.0F;
     for (int base = 0; base < axis_.size; base += Team::width) {
       const Real index = Team::index(base);
-      const Real smoothed = Team::load(&nodes_.log_mass[base]);
-      const Real log_g = now.any() ? this->log_g(now, axis_.at(index)) : Real(0.0F);
-      const Real predicted = Team::load(&filtered.log_mass[base]) - log_g + gain;
-      const auto matters = smoothed > kNegligible;
-      Team::store(&nodes_.level[base],
-                  select(matters, smoothed - predicted + log(Real(axis_.step)), Real(-kInfinity)));
-      first = select(matters, fmin(first, index), first);
-      last = select(matters, index, last);
+      const Real ratio = Team::load(&nodes_.log_mass[base]);
+      Team::store(&nodes_.level[base], ratio);
+      first = select(ratio > -kInfinity, fmin(first, index), first);
+      last = select(ratio > -kInfinity, index, last);
     }
     Team::sync();
     return {static_cast<int>(Team::min(first)), static_cast<int>(Team::max(last))};
   }
 
-  SVPF_HD void step_back(const Grid& filtered, const Datum<float>& previous, Span span) {
+  SVPF_HD void step_back(const Grid& filtered, const Datum<float>& previous) {
+    const Span span = read_message();
     const Axis later = axis_;
     axis_ = {filtered.first, filtered.step, filtered.size};
     for (int base = 0; base < axis_.size; base += Team::width) {

@@ -46,8 +46,7 @@ struct Stretch {
   int steps;
   bool restart;           ///< begin from the initial law
   Datum<float> previous;  ///< before the first sample; nothing seen if it restarts
-  /// The moves that this call makes, so that a long stretch can take several. A filter makes one
-  /// move for each step, and a smoother two. The default is all of them.
+  /// The steps that this call takes, so that a long stretch can take several. The default is all.
   int begin = 0;
   int end = INT32_MAX;
   BankWork bank{};
@@ -60,6 +59,15 @@ struct Stretch {
   [[nodiscard]] SVPF_HD Datum<float> before(int t) const {
     return t > 0 ? samples[t - 1].datum : previous;
   }
+};
+
+/// Where the grids' smoothers put a stretch's shapes, and how the stretch joins those around it.
+/// The grids here are one for each filter.
+struct Segment {
+  Shape* shapes;
+  const Grid* entries = nullptr;  ///< the filtered laws before the stretch, unless it restarts
+  Grid* messages = nullptr;       ///< each stretch leaves these for the one before it
+  bool last = true;               ///< no later stretch has left messages
 };
 
 /// A request to draw an equally weighted cloud from the filters' laws.

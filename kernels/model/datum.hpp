@@ -18,6 +18,8 @@ struct Datum {
 
   [[nodiscard]] SVPF_HD bool any() const { return seen != 0; }
 
+  bool operator==(const Datum&) const = default;
+
   template <class Other>
   [[nodiscard]] Datum<Other> as() const {
     Datum<Other> other{seen};

@@ -46,7 +46,7 @@ void dispatch_kind(PassKind kind, const Runner& runner) {
 /// Calls `runner.run<P>()` with the pass P that `sweep` asks for.
 template <class M, class Real, class Runner>
 void dispatch(const Sweep& sweep, const Runner& runner) {
-  if constexpr (requires { M::only_advances; }) {  // Its other passes would only cost build time.
+  if constexpr (OnlyAdvances<M>) {  // Its other passes would only cost build time.
     runner.template run<FusedStep<M, Real, true, PassKind::advance>>();
   } else if (sweep.learns) {
     dispatch_kind<M, Real, (kParameters<M> > 0)>(sweep.kind, runner);

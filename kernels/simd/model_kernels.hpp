@@ -34,8 +34,8 @@ template <class M>
 [[gnu::flatten]] void integrate_filter(const void* model, const Stretch& stretch, int filter) {
   if constexpr (Gridded<M>) {
     alignas(64) Nodes nodes{};
-    Quadrature<M, BatchTeam> quadrature(*static_cast<const M*>(model), stretch.thetas[filter],
-                                        nodes);
+    Quadrature<M, GridTeam> quadrature(*static_cast<const M*>(model), stretch.thetas[filter],
+                                       nodes);
     stretch.log_likelihoods[filter] = quadrature.run(stretch, stretch.laws.grids[filter]);
   } else if constexpr (NearlyNormal<M>) {
     run_gaussian<M>(model, stretch, filter, false);
@@ -50,9 +50,8 @@ template <class M>
                                     Shape* shapes) {
   if constexpr (Gridded<M>) {
     alignas(64) Nodes nodes{};
-    const std::size_t first = stretch.first_step_of(filter);
-    Smoother<M, BatchTeam>(*static_cast<const M*>(model), stretch.thetas[filter], nodes)
-        .run(stretch, stretch.laws.grids + first, shapes + first);
+    Smoother<M, GridTeam>(*static_cast<const M*>(model), stretch.thetas[filter], nodes)
+        .run(stretch, {shapes}, filter);
   } else if constexpr (NearlyNormal<M>) {
     run_gaussian<M>(model, stretch, filter, true);
   }

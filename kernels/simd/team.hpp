@@ -8,24 +8,41 @@
 
 namespace svpf::detail::SVPF_ISA {
 
-/// See `Quadrature` and `SmallFilter`.
-struct BatchTeam {
-  using Real = Batch;
-  static constexpr int width = kWidth;
+/// `count` registers side by side. See `Quadrature`.
+template <int count>
+struct PackTeam {
+  using Real = Pack<count>;
+  static constexpr int width = Real::width;
 
-  static Batch index(int base) {
-    return Batch::of([](int /*only*/) { return hn::Iota(kFloats, 0); }) + static_cast<float>(base);
+  static int first() { return 0; }
+  static int stride() { return width; }
+  static Real index(int base) {
+    return Real::of([](int r) { return hn::Iota(kFloats, r * kWidth); }) + static_cast<float>(base);
   }
-  static Batch load(const float* from) { return Lanes<Batch>::load(from); }
-  static void store(float* to, const Batch& value) { Lanes<Batch>::store(to, value); }
+  static Real load(const float* from) { return Lanes<Real>::load(from); }
+  static void store(float* to, const Real& value) { Lanes<Real>::store(to, value); }
   static void sync() {}
   static bool leads() { return true; }
-  static float min(Batch a) { return hn::GetLane(hn::MinOfLanes(kFloats, a.v[0])); }
-  static float max(Batch a) { return hn::GetLane(hn::MaxOfLanes(kFloats, a.v[0])); }
-  static float sum(Batch a) { return hn::GetLane(hn::SumOfLanes(kFloats, a.v[0])); }
-  static float lowest(Batch rising) { return hn::GetLane(rising.v[0]); }
-  static float highest(Batch rising) { return hn::GetLane(hn::Reverse(kFloats, rising.v[0])); }
+  static float min(const Real& a) { return -max(-a); }
+  static float max(const Real& a) {
+    const Batch all = Lanes<Real>::fold(-kInfinity, a, [](Batch x, Batch y) { return fmax(x, y); });
+    return hn::GetLane(hn::MaxOfLanes(kFloats, all.v[0]));
+  }
+  static float sum(const Real& a) {
+    const Batch all = Lanes<Real>::fold(0.0F, a, [](Batch x, Batch y) { return x + y; });
+    return hn::GetLane(hn::SumOfLanes(kFloats, all.v[0]));
+  }
+  static float lowest(const Real& rising) { return hn::GetLane(rising.v[0]); }
+  static float highest(const Real& rising) {
+    return hn::GetLane(hn::Reverse(kFloats, rising.v[count - 1]));
+  }
+};
 
+/// A node's work is one long chain of dependent instructions, so a grid takes 16 at a time.
+using GridTeam = PackTeam<16 / kWidth>;
+
+/// See `SmallFilter`.
+struct BatchTeam : PackTeam<1> {
   static void normals(const Stream& stream, std::uint32_t first, std::uint32_t count,
                       std::uint32_t draw, float* out) {
     Normals(stream).fill(first, count, draw, out);

@@ -1,5 +1,5 @@
 // The moments and the ESS. Each particle adds to its thread's sums in `tally`. Once a back end has
-// combined the sums of all threads, `conclude` turns them into the cloud's moments.
+// combined the sums of all threads, a `Conclusion` turns them into the cloud's moments.
 #pragma once
 
 #include "kernels/cloud/sweep.hpp"
@@ -75,49 +75,69 @@ SVPF_HD void cholesky(Matrix<float>& a, int size) {
   }
 }
 
-SVPF_HD void conclude_covariance(const Layout& layout, const double* sums, double inverse,
-                                 Control& control, Matrix<float>& root) {
-  for (int j = 0; j < layout.parameters; ++j) {
-    const double drift = sums[layout.theta(j)] * inverse;
-    control.theta_mean[j] = static_cast<float>(control.theta_mean[j] + drift);
-    for (int k = 0; k <= j; ++k) {
-      root[j][k] = static_cast<float>((sums[layout.product(j, k)] - drift * sums[layout.theta(k)]) *
-                                      inverse);
-    }
-  }
-  cholesky(root, layout.parameters);
-  for (int j = 0; j < layout.parameters; ++j) {
-    for (int k = 0; k <= j; ++k) {
-      control.root[j][k] = root[j][k];
-    }
-  }
-}
+/// The end of a pass. Its four parts share nothing, so a GPU gives them to different threads.
+class Conclusion {
+ public:
+  SVPF_HD Conclusion(const Layout& layout, const double* sums, Control& control, Reduction& out)
+      : layout_(layout),
+        sums_(sums),
+        inverse_(1 / sums[Layout::total]),
+        control_(control),
+        out_(out) {}
 
-/// `entering` is the number of particles if the pass began with equal weights, and otherwise 0.
-SVPF_HD void conclude(const Layout& layout, const double* sums, float reference, unsigned entering,
-                      Control& control, Reduction& out, Matrix<float>& scratch) {
-  const double total = sums[Layout::total];
-  const double inverse = 1 / total;
-  out.reference = reference;
-  out.gain = total / (entering > 0 ? entering : control.total);
-  out.ess = total > 0 ? total * total / sums[Layout::squares] : 0;
-  out.invalid = sums[Layout::invalid];
-  out.origin = control.centre[0];
-  for (int j = 0; j < layout.states + layout.parameters; ++j) {
-    const double drift = sums[Layout::powers(j)] * inverse;
-    out.mean[j] = control.centre[j] + drift;
-    out.variance[j] = sums[Layout::powers(j) + 1] * inverse - drift * drift;
-    control.centre[j] = static_cast<float>(out.mean[j]);
+  /// `entering` is the number of particles if the pass began with equal weights, and otherwise 0.
+  SVPF_HD void weights(float reference, unsigned entering) const {
+    const double total = sums_[Layout::total];
+    out_.reference = reference;
+    out_.gain = total / (entering > 0 ? entering : control_.total);
+    out_.ess = total > 0 ? total * total / sums_[Layout::squares] : 0;
+    out_.invalid = sums_[Layout::invalid];
+    control_.total = total;
+    control_.shift = reference;
+    control_.unit = static_cast<float>(0x1p62 * inverse_);
   }
-  for (int j = 0; j < Layout::outlook_size; ++j) {
-    out.outlook[j] = layout.outlook ? sums[layout.outlook_at() + j] * inverse : 0;
+
+  /// State j or, after the states, a parameter.
+  SVPF_HD void quantity(int j) const {
+    if (j == 0) {
+      out_.origin = control_.centre[0];
+    }
+    const double drift = sums_[Layout::powers(j)] * inverse_;
+    const double mean = control_.centre[j] + drift;
+    out_.mean[j] = mean;
+    out_.variance[j] = sums_[Layout::powers(j) + 1] * inverse_ - drift * drift;
+    control_.centre[j] = static_cast<float>(mean);
   }
-  if (layout.covariance) {
-    conclude_covariance(layout, sums, inverse, control, scratch);
+
+  SVPF_HD void outlook(int j) const {
+    out_.outlook[j] = layout_.outlook ? sums_[layout_.outlook_at() + j] * inverse_ : 0;
   }
-  control.total = total;
-  control.shift = reference;
-  control.unit = static_cast<float>(0x1p62 * inverse);
-}
+
+  /// `root` is scratch.
+  SVPF_HD void covariance(Matrix<float>& root) const {
+    const int size = layout_.covariance ? layout_.parameters : 0;
+    for (int j = 0; j < size; ++j) {
+      const double drift = sums_[layout_.theta(j)] * inverse_;
+      control_.theta_mean[j] = static_cast<float>(control_.theta_mean[j] + drift);
+      for (int k = 0; k <= j; ++k) {
+        root[j][k] = static_cast<float>(
+            (sums_[layout_.product(j, k)] - drift * sums_[layout_.theta(k)]) * inverse_);
+      }
+    }
+    cholesky(root, size);
+    for (int j = 0; j < size; ++j) {
+      for (int k = 0; k <= j; ++k) {
+        control_.root[j][k] = root[j][k];
+      }
+    }
+  }
+
+ private:
+  Layout layout_;
+  const double* sums_;
+  double inverse_;
+  Control& control_;
+  Reduction& out_;
+};
 
 }  // namespace svpf::detail

@@ -10,6 +10,10 @@
 
 namespace svpf::detail {
 
+/// A model that is only ever advanced, in place, and whose moments nobody reads.
+template <class M>
+concept OnlyAdvances = M::only_advances;
+
 template <class M, class Real, bool learns, PassKind kind>
 class FusedStep : public Pass<M, Real, learns> {
   using Base = Pass<M, Real, learns>;
@@ -25,8 +29,11 @@ class FusedStep : public Pass<M, Real, learns> {
   using Base::Base;
   using typename Base::Particle;
 
-  static constexpr Layout layout{states, carried, Forecasts<M>,
-                                 learns&& moves&& carried <= kFewParameters};
+  static constexpr bool in_place = !moves;
+  static constexpr Layout layout =
+      OnlyAdvances<M>
+          ? Layout{}
+          : Layout{states, carried, Forecasts<M>, learns&& moves&& carried <= kFewParameters};
   static constexpr int draws = states + (moves ? carried : 0);
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {
@@ -39,7 +46,7 @@ class FusedStep : public Pass<M, Real, learns> {
       undo_first_stage(particle);
       jitter<carried>(particle.theta, z + states, sweep_, control_);
     }
-    const Values<Real> p = this->values(particle);
+    const Values<Real> p = lasting_values(particle, i);
     propagate<kind == PassKind::guided>(model_, particle, p, z, sweep_);
     weigh(model_, particle, p, sweep_);
     tally<layout>(model_, particle, p, sums.admit(particle.log_weight), sweep_, control_, sums);
@@ -47,6 +54,30 @@ class FusedStep : public Pass<M, Real, learns> {
   }
 
  private:
+  /// Theta stays as it is between two moves, while the other buffer lies idle. Where exponentials
+  /// are dear, the first step keeps theta there half decoded, and the later ones are `prepared`.
+  SVPF_HD Values<Real> lasting_values(const Particle& particle, std::size_t i) const {
+    using L = Lanes<Real>;
+    if constexpr (moves || !learns || L::kCheapExp) {
+      return this->values(particle);
+    } else {
+      constexpr auto ranges = ranges_of<M>();
+      if (!sweep_.prepared) [[unlikely]] {
+        SVPF_UNROLL
+        for (int k = 0; k < carried; ++k) {
+          if (is_prepared(ranges[k])) {
+            L::store(sweep_.to[states + k] + i,
+                     prepare_one(ranges[k], L::load(sweep_.from[states + k] + i)));
+          }
+        }
+      }
+      const auto kept = [&](int k, Range range) {
+        return L::load((is_prepared(range) ? sweep_.to : sweep_.from)[states + k] + i);
+      };
+      return finish_decoding<M, Real>(kept, sweep_.intercept);
+    }
+  }
+
   /// Computing the ancestor's first-stage weight again is cheaper than storing and gathering it.
   SVPF_HD void undo_first_stage(Particle& particle) const {
     if (sweep_.auxiliary) {

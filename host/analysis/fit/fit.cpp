@@ -3,6 +3,7 @@
 
 #include "host/analysis/fit/recursive.hpp"
 #include "host/backends/factory/factory.hpp"
+#include "host/backends/profile.hpp"
 #include "host/filter/diagnostics.hpp"
 #include "host/learning/scaled_series.hpp"
 #include "host/model/data.hpp"
@@ -102,6 +103,7 @@ void add_warnings(Fit& result, const detail::Binding& model, const Optimum& opti
 
 Fit fit(const Model& model, std::span<const Observation> data, const FitOptions& options,
         Hardware hardware) {
+  const detail::Phase phase("svpf: fit");
   if (!model || !model->integrable()) {
     throw InputError(
         "a fit needs the likelihood from a grid or a Gaussian filter, and this model has neither");
@@ -116,6 +118,10 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
   if (free == 0 || static_cast<double>(series.observations) <= free) {
     throw InputError(
         "a fit needs a parameter that is not fixed, and more observations than free parameters");
+  }
+  // Newton's method asks for a dozen likelihoods at a time, which would leave a GPU all but idle.
+  if (hardware.backend == BackendKind::automatic && !hardware.device && !options.recursive) {
+    hardware.backend = BackendKind::cpu;
   }
   const detail::Placement placement = detail::place(hardware);
   const auto source = detail::make_likelihoods(model, placement.hardware);

@@ -7,6 +7,7 @@
 #include "host/analysis/tail/check.hpp"
 #include "host/analysis/tail/splitting.hpp"
 #include "host/analysis/tail/start.hpp"
+#include "host/backends/profile.hpp"
 #include "host/filter/engine.hpp"
 #include "host/model/data.hpp"
 #include "host/model/weights.hpp"
@@ -73,6 +74,7 @@ void sample_paths(Trials& trials, const Replicates& replicates, std::size_t coun
 }
 
 Tail estimate(const PathStart& start, const TailOptions& options, Hardware hardware) {
+  const Phase phase("svpf: tail");
   const Placement placement = place(hardware);
   Trials trials(plan(start, options), placement.hardware);
   const std::vector<Level> levels = options.method == TailMethod::plain

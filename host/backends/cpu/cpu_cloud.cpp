@@ -61,9 +61,9 @@ class CpuCloud final : public SweepCloud {
                std::span<const std::uint32_t> starts, std::uint32_t step) override {
     const Scatter request{thetas.data(), laws, starts.data(), model_->size(),
                           stream(step, Purpose::scatter)};
+    prepared_ = false;
     parallel_for(threads_, thetas.size(),
                  [&](std::size_t k) { scatter_one(request, static_cast<int>(k)); });
-    clear_padding();
   }
 
   [[nodiscard]] Control control() const override { return control_; }
@@ -77,10 +77,12 @@ class CpuCloud final : public SweepCloud {
     return bytes;
   }
 
-  void run(const Sweep& sweep) override {
+  void run(const Sweep& request) override {
     if (halted_) {
       return;
     }
+    Sweep sweep = request;
+    sweep.prepared = std::exchange(prepared_, sweep.kind == PassKind::advance);
     Layout layout;
     parallel_for(threads_, partials_.size(), [&](std::size_t chunk) {
       const auto begin = static_cast<std::uint32_t>(chunk * kChunk);
@@ -107,8 +109,16 @@ class CpuCloud final : public SweepCloud {
       }
     }
     Reduction& reduction = done_.emplace_back();
+    const Conclusion conclusion(layout, sums.data(), control_, reduction);
+    conclusion.weights(reference, sweep.entering());
+    for (int j = 0; j < layout.states + layout.parameters; ++j) {
+      conclusion.quantity(j);
+    }
+    for (int j = 0; j < Layout::outlook_size; ++j) {
+      conclusion.outlook(j);
+    }
     Matrix<float> scratch;
-    conclude(layout, sums.data(), reference, sweep.entering(), control_, reduction, scratch);
+    conclusion.covariance(scratch);
     halted_ = reduction.halts(sweep.halt_below);
   }
 
@@ -118,6 +128,7 @@ class CpuCloud final : public SweepCloud {
   }
 
   void copy(void* to, const void* from, std::size_t bytes) const override {
+    prepared_ = false;
     std::memcpy(to, from, bytes);
   }
 
@@ -171,6 +182,7 @@ class CpuCloud final : public SweepCloud {
   std::vector<Reduction> done_;
   Control control_;
   bool halted_ = false;
+  mutable bool prepared_ = false;  ///< nothing has touched the cloud since a step in place
 };
 
 }  // namespace

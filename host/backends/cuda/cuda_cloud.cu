@@ -14,12 +14,11 @@ class CudaCloud final : public SweepCloud {
   CudaCloud(const Model& model, int device, const Setup& setup)
       : SweepCloud(model, setup),
         queue_(model, device),
-        cloud_(cloud_words()),
+        cloud_(cloud_words() + BlockSums::floats({model->states, model->size(), true, true})),
         resampler_(setup.particles, setup.resampling, queue_.stream()),
-        partials_(BlockSums::floats({model->states, model->size(), true, true})) {
+        state_{&books_.get()->control, &books_.get()->journal, {cloud_.get() + cloud_words()}} {
     clear(cloud_.get(), cloud_words());
-    clear(control_.get(), 1);
-    clear(journal_.get(), 1);
+    clear(books_.get(), 1);
     attach(cloud_.get());
   }
 
@@ -29,9 +28,17 @@ class CudaCloud final : public SweepCloud {
 
   /// Behind a halt this still runs, but changes only scratch.
   void select(const Step& step) override {
+    submit();
     const OnDevice on = queue_.enter();
-    resampler_.select(log_weights(), control_.get(), stream(step.index, Purpose::resample),
+    resampler_.select(log_weights(), state_.control, stream(step.index, Purpose::resample),
                       step.offset, ancestor_column());
+  }
+
+  void submit() override {
+    if (chain_.steps > 0) {
+      launch(chain_start_);
+      chain_.steps = 0;
+    }
   }
 
   void scatter(std::span<const Theta<float>> thetas, Laws laws,
@@ -45,29 +52,65 @@ class CudaCloud final : public SweepCloud {
                                            : scatter_normals;
     kernel<<<thetas.size(), kNodes, 0, queue_.stream()>>>(request, cloud(), log_weights());
     SVPF_CUDA(cudaGetLastError());
-    clear_padding();
   }
 
   [[nodiscard]] Control control() const override {
-    return queue_.download(control_.get(), 1).front();
+    return queue_.download(state_.control, 1).front();
   }
-  void restore(const Control& control) override { copy(control_.get(), &control, sizeof control); }
+  void restore(const Control& control) override { copy(state_.control, &control, sizeof control); }
 
-  double time(const std::function<void()>& work) override { return queue_.time(work); }
+  double time(const std::function<void()>& work) override {
+    return queue_.time([&] {
+      work();
+      submit();
+    });
+  }
 
  private:
+  struct Books {
+    Control control;
+    Journal journal;
+  };
+
+  /// Particle-steps in one launch, which keep it far within a display GPU's watchdog.
+  static constexpr std::uint64_t kLongestChain = 1U << 26;
+
+  /// Steps in place are held back while they make a chain.
   void run(const Sweep& sweep) override {
+    if (!continues_chain(sweep)) {
+      submit();
+    }
+    if (sweep.kind != PassKind::advance) {
+      return launch(sweep);
+    }
+    if (chain_.steps == 0) {
+      chain_start_ = sweep;
+      chain_.data[0] = sweep.previous;
+    }
+    chain_.data[++chain_.steps] = sweep.now;
+  }
+
+  [[nodiscard]] bool continues_chain(const Sweep& sweep) const {
+    const Sweep& start = chain_start_;
+    const auto steps = static_cast<std::uint32_t>(chain_.steps);
+    return steps < Chain::kMostSteps && std::uint64_t{steps} * sweep.particles < kLongestChain &&
+           sweep.kind == start.kind && sweep.stream.step == start.stream.step + steps &&
+           sweep.previous == chain_.data[steps] && sweep.outlook == start.outlook &&
+           sweep.halt_below == start.halt_below;
+  }
+
+  void launch(const Sweep& sweep) {
     const OnDevice on = queue_.enter();
-    queue_.kernels().sweep(queue_.launch({control_.get(), journal_.get(), {partials_.get()}}),
-                           sweep);
+    queue_.kernels().sweep(queue_.launch(state_), sweep, chain_);
   }
 
   std::vector<Reduction> wait(std::size_t queued) override {
+    submit();
     const OnDevice on = queue_.enter();
     const std::size_t bytes = offsetof(Journal, reductions) + queued * sizeof(Reduction);
-    copy(seen_.get(), journal_.get(), bytes);
-    clear(&journal_.get()->status, 1);
-    return {seen_->reductions.begin(), seen_->reductions.begin() + seen_->status.done};
+    const auto& seen = *static_cast<const Journal*>(queue_.stage(state_.journal, bytes));
+    clear(&state_.journal->status, 1);
+    return {seen.reductions.begin(), seen.reductions.begin() + seen.status.done};
   }
 
   void copy(void* to, const void* from, std::size_t bytes) const override {
@@ -80,14 +123,14 @@ class CudaCloud final : public SweepCloud {
   }
 
   DeviceQueue queue_;
-  DeviceArray<float> cloud_;
+  DeviceArray<float> cloud_;  ///< then the blocks' sums
   CudaResampler resampler_;
-  DeviceArray<Control> control_{1};
-  DeviceArray<Journal> journal_{1};
-  DeviceArray<float> partials_;
-  decltype(make_pinned<Journal>()) seen_ = make_pinned<Journal>();
+  DeviceArray<Books> books_{1};
+  DeviceState state_;
   DeviceArray<Theta<float>> thetas_;
   DeviceArray<std::uint32_t> starts_;
+  Sweep chain_start_{};
+  Chain chain_;
 };
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "host/backends/cuda/cuda.hpp"
 #include "host/backends/cuda/device_queue.cuh"
@@ -10,13 +11,23 @@ namespace {
 constexpr int kStepsALaunch = 512;
 static_assert(kStepsALaunch % Leg::kSteps == 0);
 
-/// Calls `launch` with each window of a stretch that has `moves` in all.
-void in_windows(Stretch stretch, int moves, const auto& launch) {
+// The laws that smoothing keeps at once: about half a gigabyte of either kind.
+constexpr std::size_t kNormalsAtOnce = 8'000'000;
+constexpr std::size_t kJointsAtOnce = 500'000;
+
+/// The root of the history needs the least memory, but a short segment is not worth its wait.
+int segment_length(std::size_t steps) {
+  const auto root = static_cast<std::size_t>(std::sqrt(steps));
+  return static_cast<int>(std::min(steps, std::clamp<std::size_t>(root, 128, kStepsALaunch / 2)));
+}
+
+/// Calls `launch` with each window of a stretch.
+void in_windows(Stretch stretch, int window, const auto& launch) {
   do {
-    stretch.end = stretch.begin + std::min(kStepsALaunch, moves - stretch.begin);
+    stretch.end = stretch.begin + std::min(window, stretch.steps - stretch.begin);
     launch(stretch);
     stretch.begin = stretch.end;
-  } while (stretch.begin < moves);
+  } while (stretch.begin < stretch.steps);
 }
 
 class CudaLikelihoods final : public Likelihoods {
@@ -30,7 +41,7 @@ class CudaLikelihoods final : public Likelihoods {
                                 std::optional<Datum<float>> after) override {
     const OnDevice on = queue_.enter();
     const Stretch stretch = upload(thetas, samples, after, thetas.size());
-    in_windows(stretch, stretch.steps,
+    in_windows(stretch, kStepsALaunch,
                [&](const Stretch& window) { queue_.kernels().integrate(queue_.launch(), window); });
     return queue_.download(log_likelihoods_.get(), thetas.size());
   }
@@ -39,13 +50,30 @@ class CudaLikelihoods final : public Likelihoods {
                             std::span<const Sample> samples) override {
     const OnDevice on = queue_.enter();
     const std::size_t count = thetas.size() * samples.size();
-    const DeviceArray<Shape> shapes(gridded_ ? count : 0);
-    const Stretch stretch = upload(thetas, samples, {}, count);
-    in_windows(stretch, (gridded_ ? 2 : 1) * stretch.steps, [&](const Stretch& window) {
-      queue_.kernels().smooth(queue_.launch(), window, shapes.get());
+    if (gridded_) {
+      std::vector<Shape> all(count);
+      smooth_grids(thetas, samples, [&](auto some, std::size_t first, std::size_t steps) {
+        for (std::size_t i = 0; i < some.size(); ++i) {
+          all[i / steps * samples.size() + first + i % steps] = some[i];
+        }
+      });
+      return all;
+    }
+    in_windows(upload(thetas, samples, {}, count), kStepsALaunch, [&](const Stretch& window) {
+      queue_.kernels().smooth(queue_.launch(), window, {});
     });
-    return gridded_ ? queue_.download(shapes.get(), count)
-                    : smooth_normals(queue_.download(normals_.get(), count), samples.size());
+    return smooth_normals(queue_.download(normals_.get(), count), samples.size());
+  }
+
+  void smooth_in_parts(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
+                       const ShapeSink& take) override {
+    if (!gridded_) {
+      return smooth_by_thetas(thetas, samples, kNormalsAtOnce, take);
+    }
+    const std::size_t batch = kJointsAtOnce * segment_length(samples.size()) / samples.size() + 1;
+    for (std::size_t first = 0; first < thetas.size(); first += batch) {
+      smooth_grids(thetas.subspan(first, std::min(batch, thetas.size() - first)), samples, take);
+    }
   }
 
   [[nodiscard]] Laws resident() override {
@@ -72,6 +100,39 @@ class CudaLikelihoods final : public Likelihoods {
     std::size_t normals = 0;
     std::size_t particles = 0;
   };
+
+  /// All thetas at once, so that the time is linear in the history. A first pass keeps the grids
+  /// between segments, and each segment is then filtered again and smoothed.
+  void smooth_grids(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
+                    const ShapeSink& take) {
+    const OnDevice on = queue_.enter();
+    const std::size_t filters = thetas.size();
+    const int length = segment_length(samples.size());
+    const int last = static_cast<int>(samples.size() - 1) / length;
+    const DeviceArray<Grid> joints((last + 1) * filters);  // the first row holds the messages
+    const DeviceArray<Shape> shapes(filters * length);
+    const Stretch whole = upload(thetas, samples, {}, filters * length);
+    for (int k = 1; k <= last; ++k) {
+      Stretch window = whole;
+      window.begin = (k - 1) * length;
+      window.end = k * length;
+      queue_.kernels().integrate(queue_.launch(), window);
+      SVPF_CUDA(cudaMemcpyAsync(joints.get() + k * filters, grids_.get(), filters * sizeof(Grid),
+                                cudaMemcpyDeviceToDevice, queue_.stream()));
+    }
+    for (int k = last; k >= 0; --k) {
+      const OnDevice again = queue_.enter();
+      const int first = k * length;
+      Stretch part = whole;
+      part.samples += first;
+      part.steps = std::min(length, whole.steps - first);
+      part.restart = k == 0;
+      part.previous = k == 0 ? Datum<float>() : samples[first - 1].datum;
+      queue_.kernels().smooth(queue_.launch(), part,
+                              {shapes.get(), joints.get() + k * filters, joints.get(), k == last});
+      take(queue_.download(shapes.get(), filters * part.steps), first, part.steps);
+    }
+  }
 
   void reserve(Counts counts) {
     held_ = counts;

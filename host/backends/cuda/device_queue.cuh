@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cstring>
 #include <functional>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "host/backends/profile.hpp"
 #include "host/model/binding.hpp"
 #include "kernels/cuda/launch.cuh"
 
@@ -21,7 +23,13 @@ class DeviceQueue {
     table_.upload(model->table.values, model->table.size, stream());
   }
 
-  [[nodiscard]] OnDevice enter() const { return OnDevice(device_); }
+  [[nodiscard]] OnDevice enter() const {
+    if (TimeSheet::open() != nullptr && !busy_since_) {
+      const OnDevice on(device_);
+      busy_since_ = record_event(stream());
+    }
+    return OnDevice(device_);
+  }
 
   /// Waits, and keeps the device current until the owner's memory has been freed.
   void close() {
@@ -40,8 +48,14 @@ class DeviceQueue {
     const OnDevice on = enter();
     if (bytes > 0) {
       SVPF_CUDA(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream()));
-      SVPF_CUDA(cudaStreamSynchronize(stream()));
+      wait();
     }
+  }
+
+  /// Copies at most `kStaged` bytes to pinned memory, where they stay until the next call.
+  const void* stage(const void* from, std::size_t bytes) const {
+    copy(staged_.get(), from, bytes);
+    return staged_.get();
   }
 
   template <class T>
@@ -52,7 +66,12 @@ class DeviceQueue {
   template <class T>
   std::vector<T> download(const T* from, std::size_t count) const {
     std::vector<T> values(count);
-    copy(values.data(), from, count * sizeof(T));
+    const std::size_t bytes = count * sizeof(T);
+    if (bytes > kStaged) {
+      copy(values.data(), from, bytes);
+    } else if (bytes > 0) {
+      std::memcpy(values.data(), stage(from, bytes), bytes);
+    }
     return values;
   }
 
@@ -62,12 +81,29 @@ class DeviceQueue {
   }
 
  private:
+  static constexpr std::size_t kStaged = sizeof(Journal);
+
+  void wait() const {
+    TimeSheet* const sheet = TimeSheet::open();
+    const OwnedEvent idle = sheet != nullptr ? record_event(stream()) : nullptr;
+    {
+      const Booking booking(&TimeSheet::waits);
+      SVPF_CUDA(cudaStreamSynchronize(stream()));
+    }
+    if (sheet != nullptr) {
+      sheet->kernels += seconds_between(busy_since_, idle);
+    }
+    busy_since_.reset();
+  }
+
   Model model_;
   int device_;
   int multiprocessors_ = 0;
   std::optional<OnDevice> while_freeing_;  ///< outlives the members below
   OwnedStream stream_ = make_stream();
   DeviceArray<float> table_;
+  PinnedMemory staged_ = make_pinned(kStaged);
+  mutable OwnedEvent busy_since_;  ///< only while a time sheet is open
 };
 
 /// Builds a `T`, which owns a queue, with its device current.

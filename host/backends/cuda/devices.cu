@@ -2,7 +2,15 @@
 #include <string>
 
 #include "host/backends/cuda/cuda.hpp"
+#include "host/backends/profile.hpp"
 #include "kernels/cuda/runtime.cuh"
+
+#if __has_include(<nvtx3/nvToolsExt.h>)
+#include <nvtx3/nvToolsExt.h>
+#else  // Some packagings of the toolkit leave it out.
+#define nvtxRangePushA(name)
+#define nvtxRangePop()
+#endif
 
 namespace svpf::detail {
 namespace {
@@ -78,6 +86,14 @@ std::string too_old(int major, int minor) {
 }
 
 }  // namespace
+
+void Phase::enter(const char* name) {
+  nvtxRangePushA(name);
+}
+
+void Phase::leave() {
+  nvtxRangePop();
+}
 
 GpuSurvey find_gpus() {
   GpuSurvey survey{.driver = driver_version() > 0};

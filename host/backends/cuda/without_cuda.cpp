@@ -2,6 +2,7 @@
 #include <dlfcn.h>
 
 #include "host/backends/cuda/cuda.hpp"
+#include "host/backends/profile.hpp"
 #include "svpf/errors.hpp"
 
 namespace svpf::detail {
@@ -19,6 +20,9 @@ bool has_driver() {
 }
 
 }  // namespace
+
+void Phase::enter(const char* /*name*/) {}
+void Phase::leave() {}
 
 GpuSurvey find_gpus() {
   return {.driver = has_driver(), .obstacle = kObstacle};

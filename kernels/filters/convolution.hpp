@@ -1,0 +1,78 @@
+// The quadrature's prediction for a linear transition with normal noise, without an exponential
+// for each pair of nodes.
+#pragma once
+
+#include "kernels/numbers/lanes.hpp"
+
+namespace svpf::detail {
+
+/// The masses need this many zeros on either side.
+inline constexpr int kMargin = 96;
+
+/// Node i passes on a normal law of mean `first + i * slope`, and all have the same `sd`.
+struct Line {
+  float first;
+  float slope;
+  float sd;
+};
+
+/// Let x lie u sds above the mean of node c, and let neighbours' means be s sds apart. The noise's
+/// densities from nodes c + d and c + d - 1 then have the ratio exp(u s - (d - 1/2) s^2), which is
+/// geometric in d. So Horner's rule sums each side of c with three operations a node.
+template <class Team>
+class Convolution {
+  using Real = typename Team::Real;
+
+ public:
+  /// For points `step` apart, and laws that reach `reach` sds.
+  SVPF_HD Convolution(const Line& line, float step, float reach)
+      : line_(line),
+        inverse_slope_(1 / line.slope),
+        inverse_sd_(1 / line.sd),
+        s_(line.slope * inverse_sd_),
+        pace_(step * inverse_slope_) {
+    // Lanes that share a loop load consecutive masses, and so stray from their own nearest nodes.
+    const Real lanes = Team::index(0);
+    stray_ = 0.5F * abs(pace_ - 1) * (Team::highest(lanes) - Team::lowest(lanes));
+    terms_ = floor(reach / s_ + stray_ + 0.5F);
+    growth_ = Lanes<Real>::exp_bounded(Real(s_ * s_));
+  }
+
+  /// Whether it stays within the margin and the range of float32.
+  [[nodiscard]] SVPF_HD bool suits() const {
+    return pace_ > 0.5F && pace_ < 1.5F && stray_ < 3 && terms_ <= 20;
+  }
+
+  /// The log of the sum over i of mass[i] N(x; first + i slope, sd^2), less its constant factor.
+  [[nodiscard]] SVPF_HD Real log_sum(Real x, const float* mass) const {
+    const Real nearest = (x - line_.first) * inverse_slope_ - Team::index(0);
+    const int offset =
+        static_cast<int>(floor(0.5F * (Team::lowest(nearest) + Team::highest(nearest) + 1)));
+    const Real u = (x - (line_.first + Team::index(offset) * line_.slope)) * inverse_sd_;
+    const float outermost = (0.5F - terms_) * s_ * s_;
+    Real up = Lanes<Real>::exp_bounded(outermost + u * s_);
+    Real down = Lanes<Real>::exp_bounded(outermost - u * s_);
+    Real above = 0.0F;
+    Real below = 0.0F;
+    const float* const centre = mass + offset;
+    for (int d = static_cast<int>(terms_); d > 0; --d) {
+      above = (above + Team::load(centre + d)) * up;
+      below = (below + Team::load(centre - d)) * down;
+      up = up * growth_;
+      down = down * growth_;
+    }
+    return log(Team::load(centre) + above + below) - 0.5F * u * u;
+  }
+
+ private:
+  Line line_;
+  float inverse_slope_;
+  float inverse_sd_;
+  float s_;
+  float pace_;  ///< nodes for each point
+  float stray_;
+  float terms_;  ///< on either side
+  Real growth_;
+};
+
+}  // namespace svpf::detail
