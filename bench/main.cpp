@@ -9,8 +9,8 @@
 
 namespace svpf::bench {
 
-void add(const std::string& name, const std::string& backend,
-         const std::function<void(benchmark::State&, std::uint32_t)>& body) {
+void add(const std::string& name, const std::string& backend, const Sizes& sizes,
+         const Body& body) {
   const auto guarded = [body](benchmark::State& state) {
     try {
       body(state, static_cast<std::uint32_t>(state.range(0)));
@@ -19,10 +19,13 @@ void add(const std::string& name, const std::string& backend,
     }
   };
   benchmark::RegisterBenchmark((name + "/" + backend).c_str(), guarded)
-      ->RangeMultiplier(4)
-      ->Range(1 << 14, 1 << 24)
+      ->ArgsProduct({sizes})
       ->UseManualTime()
       ->Unit(benchmark::kMicrosecond);
+}
+
+void add(const std::string& name, const std::string& backend, const Body& body) {
+  add(name, backend, {1 << 14, 1 << 16, 1 << 18, 1 << 20, 1 << 22, 1 << 24}, body);
 }
 
 void count(benchmark::State& state, double particles, double steps, double bytes) {
@@ -63,6 +66,7 @@ int main(int argc, char** argv) {
   benchmark::AddCustomContext("cpu",
                               detail::describe_cpu(*builtin_model("sv"), detail::thread_count(0)));
   for (const BackendKind backend : backends) {
+    bench::add_jobs(backend);
     bench::add_steps(backend);
     bench::add_stages(backend);
   }

@@ -1,4 +1,4 @@
-"""Turns the JSON of svpf_bench into a Markdown table for a report."""
+"""Turns the JSON of svpf_bench into Markdown tables for a report."""
 
 import json
 import sys
@@ -13,7 +13,21 @@ def ratio(rates: Rates, key: tuple[str, str, int], name: str, backend: str, coun
     return f"{rates[key][counter] / other[counter]:.2f}" if other else ""
 
 
-def table(report: dict[str, Any]) -> str:
+def jobs(report: dict[str, Any]) -> str:
+    lines = [
+        "| Job | Back end | Particles | ms | Kernels | Waits | Host |",
+        "|---|---|--:|--:|--:|--:|--:|",
+    ]
+    for run in report["benchmarks"]:
+        if "waits" in run:
+            name, backend, particles = run["name"].removeprefix("job_").split("/")[:3]
+            seconds = [run["waits"] + run["host"], run["kernels"], run["waits"], run["host"]]
+            cells = [name, backend, f"{int(particles):,}" if int(particles) else ""]
+            lines.append(f"| {' | '.join(cells + [f'{1e3 * s:,.0f}' for s in seconds])} |")
+    return "\n".join(lines)
+
+
+def steps(report: dict[str, Any]) -> str:
     rates: Rates = {}
     for run in report["benchmarks"]:
         if "particles" in run:
@@ -46,4 +60,5 @@ def table(report: dict[str, Any]) -> str:
 
 
 if __name__ == "__main__":
-    print(table(json.loads(Path(sys.argv[1]).read_text())))
+    measured = json.loads(Path(sys.argv[1]).read_text())
+    print(steps(measured), jobs(measured), sep="\n\n")
