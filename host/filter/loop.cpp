@@ -104,9 +104,6 @@ Outcome conclude(Engine& engine, const Observation& observation, Moments moments
   const std::string time = label(observation, state.cursor.index);
   require_finite(moments, observation, time);
   const Step step = plan(engine, observation, state.cursor);
-  for (int k = 0; k < engine.model->size(); ++k) {
-    engine.marks[k] = moments.quantities[engine.model->states + k].mean;
-  }
   remember(engine, step.now, moments.ess);
   Events events = judge(engine, step, moments, time);
   const auto renewed = events.refresh ? refresh(engine, moments, time) : std::nullopt;
@@ -121,25 +118,29 @@ Outcome conclude(Engine& engine, const Observation& observation, Moments moments
 }
 
 /// Gives the sink each outcome's estimate. Nothing that later steps depend on happens here.
-void report(Engine& engine, std::vector<Outcome> outcomes, const Filter::Sink& sink) {
+void report(Engine& engine, const std::vector<Outcome>& outcomes, const Filter::Sink& sink) {
   const Phase phase("svpf: estimates");
   FilterState& state = engine.state;
   const double n = engine.options.particles;
-  for (auto& [observation, time, step, moments, events, season] : outcomes) {
+  for (const auto& [observation, time, step, moments, events, season] : outcomes) {
     const bool was_collapsed = step.index > 0 && !step.resample && !state.last.events.refresh &&
                                collapsed(state.last.ess, n);
-    events.collapse = collapsed(moments.ess, n) && !was_collapsed;
-    if (events.collapse) {
+    const bool collapses = collapsed(moments.ess, n) && !was_collapsed;
+    if (collapses) {
       (events.refresh ? state.diagnostics.shocks : state.diagnostics.collapses).add(time);
     }
     state.calendar.see(observation);
     Estimate estimate = describe(engine, moments, observation.y, step.outlook, season);
     estimate.time = time;
     estimate.events = events;
+    estimate.events.collapse = collapses;
     if (step.now.any()) {
       estimate.log_pred = moments.log_gain +
                           state.units.log_jacobian(std::popcount(step.now.seen)) -
                           std::log(season.now);
+    }
+    for (int k = 0; k < engine.model->size(); ++k) {
+      engine.marks[k] = moments.quantities[engine.model->states + k].mean;
     }
     record(engine, estimate, sink);
   }
@@ -191,10 +192,10 @@ std::size_t take_steps(Engine& engine, std::span<const Observation> observations
       taken += unreported.size();
     }
   } catch (...) {
-    report(engine, std::move(unreported), sink);  // The steps before an error stand.
+    report(engine, unreported, sink);  // The steps before an error stand.
     throw;
   }
-  report(engine, std::move(unreported), sink);
+  report(engine, unreported, sink);
   return taken;
 }
 
