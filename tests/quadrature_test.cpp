@@ -44,6 +44,27 @@ TEST_P(Grids, AgreeWithThePlainSumAtAnyPersistenceAndNoise) {
   }
 }
 
+// A fit takes second differences of the log-likelihood, so its error must be smooth in theta.
+TEST_P(Grids, ErrAlikeAtNeighbouringParameters) {
+  std::vector<detail::Sample> samples;
+  for (const Observation& observation : simulated(1000)) {
+    samples.push_back(
+        {detail::Datum<float>::of(static_cast<float>(observation.y)), detail::kCalmDepth});
+  }
+  std::vector<detail::Theta<float>> thetas(16);
+  for (int k = 0; k < 16; ++k) {
+    thetas[k] = theta_of(0.95, 0.25 + 0.001 * k);
+  }
+  const auto integrate = [&](Hardware on) {
+    return detail::make_likelihoods(builtin_model("sv"), on)->integrate(thetas, samples, {});
+  };
+  const std::vector<double> found = integrate(hardware());
+  const std::vector<double> expected = integrate({BackendKind::reference});
+  for (std::size_t k = 1; k < thetas.size(); ++k) {
+    EXPECT_NEAR(found[k] - expected[k], found[0] - expected[0], 5e-4) << k;
+  }
+}
+
 TEST_P(Grids, SmoothAcrossSegmentsAsTheReferenceDoesInOne) {
   const std::vector thetas{theta_of(0.95, 0.25), theta_of(0.5, 0.6)};
   const auto smooth = [&](Hardware on) {

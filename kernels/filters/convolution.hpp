@@ -18,7 +18,8 @@ struct Line {
 
 /// Let x lie u sds above the mean of node c, and let neighbours' means be s sds apart. The noise's
 /// densities from nodes c + d and c + d - 1 then have the ratio exp(u s - (d - 1/2) s^2), which is
-/// geometric in d. So Horner's rule sums each side of c with three operations a node.
+/// geometric in d. So each node costs three operations. The sums run outwards from c, which
+/// leaves the rounding of those products to the nodes that count least.
 template <class Team>
 class Convolution {
   using Real = typename Team::Real;
@@ -35,7 +36,7 @@ class Convolution {
     const Real lanes = Team::index(0);
     stray_ = 0.5F * abs(pace_ - 1) * (Team::highest(lanes) - Team::lowest(lanes));
     terms_ = floor(reach / s_ + stray_ + 0.5F);
-    growth_ = Lanes<Real>::exp_bounded(Real(s_ * s_));
+    decay_ = Lanes<Real>::exp_bounded(Real(-s_ * s_));
   }
 
   /// Whether it stays within the margin and the range of float32.
@@ -43,28 +44,36 @@ class Convolution {
     return pace_ > 0.5F && pace_ < 1.5F && stray_ < 3 && terms_ <= 20;
   }
 
-  /// The log of the sum over i of mass[i] N(x; first + i slope, sd^2), less its constant factor.
+  /// The log of the sum over i of mass[i] N(x; first + i slope, sd^2).
   [[nodiscard]] SVPF_HD Real log_sum(Real x, const float* mass) const {
     const Real nearest = (x - line_.first) * inverse_slope_ - Team::index(0);
     const int offset =
         static_cast<int>(floor(0.5F * (Team::lowest(nearest) + Team::highest(nearest) + 1)));
     const Real u = (x - (line_.first + Team::index(offset) * line_.slope)) * inverse_sd_;
-    const float outermost = (0.5F - terms_) * s_ * s_;
-    Real up = Lanes<Real>::exp_bounded(outermost + u * s_);
-    Real down = Lanes<Real>::exp_bounded(outermost - u * s_);
-    Real above = 0.0F;
-    Real below = 0.0F;
+    Real up = Lanes<Real>::exp_bounded((u - 0.5F * s_) * s_);
+    Real down = Lanes<Real>::exp_bounded((-u - 0.5F * s_) * s_);
+    Real above = kHeadroom;
+    Real below = kHeadroom;
     const float* const centre = mass + offset;
-    for (int d = static_cast<int>(terms_); d > 0; --d) {
-      above = (above + Team::load(centre + d)) * up;
-      below = (below + Team::load(centre - d)) * down;
-      up = up * growth_;
-      down = down * growth_;
+    Real upper = Team::load(centre) * kHeadroom;
+    Real lower = 0.0F;
+    for (int d = 1, last = static_cast<int>(terms_); d <= last; ++d) {
+      above = above * up;
+      below = below * down;
+      upper = upper + Team::load(centre + d) * above;
+      lower = lower + Team::load(centre - d) * below;
+      up = up * decay_;
+      down = down * decay_;
     }
-    return log(Team::load(centre) + above + below) - 0.5F * u * u;
+    // Added to the large logarithm, this constant would be rounded the same way at every step.
+    const float scale = inverse_sd_ * (0.39894228F / kHeadroom);  // 1 / sqrt(2 pi)
+    return log((upper + lower) * scale) - 0.5F * u * u;
   }
 
  private:
+  /// With this, the densities fall 100 nats before they leave float32.
+  static constexpr float kHeadroom = 0x1p20F;
+
   Line line_;
   float inverse_slope_;
   float inverse_sd_;
@@ -72,7 +81,7 @@ class Convolution {
   float pace_;  ///< nodes for each point
   float stray_;
   float terms_;  ///< on either side
-  Real growth_;
+  Real decay_;
 };
 
 }  // namespace svpf::detail

@@ -169,9 +169,7 @@ class Quadrature {
     const Convolution<Team> convolution(line, next.step, Team::lowest(Law::reach(Real(depth))));
     team_.sync();
     if (kNormal && line.sd > 0 && convolution.suits()) {
-      const Real constant = Law::log_noise_density(0.0F) - log(Real(line.sd));
-      correct(next, now,
-              [&](Real x) { return convolution.log_sum(x, &nodes_.mass[kMargin]) + constant; });
+      correct(next, now, [&](Real x) { return convolution.log_sum(x, &nodes_.mass[kMargin]); });
     } else if (next.size > 0) {
       const Band band = band_of(depth);
       correct(next, now, [&](Real x) { return log(predict(x, band)); });
