@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 
 #include "kernels/filters/bank.hpp"
 #include "kernels/simd/normals.hpp"
@@ -25,11 +26,12 @@ struct PackTeam {
   static bool leads() { return true; }
   static float min(const Real& a) { return -max(-a); }
   static float max(const Real& a) {
-    const Batch all = Lanes<Real>::fold(-kInfinity, a, [](Batch x, Batch y) { return fmax(x, y); });
+    const Batch all =
+        Lanes<Real>::fold(-kInfinity, a, [](const Batch& x, const Batch& y) { return fmax(x, y); });
     return hn::GetLane(hn::MaxOfLanes(kFloats, all.v[0]));
   }
   static float sum(const Real& a) {
-    const Batch all = Lanes<Real>::fold(0.0F, a, [](Batch x, Batch y) { return x + y; });
+    const Batch all = Lanes<Real>::fold(0.0F, a, std::plus<>());
     return hn::GetLane(hn::SumOfLanes(kFloats, all.v[0]));
   }
   static float lowest(const Real& rising) { return hn::GetLane(rising.v[0]); }
