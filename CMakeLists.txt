@@ -48,9 +48,12 @@ svpf_sources(sources text model backends backends/cpu backends/factory backends/
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_builtin_models(svpf ${SVPF_MODELS})
-foreach(path LossPath FullLossPath)
-  svpf_add_model(svpf HEADER host/analysis/tail/loss_path.hpp TYPE svpf::detail::${path})
-endforeach()
+block()
+  set(SVPF_WITH_CUDA OFF)  # On a GPU, the paths of a tail have kernels of their own.
+  foreach(path LossPath FullLossPath)
+    svpf_add_model(svpf HEADER kernels/paths/loss_path.hpp TYPE svpf::detail::${path})
+  endforeach()
+endblock()
 target_include_directories(svpf
   PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" PRIVATE "${PROJECT_SOURCE_DIR}")
 target_include_directories(svpf SYSTEM PUBLIC "$<BUILD_INTERFACE:${SVPF_HIGHWAY_INCLUDE_DIR}>")
@@ -61,7 +64,7 @@ target_link_libraries(svpf
 
 if(SVPF_WITH_CUDA)
   target_sources(svpf PRIVATE host/backends/cuda/cuda_cloud.cu host/backends/cuda/cuda_likelihoods.cu
-    host/backends/cuda/devices.cu kernels/cuda/resampler.cu)
+    host/backends/cuda/cuda_paths.cu host/backends/cuda/devices.cu kernels/cuda/resampler.cu)
   target_compile_options(svpf PUBLIC "$<$<COMPILE_LANGUAGE:CUDA>:${SVPF_NVCC_OPTIONS}>")
 else()
   target_sources(svpf PRIVATE host/backends/cuda/without_cuda.cpp)

@@ -7,7 +7,7 @@ from harness import ROOT
 FOLDERS = """
     include/svpf
     kernels/numbers kernels/model kernels/cloud kernels/stages kernels/passes kernels/filters
-    kernels kernels/simd kernels/cuda
+    kernels/paths kernels kernels/simd kernels/cuda
     host/text host/model
     host/backends host/backends/reference host/backends/cpu host/backends/cuda host/backends/factory
     host/learning host/risk host/filter

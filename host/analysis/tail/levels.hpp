@@ -14,11 +14,4 @@ struct Level {
 /// unbiased.
 std::vector<Level> choose_levels(Trials& trials, std::uint32_t particles);
 
-/// Appends `count` copies of `parents`, as evenly shared as can be and fair on average.
-void share_out(std::span<const Trial> parents, std::size_t count, std::mt19937_64& random,
-               std::vector<Trial>& children);
-
-/// Runs the paths until they reach `score` or the horizon ends.
-void climb(Trials& trials, std::span<Trial> paths, float score);
-
 }  // namespace svpf::detail

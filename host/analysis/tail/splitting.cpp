@@ -8,182 +8,156 @@
 namespace svpf::detail {
 namespace {
 
-/// The paths at a level, by replicate.
-using Survivors = std::array<std::vector<Trial>, kReplicates>;
-
-std::vector<Trial> fresh_paths(Trials& trials, std::size_t size) {
-  std::vector<Trial> paths(kReplicates * size);
-  for (std::size_t i = 0; i < paths.size(); ++i) {
-    paths[i] = trials.fresh(static_cast<int>(i / size));
-  }
-  return paths;
+Counts for_each_replicate(std::uint32_t count) {
+  Counts counts{};
+  counts.fill(count);
+  return counts;
 }
 
-void note_arrival(Replicates& replicates, const Trial& path, double weight) {
-  if (path.segment != Trial::kUntraced) {
-    replicates.arrivals.push_back(path);
-    replicates.log_weights.push_back(std::log(weight));
-  }
-}
-
-void note_arrivals(Replicates& replicates, const Survivors& survivors) {
-  for (int r = 0; r < kReplicates; ++r) {
-    for (const Trial& path : survivors[r]) {
-      note_arrival(replicates, path,
-                   replicates.estimates[r] / static_cast<double>(survivors[r].size()));
+/// The parents are the paths that reached the loss, and each has a share of its estimate.
+void note_arrivals(const Trials& trials, Replicates& replicates) {
+  for (int r = 0; r < trials.traced(); ++r) {
+    const std::vector<Trial> paths = trials.parents(r);
+    for (const Trial& path : paths) {
+      replicates.arrivals.push_back(path);
+      replicates.log_weights.push_back(
+          std::log(replicates.estimates[r] / static_cast<double>(paths.size())));
     }
   }
 }
 
 /// One level of fixed performance. The estimate (H - 1) / (N_H - 1) leaves out the last path, and
 /// so must the next level.
-Survivors reach_quota(Trials& trials, const Survivors& parents, const Level& level,
-                      std::size_t size, Replicates& replicates) {
+void reach_quota(Trials& trials, const Level& level, std::uint32_t size, Replicates& replicates) {
   constexpr std::size_t kPatience = 100;
-  const std::size_t quota = std::max<std::size_t>(size / 4, 2);
-  Survivors survivors;
+  const std::uint32_t quota = std::max(size / 4, 2U);
+  Groups survivors = Groups::packed(for_each_replicate(quota));
+  Sieve sieve{.room = survivors};
   std::array<std::size_t, kReplicates> tried{};
-  for (std::vector<Trial> paths;; paths.clear()) {
+  while (sieve.room.size != Counts{}) {
+    Counts children{};
     for (int r = 0; r < kReplicates; ++r) {
-      const auto lacking = static_cast<double>(quota - survivors[r].size());
-      if (lacking > 0 && tried[r] > kPatience * std::max<std::size_t>(size, 100)) {
+      const std::uint32_t lacking = sieve.room.size[r];
+      if (lacking > 0 && tried[r] > kPatience * std::max(size, 100U)) {
         throw FilterError(
             message("near extinction: {} of {} paths reached level {}, which is no estimate of the "
                     "probability; check <loss> and its units, or try <method=fixed-effort>",
-                    survivors[r].size(), tried[r], replicates.levels_passed + 1));
+                    quota - lacking, tried[r], replicates.levels_passed + 1));
       }
-      const double enough = (lacking + std::sqrt(lacking)) / level.share;
-      for (std::size_t i = 0; static_cast<double>(i) < enough && i < 2 * size; ++i) {
-        paths.push_back(parents[r].empty() ? trials.fresh(r)
-                                           : parents[r][trials.random()() % parents[r].size()]);
-      }
+      const double enough = std::ceil((lacking + 3 * std::sqrt(lacking)) / level.share);
+      children[r] = static_cast<std::uint32_t>(std::min(enough, 2.0 * size));
     }
-    if (paths.empty()) {
-      break;
-    }
-    climb(trials, paths, level.score);
-    for (const Trial& path : paths) {
-      if (survivors[path.replicate].size() < quota) {
-        ++tried[path.replicate];
-        if (path.rose()) {
-          survivors[path.replicate].push_back(path);
-        }
-      }
+    trials.climb(Brood::Kind::random, children, level.score);
+    const Censuses censuses = trials.sift(sieve);
+    for (int r = 0; r < kReplicates; ++r) {
+      const std::uint32_t taken = std::min(censuses[r].kept, sieve.room.size[r]);
+      sieve.room.begin[r] += taken;
+      sieve.room.size[r] -= taken;
+      tried[r] += censuses[r].tried;
     }
   }
   for (int r = 0; r < kReplicates; ++r) {
-    survivors[r].pop_back();
-    replicates.estimates[r] *= static_cast<double>(quota - 1) / static_cast<double>(tried[r] - 1);
+    --survivors.size[r];
+    replicates.estimates[r] *= (quota - 1) / static_cast<double>(tried[r] - 1);
   }
-  return survivors;
+  trials.promote(survivors);
 }
 
-/// RESTART's bookkeeping. A path at level k stands for 1 / (R_1 ... R_k) of a fresh one.
-class Restart {
- public:
-  Restart(std::span<const Level> levels, std::size_t size, Replicates& replicates)
-      : levels_(levels), replicates_(replicates), weights_{1 / static_cast<double>(size)} {
-    double expected = 1;  // of the paths at a level, for each fresh one
-    for (const Level& level : levels.first(levels.size() - 1)) {
-      expected *= level.share;
-      splits_.push_back(std::max(1, static_cast<int>(std::lround(1 / expected))));
-      expected *= splits_.back();
-      weights_.push_back(weights_.back() / splits_.back());
-    }
+/// Splits by what keeps about as many paths at each level as there were fresh ones.
+Sieve restart_sieve(std::span<const Level> levels, std::uint32_t size) {
+  Sieve sieve{.room = Groups::packed(for_each_replicate(2 * size)), .restart = true};
+  double expected = 1;
+  double weight = 1.0 / size;
+  for (std::size_t k = 0; k < levels.size(); ++k) {
+    expected *= levels[k].share;
+    const auto splits = static_cast<std::uint32_t>(std::max(1L, std::lround(1 / expected)));
+    sieve.rungs.at(k) = {levels[k].score, splits, weight};
+    expected *= splits;
+    weight /= splits;
   }
+  return sieve;
+}
 
-  /// Splits, prunes or counts a path that may have left its band, and keeps what runs on.
-  void settle(Trial path, std::vector<Trial>& running) {
-    // A retrial lives until it falls below the level before its own. Pruning it at its own level
-    // would spend most of the work on paths that cross that level back and forth.
-    path.set_band(path.level >= 2 ? levels_[path.level - 2].score : PathPlan::kFresh,
-                  levels_[path.level].score);
-    if (path.score() == PathPlan::kReached) {
-      replicates_.estimates[path.replicate] += weights_[path.level];
-      note_arrival(replicates_, path, weights_[path.level]);
-    } else if (path.rose()) {
-      const int copies = splits_[path.level++];
-      replicates_.levels_passed = std::max<int>(replicates_.levels_passed, path.level);
-      for (int copy = 0; copy < copies; ++copy) {
-        settle(path, running);
-        path.born = path.level;
-      }
-    } else if (!path.fell()) {
-      running.push_back(path);
-    } else if (path.born < path.level && path.score() > PathPlan::kExpired) {
-      --path.level;
-      settle(path, running);
-    }
-    if (running.size() > kMostGrowth * kReplicates / weights_[0]) {
-      throw FilterError(message(
-          "fixed splitting let the paths multiply beyond bounds; use <method=fixed-effort>"));
-    }
+/// Sifts again, with more room, if there was too little.
+Censuses sift_all(Trials& trials, Sieve& sieve, std::uint32_t size) {
+  constexpr double kMostGrowth = 20;
+  const Censuses censuses = trials.sift(sieve);
+  Counts room = sieve.room.size;
+  double all = 0;
+  for (int r = 0; r < kReplicates; ++r) {
+    room[r] = censuses[r].kept > room[r] ? censuses[r].kept + size / 2 : room[r];
+    all += censuses[r].running;
   }
-
- private:
-  static constexpr double kMostGrowth = 20;
-
-  std::span<const Level> levels_;
-  Replicates& replicates_;
-  std::vector<int> splits_;
-  std::vector<double> weights_;
-};
+  if (all > std::min(kMostGrowth * kReplicates * size, 1e9)) {
+    throw FilterError(
+        message("fixed splitting let the paths multiply beyond bounds; use <method=fixed-effort>"));
+  }
+  if (room != sieve.room.size) {
+    sieve.room = Groups::packed(room);
+    trials.sift(sieve);
+  }
+  return censuses;
+}
 
 }  // namespace
 
-Replicates fixed_effort(Trials& trials, std::span<const Level> levels, std::size_t size) {
+Replicates fixed_effort(Trials& trials, std::span<const Level> levels, std::uint32_t size) {
   Replicates replicates;
   replicates.estimates.fill(1);
-  Survivors survivors;
-  std::vector<Trial> paths = fresh_paths(trials, size);
+  Counts children = for_each_replicate(size);
+  const Sieve sieve{.room = Groups::packed(children)};
   for (const Level& level : levels) {
-    for (std::vector<Trial>& parents : survivors) {
-      if (!parents.empty()) {
-        share_out(parents, size, trials.random(), paths);
-        parents.clear();
-      }
-    }
-    climb(trials, paths, level.score);
-    std::erase_if(paths, [](const Trial& path) { return !path.rose(); });
-    replicates.levels_passed += paths.empty() ? 0 : 1;
-    for (const Trial& path : paths) {
-      survivors[path.replicate].push_back(path);
-    }
-    paths.clear();
+    trials.climb(Brood::Kind::even, children, level.score);
+    const Censuses censuses = trials.sift(sieve);
+    Groups survivors = sieve.room;
     for (int r = 0; r < kReplicates; ++r) {
-      replicates.estimates[r] *=
-          static_cast<double>(survivors[r].size()) / static_cast<double>(size);
+      survivors.size[r] = censuses[r].kept;
+      children[r] = censuses[r].kept > 0 ? size : 0;
+      replicates.estimates[r] *= static_cast<double>(censuses[r].kept) / size;
     }
-  }
-  note_arrivals(replicates, survivors);
-  return replicates;
-}
-
-Replicates fixed_performance(Trials& trials, std::span<const Level> levels, std::size_t size) {
-  Replicates replicates;
-  replicates.estimates.fill(1);
-  Survivors survivors;
-  for (const Level& level : levels) {
-    survivors = reach_quota(trials, survivors, level, size, replicates);
+    trials.promote(survivors);
+    if (children == Counts{}) {
+      break;
+    }
     ++replicates.levels_passed;
   }
-  note_arrivals(replicates, survivors);
+  note_arrivals(trials, replicates);
   return replicates;
 }
 
-Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::size_t size) {
+Replicates fixed_performance(Trials& trials, std::span<const Level> levels, std::uint32_t size) {
   Replicates replicates;
-  Restart restart(levels, size, replicates);
-  std::vector<Trial> running;
-  for (const Trial& path : fresh_paths(trials, size)) {
-    restart.settle(path, running);
+  replicates.estimates.fill(1);
+  for (const Level& level : levels) {
+    reach_quota(trials, level, size, replicates);
+    ++replicates.levels_passed;
   }
-  for (std::vector<Trial> stopped; !running.empty();) {
-    trials.run(running, 8);
-    stopped.swap(running);
-    running.clear();
-    for (const Trial& path : stopped) {
-      restart.settle(path, running);
+  note_arrivals(trials, replicates);
+  return replicates;
+}
+
+Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::uint32_t size) {
+  Replicates replicates;
+  Sieve sieve = restart_sieve(levels, size);
+  Groups kept{.size = for_each_replicate(size)};
+  for (bool running = true; running;) {
+    trials.climb(Brood::Kind::same, kept.size, levels[0].score);
+    const Censuses censuses = sift_all(trials, sieve, size);
+    kept = sieve.room;
+    running = false;
+    for (int r = 0; r < kReplicates; ++r) {
+      kept.size[r] = censuses[r].kept;
+      running = running || censuses[r].running > 0;
+      replicates.estimates[r] += censuses[r].gain;
+      replicates.levels_passed =
+          std::max(replicates.levels_passed, static_cast<int>(censuses[r].level));
+    }
+    trials.promote(kept);
+  }
+  for (int r = 0; r < trials.traced(); ++r) {
+    for (const Trial& path : trials.parents(r)) {
+      replicates.arrivals.push_back(path);
+      replicates.log_weights.push_back(std::log(sieve.rungs[path.level].weight));
     }
   }
   return replicates;

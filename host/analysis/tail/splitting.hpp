@@ -13,13 +13,13 @@ struct Replicates {
 };
 
 /// `size` paths start from each level, shared among those that reached it.
-Replicates fixed_effort(Trials& trials, std::span<const Level> levels, std::size_t size);
+Replicates fixed_effort(Trials& trials, std::span<const Level> levels, std::uint32_t size);
 
 /// Paths start from each level until H reach the next, as in the alive filter.
-Replicates fixed_performance(Trials& trials, std::span<const Level> levels, std::size_t size);
+Replicates fixed_performance(Trials& trials, std::span<const Level> levels, std::uint32_t size);
 
 /// A path that rises through a level gets a fixed number of retrials, which RESTART prunes when
 /// they fall back.
-Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::size_t size);
+Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::uint32_t size);
 
 }  // namespace svpf::detail

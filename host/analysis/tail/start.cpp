@@ -18,11 +18,11 @@ int ticks_a_period(const TailOptions& options, bool student) {
   return std::max((15 + options.horizon) / options.horizon, student ? 8 : 1);
 }
 
-void set_law(const PathStart& start, const Values<double>& p, bool full, Trial& trial) {
+void set_law(const PathStart& start, const Values<double>& p, bool full, Origin& origin) {
   const Noise noise = start.model.plain->noise(p);
   const Dynamics law = start.model.plain->dynamics(p);
   const auto set = [&](int first, std::initializer_list<double> values) {
-    std::copy(values.begin(), values.end(), trial.values.begin() + first);
+    std::copy(values.begin(), values.end(), origin.values.begin() + first);
   };
   set(PathPlan::mu,
       {law.mu - start.level, law.phi, law.sigma, std::isfinite(noise.nu) ? noise.nu : law.rho});
@@ -39,33 +39,35 @@ void set_law(const PathStart& start, const Values<double>& p, bool full, Trial& 
 
 }  // namespace
 
-PathStart stationary_start(const Binding& model, const Values<double>& p) {
-  // The state is mean + first z1 + second z2. Any fast factor is drawn here, and the prelude draws
-  // the rest of x.
-  const PlainState mean = model.plain->draw_initial(p, {});
+FirstState FirstState::of(const std::function<PlainState(const PlainState&)>& draw) {
+  const PlainState mean = draw({});
   const auto column = [&](const PlainState& z) {
-    const PlainState moved = model.plain->draw_initial(p, z);
+    const PlainState moved = draw(z);
     return std::array{moved[0] - mean[0], moved[1] - mean[1]};
   };
   const auto first = column({1, 0});
   const auto second = column({0, 1});
   const double fast = std::hypot(first[1], second[1]);
   if (fast == 0) {
-    const double spread =
-        model.scalar ? model.plain->initial(p).sd : std::hypot(first[0], second[0]);
-    return {model, mean[0], p, spread, [=](std::mt19937_64& /*random*/) {
-              return std::pair{p, mean};
-            }};
+    return {{mean[0], mean[1]}, 0, std::hypot(first[0], second[0]), 0};
   }
-  const double shared = (first[0] * first[1] + second[0] * second[1]) / fast;
-  const auto draw = [=](std::mt19937_64& random) {
-    const double z = std::normal_distribution<>()(random);
-    return std::pair{p, PlainState{mean[0] + shared * z, mean[1] + fast * z}};
-  };
-  return {model, mean[0], p, std::abs(first[0] * second[1] - second[0] * first[1]) / fast, draw};
+  return {{mean[0], mean[1]},
+          (first[0] * first[1] + second[0] * second[1]) / fast,
+          std::abs(first[0] * second[1] - second[0] * first[1]) / fast,
+          fast};
 }
 
-Trials::Plan plan(const PathStart& start, const TailOptions& options) {
+PathStart stationary_start(const Binding& model, const Values<double>& p) {
+  FirstState state =
+      FirstState::of([&](const PlainState& z) { return model.plain->draw_initial(p, z); });
+  state.own = model.scalar ? model.plain->initial(p).sd : state.own;
+  return {model, state.mean[0],
+          p,     state.own,
+          1,     [=](std::size_t /*k*/) {
+            return std::pair{p, state}; }};
+}
+
+PoolPlan plan(const PathStart& start, const TailOptions& options) {
   const Noise noise = start.model.plain->noise(start.typical);
   const bool student = std::isfinite(noise.nu);
   const Dynamics dynamics = start.model.plain->dynamics(start.typical);
@@ -88,31 +90,31 @@ Trials::Plan plan(const PathStart& start, const TailOptions& options) {
                       .tamed = student && dynamics.tamed};
   const bool full =
       start.model.states > 1 || noise.mean != 0 || noise.skew != 0 || (student && path.leverage);
-  const auto origin = [&start, path, prelude, full,
-                       normal = std::normal_distribution<>()](std::mt19937_64& random) mutable {
-    const auto [p, state] = start.draw(random);
-    double x = state[0];
-    x += prelude || start.spread == 0 ? 0 : start.spread * normal(random);
-    if (!(std::abs(x - start.level) + 6 * start.spread < kWidestX)) {
+  std::vector<Origin> origins(start.size);
+  for (std::size_t k = 0; k < start.size; ++k) {
+    const auto [p, state] = start.origin(k);
+    const double x = state.mean[0] - start.level;
+    if (!(std::abs(x) + 6 * std::hypot(state.own, state.shared) < kWidestX)) {
       throw InputError("the volatility ranges too widely to be simulated; lower phi or sigma");
     }
-    Trial trial{};
-    set_law(start, p, full, trial);
-    if (full) {
-      trial.state[PathPlan::fast] = static_cast<float>(state[1]);
-      trial.state[PathPlan::forced] = static_cast<float>(
-          std::exponential_distribution<>(0.5)(random) - trial.values[PathPlan::forced_above]);
-    }
-    trial.state[PathPlan::x] = static_cast<float>(x - start.level);
-    trial.state[PathPlan::ticks_left] = path.length + (prelude ? PathPlan::kPreludeTicks : 0);
-    return trial;
-  };
+    origins[k] = {.x = static_cast<float>(x),
+                  .shared = static_cast<float>(state.shared),
+                  .own = static_cast<float>(prelude ? 0 : state.own),
+                  .fast = static_cast<float>(state.mean[1]),
+                  .fast_sd = static_cast<float>(state.fast_sd)};
+    set_law(start, p, full, origins[k]);
+  }
   // Tracing takes memory at every level, so a large run traces only some replicates.
   const int traced = static_cast<int>((kReplicates << (plain ? 20 : 17)) / options.particles);
-  return {path,         full,
-          origin,       options.particles,
-          options.seed, options.paths > 0 ? std::clamp(traced, 1, kReplicates) : 0,
-          options.poll};
+  return {.path = path,
+          .full = full,
+          .origins = std::move(origins),
+          .ticks = path.length + (prelude ? PathPlan::kPreludeTicks : 0),
+          .particles = options.particles,
+          // A key of its own, so that the paths share no random numbers with a filter of that seed.
+          .key = Stream{options.seed, 0, Purpose::forecast}.long_word(1),
+          .traced = options.paths > 0 ? std::clamp(traced, 1, kReplicates) : 0,
+          .poll = options.poll};
 }
 
 }  // namespace svpf::detail

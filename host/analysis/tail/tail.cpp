@@ -127,25 +127,27 @@ Tail tail(const Filter& filter, const TailOptions& options) {
   if (engine.options.seasonal) {
     throw InputError(detail::message("a tail probability cannot allow for <seasonal>"));
   }
-  const auto cloud = filter.draw(std::min(filter.options().particles, 1'000'000U));
+  const std::uint32_t particles = filter.options().particles;
+  const std::uint32_t origins = std::clamp(particles / 8, std::min(particles, 1U << 16), 1U << 20);
+  const auto cloud =
+      filter.draw(std::size_t{origins / detail::kReplicates + 1} * detail::kReplicates);
   const Estimate& last = engine.state.last;
   const detail::Datum<double> previous = detail::datum_of({last.y, ""});
   std::vector<double> means(last.parameters.size());
   std::transform(last.parameters.begin(), last.parameters.end(), means.begin(),
                  [](const MeanSd& parameter) { return parameter.mean; });
-  std::normal_distribution<> normal;
-  const auto draw = [&](std::mt19937_64& random) {
-    const std::vector<double>& particle = cloud[random() % cloud.size()];
+  const auto origin = [&](std::size_t k) {
     const int states = engine.model->states;
-    const Values<double> p = detail::values_of(std::span(particle).subspan(states));
+    const Values<double> p = detail::values_of(std::span(cloud[k]).subspan(states));
     detail::PlainState x{};
-    detail::PlainState z{};
-    std::copy_n(particle.begin(), states, x.begin());
-    std::generate_n(z.begin(), states, [&] { return normal(random); });
-    return std::pair{p, engine.model->plain->draw_next(x, p, previous, {}, z)};
+    std::copy_n(cloud[k].begin(), states, x.begin());
+    return std::pair{p, detail::FirstState::of([&](const detail::PlainState& z) {
+                       return engine.model->plain->draw_next(x, p, previous, {}, z);
+                     })};
   };
-  return detail::estimate({*engine.model, last.states[0].mean, detail::values_of(means), 0, draw},
-                          options, engine.placement.hardware);
+  return detail::estimate(
+      {*engine.model, last.states[0].mean, detail::values_of(means), 0, cloud.size(), origin},
+      options, engine.placement.hardware);
 }
 
 Tail tail(const Model& model, const ParameterValues& parameters, const TailOptions& options,

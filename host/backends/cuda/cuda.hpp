@@ -9,6 +9,9 @@
 
 namespace svpf::detail {
 
+class PathPool;
+struct PoolPlan;
+
 struct Gpu {
   std::string name;
   int major;
@@ -39,5 +42,7 @@ void use_gpu(int index);
 
 std::unique_ptr<Cloud> make_cuda_cloud(const Model& model, const Setup& setup, int device);
 std::unique_ptr<Likelihoods> make_cuda_likelihoods(const Model& model, int device);
+/// The pool refers to `plan`.
+std::unique_ptr<PathPool> make_cuda_paths(const PoolPlan& plan, int device);
 
 }  // namespace svpf::detail

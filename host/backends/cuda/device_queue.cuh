@@ -12,15 +12,17 @@
 
 namespace svpf::detail {
 
-/// A stream on one GPU, with a model's table there. Its owner declares it before any device memory,
-/// holds `enter()` in every function that calls CUDA, and calls `close` in its destructor.
+/// A stream on one GPU, with any model's table there. Its owner declares it before any device
+/// memory, holds `enter()` in every function that calls CUDA, and calls `close` in its destructor.
 class DeviceQueue {
  public:
   DeviceQueue(const Model& model, int device) : model_(model), device_(device) {
     cudaDeviceProp properties{};
     SVPF_CUDA(cudaGetDeviceProperties(&properties, device));
     multiprocessors_ = properties.multiProcessorCount;
-    table_.upload(model->table.values, model->table.size, stream());
+    if (model) {
+      table_.upload(model->table.values, model->table.size, stream());
+    }
   }
 
   [[nodiscard]] OnDevice enter() const {

@@ -2,6 +2,7 @@
 #include <dlfcn.h>
 
 #include "host/backends/cuda/cuda.hpp"
+#include "host/backends/path_pool.hpp"
 #include "host/backends/profile.hpp"
 #include "svpf/errors.hpp"
 
@@ -42,6 +43,10 @@ std::unique_ptr<Cloud> make_cuda_cloud(const Model& /*model*/, const Setup& /*se
 }
 
 std::unique_ptr<Likelihoods> make_cuda_likelihoods(const Model& /*model*/, int /*device*/) {
+  throw DeviceError(kObstacle);
+}
+
+std::unique_ptr<PathPool> make_cuda_paths(const PoolPlan& /*plan*/, int /*device*/) {
   throw DeviceError(kObstacle);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/analysis/tail/score.hpp"
+#include "kernels/paths/score.hpp"
 #include "svpf/models/sv2.hpp"
 #include "svpf/models/sv_leverage.hpp"
 
@@ -53,7 +53,7 @@ struct PathPlan {
   bool tamed;   ///< see `Dynamics`
 };
 
-/// A path of future returns as a model, so that any back end's `advance` carries it on until its
+/// A path of future returns as a model, so that a cloud's `advance` carries it on until its
 /// score leaves the band from `lower` to `upper`. A `full` path has a mean, a skew and a second
 /// factor, and may have both heavy tails and leverage.
 ///

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "host/backends/path_pool.hpp"
+#include "svpf/options.hpp"
+
+namespace svpf::detail {
+
+/// A pool in the host's memory, whose paths a cloud on `cpu` or `reference` carries on. It refers
+/// to `plan`.
+std::unique_ptr<PathPool> make_host_pool(const PoolPlan& plan, Hardware hardware);
+
+}  // namespace svpf::detail

@@ -1,0 +1,109 @@
+#include <algorithm>
+#include <utility>
+
+#include "host/backends/cuda/cuda.hpp"
+#include "host/backends/cuda/device_queue.cuh"
+#include "host/backends/path_pool.hpp"
+#include "kernels/cuda/paths.cuh"
+
+namespace svpf::detail {
+namespace {
+
+/// Ticks of all paths in one launch, which keep it far within a display GPU's watchdog.
+constexpr std::uint32_t kTicksALaunch = 1U << 30;
+
+unsigned blocks_for(std::uint32_t threads) {
+  return (threads + kBlockSize - 1) / kBlockSize;
+}
+
+template <class Path>
+class CudaPaths final : public PathPool {
+ public:
+  CudaPaths(const PoolPlan& plan, int device) : queue_(nullptr, device), plan_(plan) {
+    nursery_ = plan.nursery(queue_.upload(origins_, std::span(plan.origins)).data());
+  }
+  ~CudaPaths() override { queue_.close(); }
+
+  void launch(const Brood& brood) override {
+    const OnDevice on = queue_.enter();
+    children_ = brood.children;
+    const std::uint32_t count = children_.end();
+    const std::uint32_t widest = *std::max_element(children_.size.begin(), children_.size.end());
+    breed_kernel<<<dim3(blocks_for(widest), kReplicates), kBlockSize, 0, queue_.stream()>>>(
+        brood, nursery_, parents_.get(), paths_.reserve(count));
+    SVPF_CUDA(cudaGetLastError());
+
+    const auto ticks = static_cast<std::uint32_t>(plan_.ticks);
+    const std::uint32_t window = std::clamp(kTicksALaunch / count, 1U, ticks);
+    const std::uint32_t launches = (ticks + window - 1) / window;
+    const std::size_t traced = plan_.traced < kReplicates ? children_.begin[plan_.traced] : count;
+    const LegLog log{new_legs_.reserve(traced * launches), &books_.get()->legs,
+                     static_cast<std::uint32_t>(legs_.size())};
+    SVPF_CUDA(cudaMemsetAsync(log.count, 0, sizeof *log.count, queue_.stream()));
+    for (std::uint32_t k = 0; k < launches; ++k, step_ += window) {
+      climb_kernel<<<blocks_for(count), kBlockSize, 0, queue_.stream()>>>(
+          Path{plan_.path}, origins_.get(), paths_.get(), count, stream(step_), window, log);
+      SVPF_CUDA(cudaGetLastError());
+    }
+    legs_due_ = true;
+  }
+
+  Censuses sift(const Sieve& sieve) override {
+    const OnDevice on = queue_.enter();
+    sift_kernel<<<dim3(1, kReplicates), kBlockSize, 0, queue_.stream()>>>(
+        sieve, children_, paths_.get(), kept_.reserve(sieve.room.end()), books_.get());
+    SVPF_CUDA(cudaGetLastError());
+    const PathBooks books = queue_.download(books_.get(), 1).front();
+    if (std::exchange(legs_due_, false)) {
+      const std::vector<PathLeg> legs = queue_.download(new_legs_.get(), books.legs);
+      legs_.insert(legs_.end(), legs.begin(), legs.end());
+    }
+    return books.censuses;
+  }
+
+  void promote() override { std::swap(parents_, kept_); }
+
+  [[nodiscard]] std::vector<Trial> parents(std::uint32_t begin,
+                                           std::uint32_t count) const override {
+    return queue_.download(parents_.get() + begin, count);
+  }
+  [[nodiscard]] std::span<const PathLeg> legs() const override { return legs_; }
+  [[nodiscard]] Normals normals(const PathLeg& leg, std::uint32_t tick) const override {
+    const auto z = tick_normals<Path>(stream(leg.first_step + tick), leg.slot);
+    Normals wide{};
+    std::copy(z.begin(), z.end(), wide.begin());
+    return wide;
+  }
+
+ private:
+  [[nodiscard]] Stream stream(std::uint32_t step) const {
+    return {plan_.key, step, Purpose::advance};
+  }
+
+  DeviceQueue queue_;
+  const PoolPlan& plan_;
+  DeviceArray<Origin> origins_;
+  DeviceArray<Trial> parents_{plan_.particles};
+  DeviceArray<Trial> paths_{plan_.particles};
+  DeviceArray<Trial> kept_{plan_.particles};
+  DeviceArray<PathLeg> new_legs_;
+  DeviceArray<PathBooks> books_{1};
+  Nursery nursery_{};
+  Groups children_;
+  std::vector<PathLeg> legs_;
+  std::uint32_t step_ = 0;
+  bool legs_due_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<PathPool> make_cuda_paths(const PoolPlan& plan, int device) {
+  const OnDevice on(device);
+  SVPF_CUDA(on.status());
+  if (plan.full) {
+    return std::make_unique<CudaPaths<FullLossPath>>(plan, device);
+  }
+  return std::make_unique<CudaPaths<LossPath>>(plan, device);
+}
+
+}  // namespace svpf::detail
