@@ -17,7 +17,7 @@ BUDGETS = {
     "sv2": {"bytes": 92, "launches": 3.25, "waits": 0.25, "allocations": 0, "instructions": 540},
 }
 WHOLE_RUN = {"warp_instructions": 300e6, "launches": 250, "host_syncs": 60}
-WHOLE_RUN["span_instructions"] = 1.4e6  # This guards what has been reached. The aim is 900,000.
+WHOLE_RUN["span_instructions"] = 1.15e6  # This guards what has been reached. The aim is 900,000.
 
 
 def counted(folder, last, options):
@@ -65,6 +65,18 @@ def test_a_whole_run_keeps_its_budget(tmp_path):
     print({name: totals[name] for name in WHOLE_RUN})
     for name, budget in WHOLE_RUN.items():
         assert totals[name] <= budget, name
+
+
+@pytest.mark.parametrize("method", ["fixed-effort", "fixed-performance", "fixed-splitting"])
+def test_the_paths_of_a_tail_stay_on_the_device(method, tmp_path):
+    stats = tmp_path / "stats.json"
+    arguments = [*FIXED, "--horizon", 10, "--loss", 22, "--particles", 30000, "--method", method]
+    counting = summary("tail", *arguments, emulator=["--stats", stats])
+    totals = json.loads(stats.read_text())["totals"]
+    assert totals["host_syncs"] <= 60
+    assert totals["h2d_bytes"] + totals["d2h_bytes"] <= 100_000
+    shuffled = summary("tail", *arguments, emulator=["--seed", 2, "--racecheck"])
+    assert shuffled["probability"] == counting["probability"]
 
 
 @pytest.mark.parametrize(

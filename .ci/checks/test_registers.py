@@ -25,6 +25,12 @@ def test_no_kernel_of_a_model_spills(model, tmp_path):
     assert set(re.findall(r"(\d+) bytes spill", report)) == {"0"}
 
 
+def test_no_kernel_of_a_tail_spills(tmp_path):
+    report = assemble(ROOT / "host/backends/cuda/cuda_paths.cu", [80, 90], tmp_path)
+    assert "climb_kernel" in report
+    assert set(re.findall(r"(\d+) bytes spill", report)) == {"0"}
+
+
 @pytest.mark.parametrize(
     "model", ["BoundedNoise", "LinearGaussian", "Terrain", "TwoGauges", "Wide"]
 )

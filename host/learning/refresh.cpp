@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
 constexpr int kMaxRounds = 16;
 constexpr int kWayIn = 4;  ///< the rounds that a bank may take to come in from the prior
+constexpr int kScouts = 2;
 constexpr int kMixtureParts = 4;
 constexpr double kSearch = 1.5;  ///< the widening of a proposal that looks for a lost posterior
 
@@ -112,7 +113,14 @@ BankPlan bank_plan(const Refresh& refresh, const Population& population, int rou
           refresh.stream(Purpose::bank).long_word(round), population.bank.twisted};
 }
 
-void draw(const Refresh& refresh, int round, Population& population) {
+/// Whether a round only looks for the posterior, on the way in from the prior. Its thetas lie far
+/// out, where grids are widest, and are never kept. So its grids may leave out their tails.
+bool scouts(const Refresh& refresh, const Population& population, int round) {
+  return refresh.model.gridded && population.drawn_at == 0 && round < kScouts &&
+         population.ess() < fittable_size(refresh.size);
+}
+
+void draw(const Refresh& refresh, int round, bool shallow, Population& population) {
   const Mixture proposal = proposal_for(refresh, population, round);
   const Stream stream = refresh.stream(Purpose::proposal);
   const std::size_t size = refresh.size;
@@ -141,7 +149,7 @@ void draw(const Refresh& refresh, int round, Population& population) {
     population.bank = plan;
     refresh.source.plan(plan);
   }
-  population.log_weights = refresh.log_posteriors(population.thetas);
+  population.log_weights = refresh.log_posteriors(population.thetas, shallow);
   for (std::size_t i = 0; i < size; ++i) {
     population.log_weights[i] -= proposal.log_density(population.thetas[i]);
   }
@@ -151,8 +159,12 @@ void redraw(const Refresh& refresh, Population& population) {
   const std::size_t size = refresh.size;
   double before = 0;
   for (int round = 0; round < kMaxRounds; ++round) {
-    draw(refresh, round, population);
+    const bool shallow = scouts(refresh, population, round);
+    draw(refresh, round, shallow, population);
     population.outrun = false;
+    if (shallow) {
+      continue;
+    }
     const double ess = population.ess();
     const bool stalled = std::min(ess, before) >= fittable_size(size) && ess < 1.15 * before;
     const bool hopeless = refresh.model.banked() && ess == 0;
@@ -234,9 +246,13 @@ double Population::log_evidence() const {
   return log_sum_exp(log_weights);
 }
 
-std::vector<double> Refresh::log_posteriors(std::span<const Theta<float>> thetas) const {
+std::vector<double> Refresh::log_posteriors(std::span<const Theta<float>> thetas,
+                                            bool shallow) const {
   std::vector<Sample> samples(history.begin(), history.end());
   deepen(samples);
+  for (Sample& sample : samples) {
+    sample.depth = shallow ? kLeastDepth : sample.depth;
+  }
   std::vector<double> values = source.integrate(thetas, samples, std::nullopt);
   for (std::size_t i = 0; i < values.size(); ++i) {
     values[i] += space.log_prior(thetas[i]);

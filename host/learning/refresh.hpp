@@ -56,8 +56,10 @@ struct Refresh {
   void scatter(std::span<const Theta<float>> thetas, std::span<const double> weights,
                Cloud& cloud) const;
 
-  /// The log of likelihood times prior. Leaves the grids in the source.
-  [[nodiscard]] std::vector<double> log_posteriors(std::span<const Theta<float>> thetas) const;
+  /// The log of likelihood times prior. Leaves the grids in the source. `shallow` ones are cheap,
+  /// and wrong after a shock.
+  [[nodiscard]] std::vector<double> log_posteriors(std::span<const Theta<float>> thetas,
+                                                   bool shallow = false) const;
 
   [[nodiscard]] Stream stream(Purpose purpose) const {
     return {options.seed, static_cast<std::uint32_t>(history.size()), purpose};

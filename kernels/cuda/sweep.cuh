@@ -16,6 +16,11 @@ inline constexpr int kResidentBlocks = P::layout.size() <= 27 ? 2 : 1;
 template <class P>
 inline constexpr bool kLoadsAhead = P::draws <= 8;
 
+template <class P>
+inline constexpr bool kInherits = requires {
+  requires !P::in_place;
+};
+
 /// A copy in registers or, for a model with too many parameters for that, in shared memory.
 template <bool shared>
 __device__ decltype(auto) local_control(const Control& control) {
@@ -46,9 +51,17 @@ __device__ __forceinline__ void carry(const M& model, const Sweep& sweep,
        block += gridDim.x * kBlockSize) {
     const std::uint32_t first = block / kLanes * kTile + block % kLanes;
     typename P::Particle particles[4];
-    SVPF_UNROLL
-    for (int k = 0; k < 4 && kLoadsAhead<P>; ++k) {
-      particles[k] = pass.load(std::size_t{first} + k * kLanes);
+    const auto load_all = [&] {
+      SVPF_UNROLL
+      for (int k = 0; k < 4 && kLoadsAhead<P>; ++k) {
+        particles[k] = pass.load(std::size_t{first} + k * kLanes);
+      }
+    };
+    // With `inherit`'s branch taken once for all four, their ancestors are fetched side by side.
+    if (kInherits<P> && sweep.ancestors != nullptr) {
+      load_all();
+    } else {
+      load_all();
     }
     // The loads are in flight while the normals are drawn.
     float z[4][P::draws + 1];
