@@ -3,8 +3,8 @@ execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS
-  binding/filter.cpp binding/functions.cpp binding/module.cpp binding/options.cpp
-  binding/results.cpp binding/series.cpp)
+  binding/choice.cpp binding/filter.cpp binding/functions.cpp binding/module.cpp binding/options.cpp
+  binding/report.cpp binding/results.cpp binding/series.cpp)
 target_link_libraries(_core PRIVATE svpf_tools)
 
 if(SKBUILD)

@@ -83,6 +83,12 @@ inline std::vector<double> numbers(const Estimate& estimate) {
       all.insert(all.end(), {value.mean, value.sd});
     }
   }
+  for (const CredibleInterval& band : estimate.bands) {
+    all.insert(all.end(), {band.low, band.high});
+  }
+  if (estimate.pit && estimate.residual) {
+    all.insert(all.end(), {*estimate.pit, *estimate.residual});
+  }
   if (const auto& risk = estimate.risk) {
     all.insert(all.end(),
                {risk->volatility, risk->volatility_low, risk->volatility_high, risk->next.variance,

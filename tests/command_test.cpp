@@ -62,11 +62,12 @@ TEST_F(Command, WritesJsonAndRowsThatAgree) {
   EXPECT_EQ(line,
             "time,y,x_mean,x_sd,ess,log_pred,mu_mean,mu_sd,phi_mean,phi_sd,sigma_mean,sigma_sd,"
             "volatility,"
-            "volatility_low,volatility_high,next_variance,var_95,es_95,var_99,es_99,event");
+            "volatility_low,volatility_high,next_variance,var_95,es_95,var_99,es_99,event,"
+            "pit,residual,mu_low,mu_high,phi_low,phi_high,sigma_low,sigma_high");
   int count = 0;
   double log_likelihood = 0;
   for (; std::getline(steps, line); ++count) {
-    EXPECT_EQ(line.ends_with("warmup"), count < 30);
+    EXPECT_EQ(line.find(",warmup,,,") != std::string::npos, count < 30);
     std::istringstream cells(line);
     for (int k = 0; k < 6; ++k) {
       std::getline(cells, line, ',');
@@ -178,7 +179,7 @@ TEST_F(Command, ShowsBothFactorsOfSv2) {
       "--smooth smooth.csv --output steps.csv");
   EXPECT_TRUE(mentions(scratch_.read("report.html"),
                        {"Slow factor", "Fast factor", "given all the data", "skew at the end"}));
-  EXPECT_TRUE(mentions(scratch_.read("steps.csv"), {",es_99,fast_mean,fast_sd,event\n"}));
+  EXPECT_TRUE(mentions(scratch_.read("steps.csv"), {",es_99,fast_mean,fast_sd,event,pit,"}));
 }
 
 TEST_F(Command, KeepsTheReportLightForALongSeries) {
@@ -257,7 +258,7 @@ TEST_F(Command, AnswersEachLineOfALivePipe) {
   EXPECT_TRUE(process.read_line().starts_with("time,y,"));
   EXPECT_TRUE(process.read_line().starts_with("1,0.5,"));
   process.send("NA\r\n");
-  EXPECT_TRUE(process.read_line().ends_with("missing\n"));
+  EXPECT_TRUE(mentions(process.read_line(), {",missing,,,"}));
   process.send("-1.5\n");
   EXPECT_TRUE(process.read_line().starts_with("3,-1.5,"));
   EXPECT_TRUE(mentions(process.finish().err, {"Log-likelihood"}));

@@ -49,10 +49,12 @@ SVPF_ON_EVERY_BACKEND(Forecasts);
 
 TEST(RiskFormulas, GiveTheTextbookValuesForAKnownVolatility) {
   const std::vector<MeanSd> values{{0, 0}, {0.5, 0}, {1, 0}, {5, 0}};
-  const Forecast normal = detail::next_return(*builtin_model("sv"), {}, values, 0, {0.99});
+  const Forecast normal =
+      detail::ReturnLaw::of(*builtin_model("sv"), {{}, values})->forecast({0.99});
   expect_within(normal, {1, {{0.99, 2.326348, 2.665214}}}, 1e-5);
   // The t with 5 degrees of freedom has its 99% point at 3.36493 and variance 5/3.
-  const Forecast student = detail::next_return(*builtin_model("sv-t"), {}, values, 0, {0.99});
+  const Forecast student =
+      detail::ReturnLaw::of(*builtin_model("sv-t"), {{}, values})->forecast({0.99});
   expect_within(student, {1, {{0.99, 3.36493 * std::sqrt(0.6), 4.452429 * std::sqrt(0.6)}}}, 1e-5);
 }
 

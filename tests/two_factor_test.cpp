@@ -141,7 +141,7 @@ TEST_P(TwoFactors, HaveTheTailOfPlainSimulation) {
       share += std::min({y[0], y[0] + y[1], y[0] + y[1] + y[2]}) <= -6 ? 1.0 / kPaths : 0;
     }
     const Tail found =
-        tail(model, values, {.horizon = 3, .loss = 6, .particles = 4096, .paths = 3}, hardware());
+        tail(model, values, {.horizon = 3, .loss = 6, .particles = 8192, .paths = 3}, hardware());
     EXPECT_NEAR(found.probability, share,
                 3.5 * std::hypot(found.standard_error, std::sqrt(share / kPaths)));
     EXPECT_LT(found.standard_error, 0.06 * share);

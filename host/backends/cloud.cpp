@@ -20,6 +20,18 @@ double host_memory() {
 
 }  // namespace
 
+std::vector<double> Cloud::sample(std::size_t count) {
+  const std::vector<std::uint32_t> picked = systematic(normalised(read(columns() - 1)), count, 0.5);
+  std::vector<double> draws;
+  for (int k = 0; k < columns() - 1; ++k) {
+    const std::vector<double> column = read(k);
+    for (const std::uint32_t i : picked) {
+      draws.push_back(column[i]);
+    }
+  }
+  return draws;
+}
+
 void level_weights(CloudMemory& cloud, std::uint32_t particles) {
   cloud.write(cloud.columns() - 1, std::vector<double>(particles));
   cloud.restore({.total = static_cast<double>(particles)});

@@ -92,6 +92,9 @@ class Cloud : public CloudMemory, public Stopwatch {
   /// Waits, and returns the moments of each queued step up to the first that halted.
   virtual std::vector<Moments> collect() = 0;
 
+  /// Equally weighted draws, as each column but the log-weights in turn. It changes no later step.
+  virtual std::vector<double> sample(std::size_t count);
+
   /// Changes the fixed parameters.
   virtual void retune(const Theta<double>& fixed) = 0;
   /// Draws every state from the initial law, given theta, at equal weights.

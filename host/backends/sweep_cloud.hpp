@@ -45,6 +45,7 @@ class SweepCloud : public Cloud {
     return {memory_ + stride() * side * carried_columns(), stride()};
   }
   [[nodiscard]] Columns cloud() const { return cloud(side_); }
+  [[nodiscard]] Columns idle() const { return cloud(1 - side_); }
   [[nodiscard]] float* log_weights() const { return cloud(2)[0]; }
   [[nodiscard]] std::uint32_t* ancestor_column() const {
     return reinterpret_cast<std::uint32_t*>(cloud(2)[1]);

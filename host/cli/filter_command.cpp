@@ -13,7 +13,7 @@ void add_filter(const Command& root) {
                  into(&FilterRequest::file), true);
   const SharedFlags flags(command, {input_settings(), model_settings(), hardware_settings(),
                                     algorithm_settings(), risk_settings()});
-  command.option("--horizon", "PERIODS", "Also forecast the sum of this many returns",
+  command.option("--horizon", "PERIODS", "Also forecast each period up to this many ahead",
                  [request](const std::string& text) {
                    request->horizon = static_cast<int>(parse_count(text, 1, 1000));
                  });
@@ -24,6 +24,15 @@ void add_filter(const Command& root) {
   command.option("--smooth", "SMOOTHED.csv", "The volatility at each time, given all the data",
                  into(&FilterRequest::smooth));
   command.option("--report", "OUT.html", "One page of charts", into(&FilterRequest::report));
+  command.option("--draws", "DRAWS.csv", "Posterior draws of the state and the parameters",
+                 into(&FilterRequest::draws));
+  command.option("--term-structure", "TERM.csv", "The volatility and the risk up to --horizon",
+                 into(&FilterRequest::term_structure));
+  command.option("--paths", "PATHS.csv", "Simulated returns and volatility up to --horizon",
+                 into(&FilterRequest::paths));
+  command.option(
+      "--sample", "N", "How many draws or paths to write; default: 4000",
+      [request](const std::string& text) { request->sample = parse_count(text, 1, 100'000); });
   command.option("--checkpoint", "FILE", "Save the filter at the end, or on Ctrl-C",
                  into(&FilterRequest::checkpoint));
   command.option("--resume", "FILE", "Go on from a checkpoint, with its options",

@@ -8,15 +8,13 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/run_files.hpp"
+#include "host/cli/run_products.hpp"
 #include "host/filter/inspect.hpp"
-#include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/checkpoint/files.hpp"
 #include "host/io/input/doubts.hpp"
 #include "host/io/input/overlap.hpp"
 #include "host/io/output/progress.hpp"
-#include "host/io/output/report.hpp"
-#include "host/io/output/steps_csv.hpp"
-#include "host/model/data.hpp"
+#include "host/io/output/text_file.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -70,17 +68,9 @@ class FilterRun {
   FilterRun(FilterRequest request, const SharedFlags& flags)
       : request_(std::move(request)),
         files_(request_),
-        filter_(request_.resume.empty() ? create(flags.apply()) : resume(flags)) {
-    const Standing standing = inspect(filter_);
-    if (!request_.report.empty() && !standing.forecasts_each_step) {
-      throw InputError(
-          "--report draws the risk at each step, so it needs an SV model and cannot go with "
-          "--no-risk");
-    }
-    if (!standing.volatility && (!request_.smooth.empty() || request_.horizon > 1)) {
-      throw InputError("--smooth and --horizon need an SV model");
-    }
-    warn(standing.hardware_warnings);  // now, since the run may be long or endless
+        filter_(request_.resume.empty() ? create(flags.apply()) : resume(flags)),
+        products_(request_, filter_) {
+    warn(inspect(filter_).hardware_warnings);  // now, since the run may be long or endless
   }
 
   int run() {
@@ -216,9 +206,7 @@ class FilterRun {
       if (writes_rows_) {
         write(estimate);
       }
-      if (!request_.report.empty()) {
-        report_.add(estimate);
-      }
+      products_.add(estimate);
       if (progress_) {
         progress_->tick();
       }
@@ -267,18 +255,6 @@ class FilterRun {
     return run;
   }
 
-  /// The ledger has every row, so a resumed run smooths the whole history too.
-  void smooth() {
-    const std::vector<Observation> data = ledger_.returns();
-    const std::vector<Smoothed> smoothed = filter_.smooth(data, throw_if_interrupted);
-    std::vector<std::string> times;
-    for (std::size_t t = 0; t < data.size(); ++t) {
-      times.push_back(label(data[t], t));
-    }
-    replace_file(request_.smooth, smoothed_csv(times, smoothed));
-    report_.add_smoothed(smoothed);
-  }
-
   int conclude() {
     bool stopped = interrupted();
     const std::string bytes = checkpoint();
@@ -309,15 +285,14 @@ class FilterRun {
     }
     if (!request_.smooth.empty() && !stopped) {
       try {
-        smooth();
+        // The ledger has every row, so a resumed run smooths the whole history too.
+        products_.smooth(ledger_.returns(), throw_if_interrupted);
       } catch (const Interruption&) {
         std::cerr << "svpf: interrupted; " << request_.smooth << " was not written\n";
         stopped = true;
       }
     }
-    if (!request_.report.empty()) {
-      replace_file(request_.report, report_.html(run, filter_.draw(20'000)));
-    }
+    products_.write(run);
     return stopped ? kInterruptedStatus : 0;
   }
 
@@ -327,12 +302,12 @@ class FilterRun {
   bool resumed_ = false;
   double seconds_ = 0;
   Filter filter_;
+  RunProducts products_;
   Overlap overlap_;
   std::optional<std::chrono::steady_clock::time_point> save_by_;
   std::exception_ptr output_error_;
   std::optional<Progress> progress_;
   std::vector<Message> warnings_;  ///< about the input
-  Report report_;
   std::uint64_t steps_taken_ = 0;
   bool live_ = false;
   bool writes_rows_ = true;

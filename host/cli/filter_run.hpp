@@ -11,8 +11,17 @@ struct FilterRequest {
   std::string report;
   std::string checkpoint;
   std::string resume;
+  std::string draws;
+  std::string term_structure;
+  std::string paths;
   bool json = false;
   int horizon = 1;
+  std::size_t sample = 4000;
+
+  /// The files that are written whole, at the end.
+  [[nodiscard]] std::vector<std::string> products() const {
+    return {smooth, report, draws, term_structure, paths};
+  }
 };
 
 /// `svpf filter`: from the file to the summary. Returns the exit status.

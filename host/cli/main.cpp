@@ -46,6 +46,7 @@ int main(int argc, char** argv) {
   try {
     return run_command_line(argc, argv, [](Command& root) {
       add_filter(root);
+      add_choose(root);
       add_fit(root);
       add_tail(root);
       add_simulate(root);

@@ -1,5 +1,6 @@
 #include "host/cli/run_files.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 
@@ -25,6 +26,7 @@ struct OldRows {
   std::string first;  ///< the first row
   std::string last_time;
   std::optional<std::uintmax_t> kept;  ///< the bytes up to the end of the row to go on from
+  std::ptrdiff_t columns = 0;
 };
 
 std::string time_in(const std::string& row) {
@@ -39,7 +41,10 @@ OldRows read_old_rows(const std::string& path, const std::string& header,
   if (!std::getline(file, line) || !line.starts_with("time,y,x_mean,")) {
     return old;
   }
-  const bool alike = line + "\n" == header;
+  // An earlier release's rows lack the last columns.
+  const bool alike =
+      line + "\n" == header || (line.ends_with(",event") && header.starts_with(line));
+  old.columns = std::ranges::count(line, ',') + 1;
   while (std::getline(file, line) && !file.eof()) {  // A kill may have left half a row.
     old.first = old.first.empty() ? line : old.first;
     old.last_time = time_in(line);
@@ -83,11 +88,16 @@ bool covers(const std::string& path, const Ledger& ledger, std::span<const Row> 
 }  // namespace
 
 RunFiles::RunFiles(const FilterRequest& request) : request_(request) {
-  require_distinct({request.file == "-" ? "/dev/stdin" : request.file, request.output,
-                    request.smooth, request.report, request.checkpoint});
-  require_distinct({request.resume, request.output, request.smooth, request.report});
-  require_outputs(request.file, {request.output, request.smooth, request.report});
-  for (const std::string& path : {request.smooth, request.report}) {
+  const auto outputs_and = [&](std::vector<std::string> paths) {
+    paths.push_back(request.output);
+    std::ranges::copy(request.products(), std::back_inserter(paths));
+    return paths;
+  };
+  require_distinct(
+      outputs_and({request.file == "-" ? "/dev/stdin" : request.file, request.checkpoint}));
+  require_distinct(outputs_and({request.resume}));
+  require_outputs(request.file, outputs_and({}));
+  for (const std::string& path : request.products()) {
     if (!path.empty()) {
       require_replaceable(path);
     }
@@ -148,6 +158,7 @@ void RunFiles::open_rows(const Estimate* first) {
   }
   if (old.kept) {
     fs::resize_file(path, *old.kept);
+    spare_columns_ = std::ranges::count(header_, ',') + 1 - old.columns;
   }
   rows_.emplace(path, old.kept.has_value());
   if (!old.kept) {
@@ -162,7 +173,11 @@ void RunFiles::write(const Estimate& estimate) {
   if (!rows_) {
     open_rows(&estimate);
   }
-  rows_->write(step_row(estimate));
+  std::string row = step_row(estimate);
+  for (std::ptrdiff_t k = 0; k < spare_columns_; ++k) {
+    row.replace(row.rfind(','), std::string::npos, "\n");
+  }
+  rows_->write(row);
 }
 
 void RunFiles::save(std::string_view checkpoint) {

@@ -37,6 +37,7 @@ class RunFiles {
   std::string after_;           ///< the time of the last row that an earlier run wrote
   Stamp last_stamp_;            ///< of the input so far
   std::size_t last_count_ = 0;  ///< the most returns that it can hold, the earlier ones included
+  std::ptrdiff_t spare_columns_ = 0;  ///< that the file which it continues does not have
   bool loses_checkpoint_ = false;
   std::optional<TextFile> rows_;
   std::vector<Message> notices_;

@@ -202,7 +202,7 @@ SettingGroup algorithm_settings() {
 SettingGroup risk_settings() {
   SettingGroup group{"Risk"};
   group.option("--levels", "P,...", "Levels of VaR and ES, besides 0.99", set_levels);
-  group.option("--band", "P", "The volatility's credible band; default: 0.9",
+  group.option("--band", "P", "The probability inside each credible band; default: 0.9",
                [](Settings& s, Text v) { s.options.risk.band = parse_real(v); });
   group.option("--periods-per-year", "N", "For annualising; default: by the dates, or 252",
                [](Settings& s, Text v) { s.options.risk.periods_per_year = parse_real(v); });

@@ -5,6 +5,7 @@
 #include "host/cli/shared_flags.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/output/progress.hpp"
+#include "host/io/output/tables.hpp"
 #include "host/io/output/tail_summary.hpp"
 #include "host/io/output/text_file.hpp"
 
@@ -61,7 +62,7 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
   warn(summary.tail.advice);
   print(request.json ? summary.json() : summary.text());
   if (!request.paths.empty()) {
-    replace_file(request.paths, summary.path_rows());
+    replace_file(request.paths, paths_table(summary.tail.paths).csv());
   }
   return 0;
 }

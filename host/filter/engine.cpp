@@ -84,6 +84,10 @@ RiskOptions Engine::risk() const {
   return risk;
 }
 
+double Engine::annual_scale() const {
+  return std::sqrt(risk().periods_per_year) * state.cursor.seasons.season.typical;
+}
+
 Datum<double> Engine::read(const Observation& observation, Cursor& cursor) const {
   double& tick = cursor.tick;
   Datum<double> datum = datum_of(observation);
@@ -98,6 +102,11 @@ Datum<double> Engine::read(const Observation& observation, Cursor& cursor) const
     y /= cursor.seasons.season.now;
   }
   return state.units.scaled(datum);
+}
+
+void Engine::expect(Prospect prospect) {
+  next_law = ReturnLaw::of(*model, prospect);
+  state.prospect = std::move(prospect);
 }
 
 void Engine::require_intact() const {

@@ -27,9 +27,10 @@ struct Engine {
   Placement placement;
   std::string device;
   std::unique_ptr<Cloud> cloud;
-  std::unique_ptr<Likelihoods> likelihoods;  ///< null unless a warm-up or a refresh needs them
-  Theta<double> marks{};                     ///< their weighted means, at the latest estimate
-  bool intact = true;                        ///< no error has left it half way through a step
+  std::unique_ptr<Likelihoods> likelihoods;   ///< null unless a warm-up or a refresh needs them
+  std::unique_ptr<const ReturnLaw> next_law;  ///< of `state.prospect`; null until it is needed
+  Theta<double> marks{};                      ///< their weighted means, at the latest estimate
+  bool intact = true;                         ///< no error has left it half way through a step
 
   [[nodiscard]] bool learns() const { return !space.free().empty(); }
   [[nodiscard]] bool started() const { return state.cursor.index > 0; }
@@ -40,8 +41,14 @@ struct Engine {
   /// The options of risk, with the periods in a year as they now stand.
   [[nodiscard]] RiskOptions risk() const;
 
+  /// From exp(x / 2) to the annualised volatility.
+  [[nodiscard]] double annual_scale() const;
+
   /// An observation in the filter's units. The cursor's tick and seasons learn from it.
   [[nodiscard]] Datum<double> read(const Observation& observation, Cursor& cursor) const;
+
+  /// Makes this the law that the next return is checked against.
+  void expect(Prospect prospect);
 
   void require_intact() const;
   void require_estimates() const;

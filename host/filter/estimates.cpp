@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "host/risk/forecast.hpp"
+#include "host/filter/bands.hpp"
 #include "host/text/message.hpp"
 #include "host/text/names.hpp"
 
@@ -50,10 +50,29 @@ std::vector<Message> calendar_warnings(const Engine& engine) {
   return found;
 }
 
+Prospect prospect_after(const Engine& engine, const Estimate& estimate, const Moments& moments,
+                        const Season& season) {
+  const double recent = std::isnan(estimate.y) ? engine.state.last.y : estimate.y;
+  Prospect prospect{moments.next_state, estimate.parameters,
+                    std::isnan(recent) ? 0 : recent / season.now};
+  prospect.next_state.mean += engine.state.units.level;
+  return prospect;
+}
+
+Risk risk_of(const Engine& engine, const Moments& moments, const Season& season,
+             const ReturnLaw& next) {
+  Cumulants now = moments.state;
+  now.mean += engine.state.units.level + 2 * std::log(season.typical);
+  Risk risk = assess_volatility(now, engine.risk());
+  risk.next = next.forecast(engine.options.risk.levels);
+  stretch(risk.next, season.next);
+  return risk;
+}
+
 }  // namespace
 
-Estimate describe(const Engine& engine, const Moments& moments, double y, bool with_risk,
-                  const Season& season) {
+Estimate describe(const Engine& engine, const Moments& moments, double y,
+                  std::span<const CredibleInterval> reaches) {
   const Binding& model = *engine.model;
   const Units& units = engine.state.units;
   Estimate estimate{.y = y, .ess = moments.ess};
@@ -67,19 +86,25 @@ Estimate describe(const Engine& engine, const Moments& moments, double y, bool w
             ? units.restored(parameter.unit, moments.quantities[model.states + k])
             : MeanSd{engine.options.fixed.at(parameter.name), 0});
   }
-  if (with_risk) {
-    Cumulants now = moments.state;
-    Cumulants next = moments.next_state;
-    now.mean += units.level + 2 * std::log(season.typical);
-    next.mean += units.level;
-    const double recent = std::isnan(y) ? engine.state.last.y : y;
-    estimate.risk = assess_volatility(now, engine.risk());
-    estimate.risk->next =
-        next_return(model, next, estimate.parameters, std::isnan(recent) ? 0 : recent / season.now,
-                    engine.options.risk.levels);
-    stretch(estimate.risk->next, season.next);
-  }
+  estimate.bands = bands_of(engine, moments, reaches);
   return estimate;
+}
+
+void add_risk(Engine& engine, Estimate& estimate, const Moments& moments, const Season& season) {
+  const std::optional<Prospect>& expected = engine.state.prospect;
+  if (expected && !estimate.events.missing && !estimate.events.warmup) {
+    if (!engine.next_law) {
+      engine.expect(*expected);
+    }
+    estimate.pit = engine.next_law->pit(estimate.y / season.now);
+    estimate.residual = engine.next_law->standardised(estimate.y / season.now);
+  }
+  engine.expect(prospect_after(engine, estimate, moments, season));
+  estimate.risk = risk_of(engine, moments, season, *engine.next_law);
+}
+
+void expect_first(Engine& engine, const Moments& start) {
+  engine.state.prospect = prospect_after(engine, describe(engine, start, 0, {}), start, {});
 }
 
 void record(Engine& engine, const Estimate& estimate, const Filter::Sink& sink) {
@@ -93,8 +118,11 @@ void record(Engine& engine, const Estimate& estimate, const Filter::Sink& sink) 
   }
   if (scored && state.last.risk) {
     for (std::size_t k = 0; k < state.breaches.size(); ++k) {
-      state.breaches[k].add(estimate.y < -state.last.risk->next.tails.at(k).value_at_risk);
+      state.breaches[k].add(estimate.y, state.last.risk->next.tails.at(k), estimate.pit);
     }
+  }
+  if (estimate.pit) {
+    state.pits.add(*estimate.pit);
   }
   state.last = estimate;
   if (sink) {
@@ -116,8 +144,9 @@ Summary summarise(const Engine& engine) {
     const Control control = engine.cloud->control();  // Looking must not change the later steps.
     const Moments moments = engine.cloud->measure(state.cursor.previous);
     engine.cloud->restore(control);
-    summary.last.risk =
-        describe(engine, moments, state.last.y, true, state.cursor.seasons.season).risk;
+    const Season& season = state.cursor.seasons.season;
+    const Prospect prospect = prospect_after(engine, state.last, moments, season);
+    summary.last.risk = risk_of(engine, moments, season, *ReturnLaw::of(*engine.model, prospect));
   }
   for (std::size_t k = 0; k < state.breaches.size(); ++k) {
     if (state.breaches[k].forecasts > 0) {
@@ -127,6 +156,7 @@ Summary summarise(const Engine& engine) {
   if (state.refreshes > 0 && !std::isnan(state.score_variance)) {
     summary.log_likelihood_se = std::sqrt(state.score_variance);
   }
+  summary.checks = state.pits.test();
   summary.periods_per_year = engine.risk().periods_per_year;
   advise(summary, calendar_warnings(engine));
   advise(summary, state.diagnostics.warnings(state.observations, engine.learns(),

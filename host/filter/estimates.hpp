@@ -5,11 +5,18 @@
 
 namespace svpf::detail {
 
-/// All of an estimate but its time, its score and its events.
-Estimate describe(const Engine& engine, const Moments& moments, double y, bool with_risk,
-                  const Season& season);
+/// A step's estimate, in the user's units, from its moments. `reaches` are as in bands.hpp.
+Estimate describe(const Engine& engine, const Moments& moments, double y,
+                  std::span<const CredibleInterval> reaches);
 
-/// Adds an estimate to the totals and the back-tests, and hands it on.
+/// Checks the estimate's return against the law that was expected of it, and then gives the
+/// estimate its risk and expects the next. The estimate's events must be set.
+void add_risk(Engine& engine, Estimate& estimate, const Moments& moments, const Season& season);
+
+/// Expects the first return of a filter that has nothing to learn.
+void expect_first(Engine& engine, const Moments& start);
+
+/// Adds an estimate to the filter's totals, and gives it to the sink.
 void record(Engine& engine, const Estimate& estimate, const Filter::Sink& sink);
 
 Summary summarise(const Engine& engine);

@@ -58,7 +58,8 @@ detail::Standing detail::inspect(const Filter& filter) {
           engine.placement.warnings,
           state.calendar.last_date,
           state.calendar.others.count >= 5 ? state.calendar.others.mean() : 0,
-          engine.risk().periods_per_year};
+          engine.risk().periods_per_year,
+          engine.annual_scale()};
 }
 
 }  // namespace svpf

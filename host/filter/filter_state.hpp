@@ -5,6 +5,8 @@
 #include "host/model/calendar.hpp"
 #include "host/model/seasons.hpp"
 #include "host/risk/backtest.hpp"
+#include "host/risk/checks.hpp"
+#include "host/risk/forecast.hpp"
 #include "svpf/filter.hpp"
 
 namespace svpf::detail {
@@ -43,6 +45,10 @@ struct FilterState {
   std::vector<MeanSd> anchors;  ///< the parameters at the last refresh, in the filter's units
   double score_variance = 0;    ///< of the Monte Carlo error in `log_likelihood`; NaN if unknown
   Calendar calendar;
+
+  std::vector<CredibleInterval> reaches;  ///< see bands.hpp
+  std::optional<Prospect> prospect;       ///< before any seasonal scale
+  PitSums pits;
 };
 
 }  // namespace svpf::detail

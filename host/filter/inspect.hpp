@@ -15,6 +15,7 @@ struct Standing {
   std::string last_date;                   ///< the latest label that was one
   double typical_size;                     ///< of the returns so far; 0 if they are too few
   double periods_per_year;
+  double annual_scale;  ///< from exp(x / 2) to the annualised volatility
 };
 
 Standing inspect(const Filter& filter);

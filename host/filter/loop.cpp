@@ -96,6 +96,7 @@ struct Outcome {
   Moments moments;
   Events events;
   Season season;
+  std::vector<CredibleInterval> reaches;
 };
 
 /// Acts on what a step found: an error, a refresh or resampling.
@@ -114,7 +115,7 @@ Outcome conclude(Engine& engine, const Observation& observation, Moments moments
     state.log_evidence += moments.log_gain;
   }
   events.resample = state.cursor.resample_due || step.auxiliary;
-  return {observation, time, step, moments, events, state.cursor.seasons.season};
+  return {observation, time, step, moments, events, state.cursor.seasons.season, state.reaches};
 }
 
 /// Gives the sink each outcome's estimate. Nothing that later steps depend on happens here.
@@ -122,7 +123,7 @@ void report(Engine& engine, const std::vector<Outcome>& outcomes, const Filter::
   const Phase phase("svpf: estimates");
   FilterState& state = engine.state;
   const double n = engine.options.particles;
-  for (const auto& [observation, time, step, moments, events, season] : outcomes) {
+  for (const auto& [observation, time, step, moments, events, season, reaches] : outcomes) {
     const bool was_collapsed = step.index > 0 && !step.resample && !state.last.events.refresh &&
                                collapsed(state.last.ess, n);
     const bool collapses = collapsed(moments.ess, n) && !was_collapsed;
@@ -130,10 +131,13 @@ void report(Engine& engine, const std::vector<Outcome>& outcomes, const Filter::
       (events.refresh ? state.diagnostics.shocks : state.diagnostics.collapses).add(time);
     }
     state.calendar.see(observation);
-    Estimate estimate = describe(engine, moments, observation.y, step.outlook, season);
+    Estimate estimate = describe(engine, moments, observation.y, reaches);
     estimate.time = time;
     estimate.events = events;
     estimate.events.collapse = collapses;
+    if (step.outlook) {
+      add_risk(engine, estimate, moments, season);
+    }
     if (step.now.any()) {
       estimate.log_pred = moments.log_gain +
                           state.units.log_jacobian(std::popcount(step.now.seen)) -

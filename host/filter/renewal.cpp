@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/backends/profile.hpp"
+#include "host/filter/bands.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -39,6 +40,7 @@ bool update_bank(Engine& engine, double ess, const std::string& time) {
   }
   state.population = {};
   state.anchors = {};
+  state.reaches = {};
   state.next_refresh =
       std::max({state.next_refresh, 2 * state.cursor.index, engine.options.warmup});
   if (state.cursor.index >= engine.options.warmup) {
@@ -115,6 +117,7 @@ Moments settle(Engine& engine, const std::string& time) {
   cursor.surveyed = true;
   state.next_refresh = cursor.index + std::clamp(cursor.index / 8, 10U, 40U);
   state.log_evidence = state.population.log_evidence();
+  state.reaches = measure_reaches(engine);
   if (!state.population.converged()) {
     state.diagnostics.unconverged.add(time);
   }

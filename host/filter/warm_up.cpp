@@ -96,10 +96,12 @@ void emit_rows(Engine& engine, const Moments& posterior, std::span<const Season>
       moments.next_state = track[t].next_state;
       std::copy_n(track[t].quantities.begin(), engine.model->states, moments.quantities.begin());
     }
-    Estimate estimate =
-        describe(engine, moments, state.pending[t].y, engine.forecasts_each_step(), seasons[t]);
+    Estimate estimate = describe(engine, moments, state.pending[t].y, state.reaches);
     estimate.time = state.pending[t].time;
     estimate.events = {.warmup = true, .missing = !state.history[t].datum.any()};
+    if (engine.forecasts_each_step()) {
+      add_risk(engine, estimate, moments, seasons[t]);
+    }
     record(engine, estimate, sink);
   }
 }
@@ -115,7 +117,10 @@ void start_from_prior(Engine& engine) {
     engine.cloud->write(engine.model->states + k, column);
   }
   engine.cloud->start();
-  engine.cloud->measure({});
+  const Moments start = engine.cloud->measure({});
+  if (engine.forecasts_each_step() && !engine.learns()) {
+    expect_first(engine, start);
+  }
   engine.state.cursor.surveyed = true;
   engine.state.has_cloud = true;
   if (engine.policy.refreshes) {
@@ -156,6 +161,7 @@ void end_warm_up(Engine& engine, const Filter::Sink& sink) {
   if (!engine.policy.refreshes) {
     state.history = {};
     state.population = {};
+    state.reaches = {};
   }
 }
 

@@ -12,6 +12,12 @@ std::vector<std::string> detail::builtin_names() {
                     BuiltinModels{});
 }
 
+std::vector<std::string> detail::volatility_names() {
+  std::vector<std::string> names = builtin_names();
+  std::erase_if(names, [](const std::string& name) { return !builtin_model(name)->volatility; });
+  return names;
+}
+
 Model builtin_model(std::string_view name) {
   Model found;
   std::apply(

@@ -114,6 +114,19 @@ std::pair<std::size_t, IntegratedLaw::Panel> IntegratedLaw::locate(double probab
   return {k, panels_[k].first_part(share)};
 }
 
+double IntegratedLaw::mean() const {
+  return guess_.centre + guess_.scale * moment(1, panels_.size()) / total_;
+}
+
+double IntegratedLaw::probability_below(double y) const {
+  const double u = std::asinh((y - guess_.centre) / guess_.scale);
+  double sum = 0;
+  for (const Panel& panel : panels_) {
+    sum += panel.first_part(std::clamp((u - panel.begin) / panel.width, 0.0, 1.0)).moment(0);
+  }
+  return sum / total_;
+}
+
 double IntegratedLaw::variance() const {
   const double mean = moment(1, panels_.size()) / total_;
   return square(guess_.scale) * (moment(2, panels_.size()) / total_ - mean * mean);

@@ -25,7 +25,9 @@ class IntegratedLaw {
   /// that lacks its constant, which does as well. Otherwise it throws InputError.
   IntegratedLaw(const Density& density, std::span<const Guess> guesses, double tolerance);
 
+  [[nodiscard]] double mean() const;
   [[nodiscard]] double variance() const;
+  [[nodiscard]] double probability_below(double y) const;
   [[nodiscard]] double quantile(double probability) const;
   [[nodiscard]] TailRisk tail(double level) const;
 

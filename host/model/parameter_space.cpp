@@ -68,8 +68,24 @@ void check_names(const Binding& model, const auto& named) {
 
 }  // namespace
 
+double coordinate_of(Range range, double value) {
+  switch (range) {
+    case Range::correlation:
+      return std::log1p(value) - std::log1p(-value);
+    case Range::probability:
+      return std::log(value) - std::log1p(-value);
+    case Range::scale:
+      return 2 * std::log(value);
+    case Range::above_two:
+      return std::log(value - 2);
+    default:
+      return value;
+  }
+}
+
 double encode(const Parameter& parameter, double value) {
-  const auto checked = [&](double theta, double limit, const char* range) {
+  const auto checked = [&](double limit, const char* range) {
+    const double theta = coordinate_of(parameter.range, value);
     if (!(std::abs(theta) < limit)) {
       throw InputError(fmt::format("{} must be {}, not {}", parameter.name, range, value));
     }
@@ -77,15 +93,15 @@ double encode(const Parameter& parameter, double value) {
   };
   switch (parameter.range) {
     case Range::correlation:
-      return checked(std::log1p(value) - std::log1p(-value), 40, "strictly between -1 and 1");
+      return checked(40, "strictly between -1 and 1");
     case Range::probability:
-      return checked(std::log(value) - std::log1p(-value), 40, "strictly between 0 and 1");
+      return checked(40, "strictly between 0 and 1");
     case Range::scale:
-      return checked(2 * std::log(value), 69, "positive, from 1e-14 to 1e14");
+      return checked(69, "positive, from 1e-14 to 1e14");
     case Range::above_two:
-      return checked(std::log(value - 2), 13.8, "above 2 and below 900000");
+      return checked(13.8, "above 2 and below 900000");
     default:
-      return checked(value, 1e30, "a finite number");
+      return checked(1e30, "a finite number");
   }
 }
 

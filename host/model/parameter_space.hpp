@@ -9,7 +9,9 @@
 
 namespace svpf::detail {
 
-/// The unconstrained coordinate of a value. Throws InputError if the value is out of range.
+/// The unconstrained coordinate of a value.
+double coordinate_of(Range range, double value);
+/// The same, but it throws InputError if the value is out of range.
 double encode(const Parameter& parameter, double value);
 
 /// The derivative of a parameter's value by its unconstrained coordinate.

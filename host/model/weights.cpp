@@ -89,4 +89,38 @@ std::vector<std::uint32_t> systematic(std::span<const double> weights, std::size
   return picked;
 }
 
+CredibleInterval central_interval(std::vector<double>& sample, double probability) {
+  const auto outside =
+      static_cast<std::ptrdiff_t>((1 - probability) / 2 * static_cast<double>(sample.size()));
+  const auto low = sample.begin() + outside;
+  const auto high = sample.end() - 1 - outside;
+  std::nth_element(sample.begin(), low, sample.end());
+  const double lower = *low;
+  std::nth_element(low, high, sample.end());
+  return {lower, *high};
+}
+
+CredibleInterval central_interval(std::span<const double> values, std::span<const double> weights,
+                                  double probability) {
+  std::vector<std::pair<double, double>> sorted;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (weights[i] > 0) {
+      sorted.emplace_back(values[i], weights[i]);
+    }
+  }
+  std::sort(sorted.begin(), sorted.end());
+  const auto quantile = [&](double share) {
+    double below = sorted.at(0).second / 2;
+    for (std::size_t i = 1; i < sorted.size(); ++i) {
+      const double gap = (sorted[i - 1].second + sorted[i].second) / 2;
+      if (below + gap > share) {
+        return std::lerp(sorted[i - 1].first, sorted[i].first, std::max(share - below, 0.0) / gap);
+      }
+      below += gap;
+    }
+    return sorted.back().first;
+  };
+  return {quantile((1 - probability) / 2), quantile((1 + probability) / 2)};
+}
+
 }  // namespace svpf::detail

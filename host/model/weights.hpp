@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "svpf/math.hpp"
+#include "svpf/results.hpp"
 
 namespace svpf::detail {
 
@@ -37,6 +38,12 @@ std::vector<std::uint32_t> invert(std::span<const double> weights,
 /// Systematic resampling: `count` sorted indices, for an `offset` in [0, 1).
 std::vector<std::uint32_t> systematic(std::span<const double> weights, std::size_t count,
                                       double offset);
+
+/// The central interval of a sample, which it reorders.
+CredibleInterval central_interval(std::vector<double>& sample, double probability);
+/// That of a weighted one. Each value stands at the middle of its weight.
+CredibleInterval central_interval(std::span<const double> values, std::span<const double> weights,
+                                  double probability);
 
 template <class Value>
 Cumulants weighted_cumulants(std::span<const double> weights, const Value& value) {

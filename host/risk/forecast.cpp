@@ -76,6 +76,9 @@ class NoiseMixture {
     }
   }
 
+  [[nodiscard]] double mean() const { return mean_; }
+  [[nodiscard]] double probability_below(double y) const { return below(y).probability; }
+
   [[nodiscard]] double variance() const {
     double sum = 0;
     for (const VarianceNode& node : nodes_) {
@@ -127,7 +130,7 @@ class NoiseMixture {
     return sum;
   }
 
-  const VarianceNodes& nodes_;
+  VarianceNodes nodes_;
   std::vector<Part> parts_;
   double mean_ = 0;
 };
@@ -159,28 +162,44 @@ IntegratedLaw integrated_mixture(const Binding& model, std::span<const MeanSd> p
   return {density, guesses, 1e-6};
 }
 
-Forecast forecast_of(const auto& law, const std::vector<double>& levels) {
-  Forecast forecast{law.variance(), {}};
-  for (const double level : levels) {
-    forecast.tails.push_back(law.tail(level));
+template <class Law>
+class LawOf final : public ReturnLaw {
+ public:
+  explicit LawOf(Law law) : law_(std::move(law)) {}
+
+  [[nodiscard]] Forecast forecast(const std::vector<double>& levels) const override {
+    Forecast forecast{variance_, {}};
+    for (const double level : levels) {
+      forecast.tails.push_back(law_.tail(level));
+    }
+    return forecast;
   }
-  return forecast;
-}
+  [[nodiscard]] double pit(double y) const override {
+    return std::clamp(law_.probability_below(y), 0.0, 1.0);
+  }
+  [[nodiscard]] double standardised(double y) const override {
+    return (y - law_.mean()) / std::sqrt(variance_);
+  }
+
+ private:
+  Law law_;
+  double variance_ = law_.variance();
+};
 
 }  // namespace
 
-Forecast next_return(const Binding& model, const Cumulants& next_state,
-                     std::span<const MeanSd> parameters, double last,
-                     const std::vector<double>& levels) {
-  const VarianceNodes nodes = variance_nodes(next_state);
+std::unique_ptr<const ReturnLaw> ReturnLaw::of(const Binding& model, const Prospect& prospect) {
+  const VarianceNodes nodes = variance_nodes(prospect.next_state);
   if (!model.has_noise) {
-    return forecast_of(integrated_mixture(model, parameters, nodes, last), levels);
+    return std::make_unique<LawOf<IntegratedLaw>>(
+        integrated_mixture(model, prospect.parameters, nodes, prospect.recent));
   }
   const PlainModel& plain = *model.plain;
   const auto same_law = [&](const auto& a, const auto& b) {
     return plain.noise(a) == plain.noise(b);
   };
-  return forecast_of(NoiseMixture(plain, sigma_points(model, parameters, same_law), nodes), levels);
+  return std::make_unique<LawOf<NoiseMixture>>(
+      NoiseMixture(plain, sigma_points(model, prospect.parameters, same_law), nodes));
 }
 
 Forecast empirical_forecast(std::vector<double>& returns, const std::vector<double>& levels) {

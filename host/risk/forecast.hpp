@@ -1,6 +1,7 @@
 // The law of the next return, under the model's own noise.
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "host/model/binding.hpp"
@@ -8,11 +9,23 @@
 
 namespace svpf::detail {
 
-/// From the cumulants of the next log-variance and the posterior of the parameters, both in the
-/// user's units. `last` is a recent return, near which the law of the next may be sought.
-Forecast next_return(const Binding& model, const Cumulants& next_state,
-                     std::span<const MeanSd> parameters, double last,
-                     const std::vector<double>& levels);
+/// All that the law of the next return depends on, in the user's units.
+struct Prospect {
+  Cumulants next_state;
+  std::vector<MeanSd> parameters;
+  double recent = 0;  ///< a return, near which the law of the next may be sought
+};
+
+class ReturnLaw {
+ public:
+  static std::unique_ptr<const ReturnLaw> of(const Binding& model, const Prospect& prospect);
+  virtual ~ReturnLaw() = default;
+
+  [[nodiscard]] virtual Forecast forecast(const std::vector<double>& levels) const = 0;
+  /// The probability of a return at or below y.
+  [[nodiscard]] virtual double pit(double y) const = 0;
+  [[nodiscard]] virtual double standardised(double y) const = 0;
+};
 
 /// The variance and tails of a sample of returns, which it reorders.
 Forecast empirical_forecast(std::vector<double>& returns, const std::vector<double>& levels);

@@ -73,10 +73,18 @@ VarianceNodes variance_nodes(const Cumulants& x) {
   return nodes;
 }
 
+double normal_score(double probability) {
+  return Eigen::numext::ndtri(std::clamp(probability, 1e-15, 1 - 1e-15));
+}
+
+double band_edge(double band) {
+  return normal_score((1 + band) / 2);
+}
+
 Risk assess_volatility(const Cumulants& state, const RiskOptions& options) {
   const Cubic now(state);
   const double year = std::sqrt(options.periods_per_year);
-  const double edge = Eigen::numext::ndtri((1 + options.band) / 2);
+  const double edge = band_edge(options.band);
   Risk risk{0, year * now.volatility(-edge), year * now.volatility(edge), {}};
   for (int i = 0; i < kPoints; ++i) {
     risk.volatility += kWeights[i] * year * now.volatility(point(i));

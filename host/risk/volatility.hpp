@@ -17,6 +17,12 @@ using VarianceNodes = std::array<VarianceNode, 21>;
 /// A rule for a log-variance with these cumulants. The nodes rise, and the middle one is typical.
 VarianceNodes variance_nodes(const Cumulants& x);
 
+/// The standard normal quantile, held within 8 of zero.
+double normal_score(double probability);
+
+/// How many sds a normal band of this probability reaches.
+double band_edge(double band);
+
 /// The annualised volatility and its band, with no forecast.
 Risk assess_volatility(const Cumulants& state, const RiskOptions& options);
 

@@ -64,13 +64,15 @@ class Filter {
   /// Says that the data have ended: a warm-up still under way makes do with what it has.
   void finish(const Sink& sink = {});
 
-  /// Whether there is an estimate yet, which `summary`, `forecast` and `draw` need.
+  /// Whether there is an estimate yet, which the functions below need.
   [[nodiscard]] bool started() const;
   [[nodiscard]] Summary summary() const;
 
   /// The sum of the next `periods` returns of a volatility model, by simulation from the cloud.
   [[nodiscard]] Forecast forecast(int periods) const;
-  /// The same for a model with inputs, given those of each coming period.
+  /// That and the volatility, for each number of periods from 1 to `periods`.
+  [[nodiscard]] std::vector<Horizon> term_structure(int periods) const;
+  /// `forecast` for a model with inputs, given those of each coming period.
   [[nodiscard]] Forecast forecast_given(std::span<const std::vector<double>> inputs) const;
 
   /// A scalar state at each time given all of `data`, which are the observations taken so far.
@@ -80,6 +82,8 @@ class Filter {
 
   /// Equally weighted draws from the cloud. Each holds the states, then the parameters.
   [[nodiscard]] std::vector<std::vector<double>> draw(std::size_t count) const;
+  /// The quantiles of such draws that have this probability between them, in the same order.
+  [[nodiscard]] std::vector<CredibleInterval> intervals(double probability) const;
 
   [[nodiscard]] std::string model_name() const;
   [[nodiscard]] std::vector<std::string> parameter_names() const;

@@ -48,7 +48,7 @@ inline constexpr double kByDates = 252 + 0x1p-45;
 struct RiskOptions {
   bool each_step = true;  ///< if false, only the summary has a forecast, and there is no back-test
   std::vector<double> levels{0.99};  ///< of value at risk and expected shortfall
-  double band = 0.9;                 ///< the probability inside the volatility's credible band
+  double band = 0.9;                 ///< the probability inside each credible band
   double periods_per_year = kByDates;
 
   bool operator==(const RiskOptions& other) const {

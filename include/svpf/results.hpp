@@ -14,6 +14,12 @@ struct MeanSd {
   double sd = 0;
 };
 
+/// The two quantiles that leave equal tails outside a given probability.
+struct CredibleInterval {
+  double low = 0;
+  double high = 0;
+};
+
 /// Losses are positive, in the units of y.
 struct TailRisk {
   double level = 0;
@@ -35,6 +41,16 @@ struct Risk {
   Forecast next;
 };
 
+/// What a filter expects of one of the coming periods.
+struct Horizon {
+  /// The annualised volatility in that period, as in `Risk`.
+  double volatility = 0;
+  double volatility_low = 0;
+  double volatility_high = 0;
+  double variance = 0;  ///< of that period's return
+  Forecast sum;         ///< of the returns from now to the end of that period
+};
+
 struct Events {
   bool warmup = false;    ///< the row looks ahead to the end of the warm-up
   bool missing = false;   ///< no observation, so no update
@@ -53,6 +69,11 @@ struct Estimate {
   double log_pred = 0;  ///< log p(y | the past); 0 if missing or inside the warm-up
   Events events;
   std::optional<Risk> risk;  ///< volatility models only
+  /// The predictive probability of a return at or below y. It needs the risk at each step, and a y
+  /// that is neither missing nor inside the warm-up.
+  std::optional<double> pit{};
+  std::optional<double> residual{};       ///< y less its predictive mean, in predictive sds
+  std::vector<CredibleInterval> bands{};  ///< of the parameters, at `RiskOptions::band`
 };
 
 /// The state at one time, given all the data.
@@ -73,6 +94,19 @@ struct Backtest {
   double kupiec_p = 1;          ///< that the rate of breaches is right
   double independence_p = 1;    ///< Christoffersen's: that breaches do not cluster
   double christoffersen_p = 1;  ///< both at once: conditional coverage
+  /// The mean loss at the breaches, and the mean of the expected shortfalls forecast for them.
+  std::optional<double> mean_loss{};
+  std::optional<double> mean_shortfall{};
+  /// Du and Escanciano's: that the expected shortfall is right.
+  std::optional<double> shortfall_p{};
+};
+
+/// Tests of the pits after the warm-up. A small p-value speaks against the model.
+struct Checks {
+  std::uint64_t returns = 0;
+  double uniformity_p = 1;  ///< that the forecasts have the right shape
+  double clustering_p = 1;  ///< that large surprises do not follow each other
+  double leverage_p = 1;    ///< that their size does not hang on whether prices have just fallen
 };
 
 struct Summary {
@@ -88,7 +122,8 @@ struct Summary {
   std::vector<Message> advice{};  ///< the warnings again, with their options apart
   /// The Monte Carlo error of `log_likelihood`. It is known only where refreshes have checked it.
   std::optional<double> log_likelihood_se{};
-  double periods_per_year = 252;  ///< by which the last volatility was annualised
+  double periods_per_year = 252;   ///< by which the last volatility was annualised
+  std::optional<Checks> checks{};  ///< once there are 50 pits
 };
 
 }  // namespace svpf

@@ -27,6 +27,10 @@ Simulation simulate(const Model& model, ParameterValues parameters, std::size_t 
 Simulation simulate_given(const Model& model, ParameterValues parameters,
                           std::span<const std::vector<double>> inputs, std::uint64_t seed = 1);
 
+/// `count` paths of a volatility model's next `periods` returns. Each starts from a draw of the
+/// filter's cloud, and keeps that draw's parameters.
+std::vector<Simulation> simulate_ahead(const Filter& filter, int periods, std::size_t count);
+
 /// For `auto [x, y] = ...`.
 template <std::size_t index, class Whole>
 requires std::same_as<std::remove_cvref_t<Whole>, Simulation>

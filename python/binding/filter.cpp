@@ -3,6 +3,7 @@
 #include "host/io/checkpoint/files.hpp"
 #include "host/io/output/run_summary.hpp"
 #include "host/io/output/steps_csv.hpp"
+#include "host/io/output/tables.hpp"
 #include "python/binding/module.hpp"
 
 namespace svpf::python {
@@ -40,10 +41,11 @@ class BoundFilter {
     filter_.finish(sink());
   }
 
-  /// The columns' names, then the rows' times, numbers and events.
+  /// The rows' numbers, where their events go among them, and their times and events.
   nb::tuple take_rows() {
-    return nb::make_tuple(step_columns(filter_), std::exchange(times_, {}),
-                          array_of(std::exchange(numbers_, {})), std::exchange(events_, {}));
+    const auto [names, event_at] = step_columns(filter_);
+    return nb::make_tuple(Frame{names, std::exchange(numbers_, {})}, event_at,
+                          std::exchange(times_, {}), std::exchange(events_, {}));
   }
 
   [[nodiscard]] RunSummary summary(int horizon) const {
@@ -51,17 +53,20 @@ class BoundFilter {
     return RunSummary::of(filter_, horizon);
   }
 
-  [[nodiscard]] nb::tuple smooth(const Numbers& y, const Times& times) const {
+  [[nodiscard]] Frame smooth(const Numbers& y, const Times& times) const {
     const std::vector<Observation> data = observations_of(y, times);
-    std::vector<double> numbers;
-    {
-      Unlocked unlocked;
-      for (const Smoothed& smoothed : filter_.smooth(data, [&] { unlocked.poll(); })) {
-        const auto row = smoothed_numbers(smoothed);
-        numbers.insert(numbers.end(), row.begin(), row.end());
-      }
-    }
-    return nb::make_tuple(smoothed_columns(), array_of(std::move(numbers)));
+    Unlocked unlocked;
+    return smoothed_table(filter_.smooth(data, [&] { unlocked.poll(); }));
+  }
+
+  [[nodiscard]] Frame draws(std::size_t count) const {
+    const Unlocked unlocked;
+    return draws_table(filter_, count);
+  }
+
+  [[nodiscard]] Frame paths(int periods, std::size_t count) const {
+    const Unlocked unlocked;
+    return future_table(filter_, periods, count);
   }
 
   [[nodiscard]] Tail tail(TailOptions options) const {
@@ -140,6 +145,8 @@ void bind_filter(nb::module_& module) {
       .def("take_rows", &BoundFilter::take_rows)
       .def("summary", &BoundFilter::summary)
       .def("smooth", &BoundFilter::smooth)
+      .def("draws", &BoundFilter::draws)
+      .def("paths", &BoundFilter::paths)
       .def("tail", &BoundFilter::tail)
       .def_prop_ro("options", &BoundFilter::options)
       .def("suits", &BoundFilter::suits)

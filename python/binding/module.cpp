@@ -78,5 +78,7 @@ NB_MODULE(_core, module) {
   svpf::python::bind_results(module);
   svpf::python::bind_filter(module);
   svpf::python::bind_functions(module);
+  svpf::python::bind_choice(module);
+  svpf::python::bind_report(module);
   svpf::python::bind_series(module);
 }

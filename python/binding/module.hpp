@@ -50,6 +50,8 @@ void bind_options(nb::module_& module);
 void bind_results(nb::module_& module);
 void bind_filter(nb::module_& module);
 void bind_functions(nb::module_& module);
+void bind_choice(nb::module_& module);
+void bind_report(nb::module_& module);
 void bind_series(nb::module_& module);
 
 }  // namespace svpf::python

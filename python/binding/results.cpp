@@ -1,5 +1,6 @@
 #include "host/io/output/run_summary.hpp"
 #include "host/io/output/steps_csv.hpp"
+#include "host/io/output/tables.hpp"
 #include "python/binding/module.hpp"
 #include "svpf/likelihood.hpp"
 
@@ -21,6 +22,9 @@ auto lines_of(const RunSummary& run) {
 
 void bind_results(nb::module_& module) {
   nb::class_<MeanSd>(module, "MeanSd").def_ro("mean", &MeanSd::mean).def_ro("sd", &MeanSd::sd);
+  nb::class_<CredibleInterval>(module, "Interval")
+      .def_ro("low", &CredibleInterval::low)
+      .def_ro("high", &CredibleInterval::high);
   nb::class_<TailRisk>(module, "TailRisk")
       .def_ro("value_at_risk", &TailRisk::value_at_risk)
       .def_ro("expected_shortfall", &TailRisk::expected_shortfall)
@@ -44,7 +48,15 @@ void bind_results(nb::module_& module) {
       .def_ro("expected", &Backtest::expected)
       .def_ro("kupiec_p", &Backtest::kupiec_p)
       .def_ro("independence_p", &Backtest::independence_p)
-      .def_ro("christoffersen_p", &Backtest::christoffersen_p);
+      .def_ro("christoffersen_p", &Backtest::christoffersen_p)
+      .def_ro("mean_loss", &Backtest::mean_loss)
+      .def_ro("mean_shortfall", &Backtest::mean_shortfall)
+      .def_ro("shortfall_p", &Backtest::shortfall_p);
+  nb::class_<Checks>(module, "Checks")
+      .def_ro("returns", &Checks::returns)
+      .def_ro("uniformity_p", &Checks::uniformity_p)
+      .def_ro("clustering_p", &Checks::clustering_p)
+      .def_ro("leverage_p", &Checks::leverage_p);
   nb::class_<Summary>(module, "Summary")
       .def_ro("backend", &Summary::backend)
       .def_ro("observations", &Summary::observations)
@@ -52,6 +64,7 @@ void bind_results(nb::module_& module) {
       .def_ro("log_likelihood_se", &Summary::log_likelihood_se)
       .def_ro("periods_per_year", &Summary::periods_per_year)
       .def_ro("last", &Summary::last)
+      .def_ro("checks", &Summary::checks)
       .def_ro("backtests", &Summary::backtests)
       .def_prop_ro("warnings", kWarnings<Summary>);
   nb::class_<RunSummary>(module, "RunSummary")
@@ -59,6 +72,11 @@ void bind_results(nb::module_& module) {
       .def_ro("state_names", &RunSummary::state_names)
       .def_ro("summary", &RunSummary::summary)
       .def_ro("horizon_forecast", &RunSummary::horizon_forecast)
+      .def_ro("model", &RunSummary::model)
+      .def_ro("options", &RunSummary::options)
+      .def_ro("intervals", &RunSummary::intervals)
+      .def_ro("horizon", &RunSummary::horizon)
+      .def_ro("term", &RunSummary::term)
       .def_prop_ro("lines", lines_of);
   nb::class_<Fit::Value>(module, "FitValue")
       .def_ro("name", &Fit::Value::name)
@@ -85,7 +103,7 @@ void bind_results(nb::module_& module) {
       .def_ro("standard_error", &Tail::standard_error)
       .def_ro("low", &Tail::low)
       .def_ro("high", &Tail::high)
-      .def_ro("paths", &Tail::paths)
+      .def_prop_ro("paths", [](const Tail& tail) { return detail::paths_table(tail.paths); })
       .def_prop_ro("warnings", kWarnings<Tail>);
 }
 

@@ -6,6 +6,7 @@ a failed filter or GPU raises RuntimeError, and advice comes as RuntimeWarning.
 
 import importlib.metadata as _metadata
 
+from svpf._choice import Choice, choose
 from svpf._filter import Filter, filter
 from svpf._fit import Fit, fit
 from svpf._many import Batch, filter_many
@@ -15,11 +16,13 @@ from svpf._tail import Tail, tail
 
 __all__ = [
     "Batch",
+    "Choice",
     "Filter",
     "Fit",
     "Result",
     "Summary",
     "Tail",
+    "choose",
     "filter",
     "filter_many",
     "fit",
@@ -30,5 +33,5 @@ __all__ = [
 __version__ = _metadata.version("svpf")
 
 # Pickles then hold the public names, and outlive any move between the private modules.
-for _class in (Batch, Filter, Fit, Result, Summary, Tail):
+for _class in (Batch, Choice, Filter, Fit, Result, Summary, Tail):
     _class.__module__ = __name__

@@ -90,6 +90,30 @@ class MeanSd:
     mean: float
     sd: float
 
+class Interval:
+    low: float
+    high: float
+
+class Frame:
+    names: list[str]
+    numbers: _Numbers
+    def __init__(self, names: list[str], numbers: _Numbers, /) -> None: ...
+
+class Report:
+    title: str
+    lines: list[tuple[str, str]]
+    warnings: list[str]
+    learned: list[str]
+    states: list[str]
+    band: float
+    times: list[str]
+    events: list[str]
+    steps: Frame
+    smoothed: Frame
+    draws: Frame
+    term: Frame
+    def html(self) -> str: ...
+
 class TailRisk:
     name: str
     value_at_risk: float
@@ -118,6 +142,15 @@ class Backtest:
     kupiec_p: float
     independence_p: float
     christoffersen_p: float
+    mean_loss: float | None
+    mean_shortfall: float | None
+    shortfall_p: float | None
+
+class Checks:
+    returns: int
+    uniformity_p: float
+    clustering_p: float
+    leverage_p: float
 
 class Summary:
     backend: str
@@ -127,6 +160,7 @@ class Summary:
     periods_per_year: float
     last: Estimate
     backtests: list[Backtest]
+    checks: Checks | None
     warnings: list[str]
 
 class RunSummary:
@@ -135,6 +169,29 @@ class RunSummary:
     summary: Summary
     horizon_forecast: Forecast | None
     lines: list[tuple[str, str]]
+    model: str
+    options: Options
+    horizon: int
+    intervals: list[Interval]
+    term: Frame
+
+class Predictions:
+    def __init__(self, model: str, log_preds: list[float], se: float | None, /) -> None: ...
+
+class Rank:
+    model: str
+    score: float
+    score_se: float | None
+    lead: float
+    ahead_since: str
+    best_time: str
+    best_gain: float
+
+class Ranking:
+    ranks: list[Rank]
+    leads: Frame
+    lines: list[tuple[str, str]]
+    warnings: list[str]
 
 class FitValue:
     name: str
@@ -164,7 +221,7 @@ class Tail:
     standard_error: float
     low: float
     high: float
-    paths: list[Simulation]
+    paths: Frame
     warnings: list[str]
 
 class Filter:
@@ -185,9 +242,11 @@ class Filter:
     ) -> None: ...
     def suits(self, request: Request, /) -> bool: ...
     def finish(self) -> None: ...
-    def take_rows(self) -> tuple[list[str], list[str], _Numbers, list[str]]: ...
+    def take_rows(self) -> tuple[Frame, int, list[str], list[str]]: ...
     def summary(self, horizon: int, /) -> RunSummary: ...
-    def smooth(self, y: _Numbers, times: list[str], /) -> tuple[list[str], _Numbers]: ...
+    def smooth(self, y: _Numbers, times: list[str], /) -> Frame: ...
+    def draws(self, count: int, /) -> Frame: ...
+    def paths(self, periods: int, count: int, /) -> Frame: ...
     def tail(self, options: TailOptions, /) -> Tail: ...
 
 def to_returns(
@@ -198,6 +257,9 @@ def read(path: str, options: InputOptions, /) -> tuple[str, list[str], _Numbers,
 def fit(request: Request, y: _Numbers, times: list[str], options: FitOptions, /) -> Fit: ...
 def tail(request: Request, options: TailOptions, /) -> Tail: ...
 def simulate(request: Request, length: int, /) -> Simulation: ...
+def volatility_names() -> list[str]: ...
+def requests_for(models: list[str], request: Request, /) -> list[Request]: ...
+def rank(predictions: list[Predictions], times: list[str], /) -> Ranking: ...
 def check_filter(request: Request, /) -> None: ...
 def check_tail(request: Request, options: TailOptions, /) -> None: ...
 def write_file(path: str, content: bytes, checkpoint: bool, /) -> None: ...

@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Mapping
-from typing import Any, Self, Unpack
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,43 +12,82 @@ from numpy.typing import ArrayLike
 
 from svpf import _core
 from svpf._messages import progress_bar, warn
-from svpf._options import FilterOptions, HardwareOptions
-from svpf._request import to_request
+from svpf._options import Backend, Jitter, Prior, Resampling, Start, with_help
+from svpf._request import count, options_in, to_request
 from svpf._results import Result, Summary, summary_fields
 from svpf._series import Path, Returns, time_index, to_returns
+from svpf._tables import to_frame
 
+_HARDWARE = ("backend", "threads", "device")
 # A rise this many times the usual size of a return is more likely a price.
 _PRICE_SIZE = 30
 
 
+@dataclass
+class Wanted:
+    """What to work out at the end of a run. It is checked before the run begins."""
+
+    horizon: int
+    draws: int
+    paths: int
+    smooth: bool = False
+
+    def __post_init__(self) -> None:
+        if self.horizon not in range(1, 1001):
+            raise ValueError(f"`horizon` must be a whole number from 1 to 1000, not {self.horizon}")
+        self.horizon = int(self.horizon)
+        self.draws = count("draws", self.draws, 0, 10_000_000)
+        self.paths = count("paths", self.paths, 0, 100_000)
+
+    def fields(self, core: _core.Filter, warnings: Sequence[str] = ()) -> dict[str, Any]:
+        """Those of a `Summary`."""
+        return summary_fields(core.summary(self.horizon), warnings) | {
+            "draws": to_frame(core.draws(self.draws)).rename_axis("draw") if self.draws else None,
+            "paths": to_frame(core.paths(self.horizon, self.paths)) if self.paths else None,
+        }
+
+
+@with_help
 def filter(
     returns: ArrayLike,
     *,
     prices: bool = False,
     demean: bool = False,
     horizon: int = 1,
+    draws: int = 4000,
+    paths: int = 0,
     smooth: bool = False,
     progress: bool | None = None,
-    **options: Unpack[FilterOptions],
+    model: str = "sv",
+    fixed: Mapping[str, float] | None = None,
+    prior: Prior = "default",
+    seed: int = 1,
+    particles: int = 1_000_000,
+    warmup: int = 100,
+    levels: Sequence[float] = (0.99,),
+    band: float = 0.9,
+    periods_per_year: float | None = None,
+    seasonal: bool = False,
+    risk: bool = True,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    algorithm: str = "auto",
+    refresh: bool = True,
+    resampling: Resampling = "systematic",
+    ess_threshold: float | None = None,
+    bandwidth: float | None = None,
+    jitter: Jitter = "mu",
+    start: Start = "refresh",
 ) -> Result:
     """Follow the volatility of a series, and learn the model's parameters.
 
     Args:
         returns: An array or a Series, oldest first, in any units. NaN marks a missing value.
-        prices: The values are prices, to become 100 log returns.
-        demean: Take the mean off the returns.
-        horizon: Also forecast the sum of this many returns.
-        smooth: Also estimate the volatility at each time given all the data.
-        progress: Show a progress bar. The default does so on a terminal or in a notebook.
-        options: The command's, such as `model="sv-t"`, `fixed={"phi": 0.97}` and `particles`.
     """
-    request = to_request(options, FilterOptions)
-    check_horizon(horizon)
-    data = to_returns(returns, prices, demean)
-    core = _core.Filter.create(request)
-    feed(core, data, progress)
-    core.finish()
-    result = conclude(core, data, take_steps(core), horizon, smooth)
+    request = to_request(options_in(locals()))
+    wanted = Wanted(horizon, draws, paths, smooth)
+    result = run(request, to_returns(returns, prices, demean), wanted, progress)
     warn(result.warnings)
     return result
 
@@ -59,12 +99,39 @@ class Filter:
     pickling in between. Threads may share one; they take turns.
     """
 
-    def __init__(self, **options: Unpack[FilterOptions]) -> None:
-        self._adopt(_core.Filter.create(to_request(options, FilterOptions)), options)
+    @with_help
+    def __init__(
+        self,
+        *,
+        model: str = "sv",
+        fixed: Mapping[str, float] | None = None,
+        prior: Prior = "default",
+        seed: int = 1,
+        particles: int = 1_000_000,
+        warmup: int = 100,
+        levels: Sequence[float] = (0.99,),
+        band: float = 0.9,
+        periods_per_year: float | None = None,
+        seasonal: bool = False,
+        risk: bool = True,
+        backend: Backend = "auto",
+        threads: int | None = None,
+        device: int | None = None,
+        algorithm: str = "auto",
+        refresh: bool = True,
+        resampling: Resampling = "systematic",
+        ess_threshold: float | None = None,
+        bandwidth: float | None = None,
+        jitter: Jitter = "mu",
+        start: Start = "refresh",
+    ) -> None:
+        """Make a filter that has seen no returns."""
+        options = options_in(locals())
+        self._adopt(_core.Filter.create(to_request(options)), options)
 
     def _adopt(self, core: _core.Filter, options: Mapping[str, Any]) -> None:
         self._core = core
-        self._hardware = {name: options.get(name) for name in HardwareOptions.__annotations__}
+        self._hardware = {name: options.get(name) for name in _HARDWARE}
         self._lock = threading.Lock()
 
     def update(self, y: ArrayLike, *, progress: bool | None = None) -> pd.DataFrame:
@@ -88,11 +155,12 @@ class Filter:
         with self._lock:
             return self._core.taken
 
-    def summary(self, horizon: int = 1) -> Summary:
+    @with_help
+    def summary(self, horizon: int = 1, *, draws: int = 4000, paths: int = 0) -> Summary:
         """The estimates and forecasts now. Inside the warm-up they are provisional."""
-        check_horizon(horizon)
+        wanted = Wanted(horizon, draws, paths)
         with self._lock:
-            summary = Summary(**summary_fields(self._started(), horizon))
+            summary = Summary(**wanted.fields(self._started()))
         warn(summary.warnings)
         return summary
 
@@ -112,8 +180,17 @@ class Filter:
             _core.write_file(os.fspath(path), self._core.encode(), True)
 
     @classmethod
-    def load(cls, path: Path, **hardware: Unpack[HardwareOptions]) -> Self:
+    @with_help
+    def load(
+        cls,
+        path: Path,
+        *,
+        backend: Backend = "auto",
+        threads: int | None = None,
+        device: int | None = None,
+    ) -> Self:
         """Read a checkpoint, the command's too, onto any back end. It holds the other options."""
+        hardware = options_in(locals())
         place = _hardware(hardware)
         os.stat(path)  # for Python's own FileNotFoundError
         loaded = cls.__new__(cls)
@@ -135,12 +212,14 @@ class Filter:
 
 
 def _hardware(options: Mapping[str, Any]) -> _core.Hardware:
-    return to_request(options, HardwareOptions).hardware
+    return to_request(options).hardware
 
 
-def check_horizon(horizon: int) -> None:
-    if horizon not in range(1, 1001):
-        raise ValueError(f"`horizon` must be a whole number from 1 to 1000, not {horizon}")
+def run(request: _core.Request, data: Returns, wanted: Wanted, progress: bool | None) -> Result:
+    core = _core.Filter.create(request)
+    feed(core, data, progress)
+    core.finish()
+    return conclude(core, data, take_steps(core), wanted)
 
 
 def feed(core: _core.Filter, data: Returns, progress: bool | None, first: int = 0) -> None:
@@ -150,20 +229,18 @@ def feed(core: _core.Filter, data: Returns, progress: bool | None, first: int = 
 
 def take_steps(core: _core.Filter) -> pd.DataFrame:
     """The rows since the last call, indexed by the library's times."""
-    columns, times, numbers, events = core.take_rows()
-    steps = pd.DataFrame(numbers.reshape(-1, len(columns)), pd.Index(times, dtype=str), columns)
-    return steps.assign(event=pd.array(events, dtype=str)).rename_axis("time")
+    numbers, event_at, times, events = core.take_rows()
+    steps = to_frame(numbers).set_axis(pd.Index(times, dtype=str, name="time"))
+    steps.insert(event_at, "event", pd.Series(events, steps.index, str))
+    return steps
 
 
-def conclude(
-    core: _core.Filter, data: Returns, steps: pd.DataFrame, horizon: int, smooth: bool
-) -> Result:
+def conclude(core: _core.Filter, data: Returns, steps: pd.DataFrame, wanted: Wanted) -> Result:
     smoothed = None
-    if smooth:
-        columns, numbers = core.smooth(data.y, data.times)
-        smoothed = pd.DataFrame(numbers.reshape(-1, len(columns)), data.index, columns)
-    fields = summary_fields(core, horizon, data.warnings)
-    return Result(**fields, steps=steps.set_axis(data.index), smoothed=smoothed)
+    if wanted.smooth:
+        smoothed = to_frame(core.smooth(data.y, data.times)).set_axis(data.index)
+    fields = wanted.fields(core, data.warnings)
+    return Result(**fields, steps=steps.set_axis(data.index), smoothed=smoothed, _name=data.name)
 
 
 def _prices_among(data: Returns, typical: float) -> list[str]:

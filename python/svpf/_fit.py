@@ -1,17 +1,17 @@
 """Maximum likelihood."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypedDict, Unpack
+from typing import TypedDict
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
 from svpf._messages import warn
-from svpf._options import FitOptions
-from svpf._request import to_request
-from svpf._results import Displayed
+from svpf._options import Backend, with_help
+from svpf._request import options_in, to_request
+from svpf._results import Displayed, MaybeNone
 from svpf._series import to_returns
 
 _PROFILE_COLUMNS = ["parameter", "value", "log_likelihood"]
@@ -35,9 +35,9 @@ class Fit(Displayed):
     converged: bool
     on_boundary: bool
     warnings: list[str]
-    profile: pd.DataFrame | None
+    profile: pd.DataFrame | MaybeNone
     """If asked for: the columns `parameter`, `value` and `log_likelihood`."""
-    steps: pd.DataFrame | None
+    steps: pd.DataFrame | MaybeNone
     """Of a recursive fit: the estimates after each return."""
 
     def _lines(self) -> Iterator[tuple[str, str]]:
@@ -48,6 +48,7 @@ class Fit(Displayed):
         yield "Log-likelihood", f"{self.log_likelihood:.2f}; AIC {self.aic:.2f}, BIC {self.bic:.2f}"
 
 
+@with_help
 def fit(
     returns: ArrayLike,
     *,
@@ -55,20 +56,28 @@ def fit(
     demean: bool = False,
     profile: bool = False,
     recursive: bool = False,
-    **options: Unpack[FitOptions],
+    model: str = "sv",
+    fixed: Mapping[str, float] | None = None,
+    seed: int = 1,
+    particles: int = 20_000,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    device: int | None = None,
 ) -> Fit:
     """Estimate the parameters by maximum likelihood. The series is as for `svpf.filter`.
 
     Args:
         profile: Also give each parameter's profile likelihood.
         recursive: Follow the tangent filter's score, one return at a time.
+        particles: Of that filter; only a recursive fit has any.
     """
-    request = to_request(options, FitOptions)
+    options = options_in(locals())
+    request = to_request(options)
     data = to_returns(returns, prices, demean)
     how = _core.FitOptions()
     how.fixed, how.seed = request.options.fixed, request.options.seed
     how.profile, how.recursive = bool(profile), bool(recursive)
-    if options.get("particles") is not None:
+    if "particles" in options:
         how.particles = request.options.particles
     found = _core.fit(request, data.y, data.times, how)
 

@@ -1,59 +1,61 @@
-"""The keywords that each function takes."""
+"""The keywords that several functions take: their types, and their help."""
 
 import datetime
-from collections.abc import Mapping, Sequence
-from typing import Literal, TypedDict
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, TypeVar
+
+Backend = Literal["auto", "cuda", "cpu", "reference"]
+Resampling = Literal["systematic", "stratified", "multinomial", "residual"]
+Jitter = Literal["mu", "alpha"]
+Prior = Literal["default", "casarin-marin"] | Mapping[str, tuple[float, float]]
+Start = Literal["refresh", "mcmc"]
+Date = str | datetime.date
+
+HELP = {
+    "prices": "The values are prices, to become 100 log returns.",
+    "demean": "Take the mean off the returns.",
+    "horizon": "Also forecast each period up to this many ahead, in `term_structure`.",
+    "draws": "How many posterior draws to keep, in `draws`.",
+    "paths": "How many paths to simulate up to `horizon`, in `paths`.",
+    "smooth": "Also estimate the volatility at each time given all the data, in `smoothed`.",
+    "progress": "Show a progress bar. The default does so on a terminal or in a notebook.",
+    "model": 'One of "sv", "sv-t", "sv-leverage", "sv2" and "arch". "sv2" forecasts best.',
+    "fixed": 'Parameters that are known, like {"phi": 0.97}.',
+    "prior": 'Priors in place of the model\'s own, like {"mu": (0, 3)}; or "casarin-marin".',
+    "seed": "Of the random numbers.",
+    "particles": "More make the estimates steadier, and take longer.",
+    "warmup": "The returns that are taken together before the filter starts.",
+    "levels": "Of value at risk and expected shortfall, besides 0.99.",
+    "band": "The probability inside each credible band and interval.",
+    "periods_per_year": "For annualising. The default goes by the dates, or is 252.",
+    "seasonal": "Allow for the time of day, and for the bar that opens a session.",
+    "risk": "Forecast at each step. Without that there are no risk columns, back-tests or checks.",
+    "backend": "Where to compute. The default is the best present.",
+    "threads": "Of the cpu back end. The default takes every core.",
+    "device": "The GPU's number in `svpf devices`.",
+    "algorithm": '"auto", or a published filter such as "sir-p" or "apf".',
+    "refresh": "Now and then draw the cloud again from the posterior.",
+    "resampling": "How ancestors are chosen.",
+    "ess_threshold": "Resample below this share of the particles. The default is the algorithm's.",
+    "bandwidth": "Of the jitter, from 0 to 1. The default falls with the number of particles.",
+    "jitter": "Jitter the level of the log-variance, or its intercept.",
+    "start": "How the warm-up draws the first cloud.",
+}
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-class HardwareOptions(TypedDict, total=False):
-    backend: Literal["auto", "cuda", "cpu", "reference"]
-    threads: int
-    device: int
-
-
-class ModelOptions(TypedDict, total=False):
-    model: str
-    fixed: Mapping[str, float]
-    seed: int
-
-
-class FitOptions(ModelOptions, HardwareOptions, total=False):
-    particles: int
-
-
-class CloudOptions(FitOptions, total=False):
-    algorithm: str
-    refresh: bool
-    resampling: Literal["systematic", "stratified", "multinomial", "residual"]
-    ess_threshold: float
-    bandwidth: float
-    jitter: Literal["mu", "alpha"]
-    prior: Literal["default", "casarin-marin"] | Mapping[str, tuple[float, float]]
-    warmup: int
-    start: Literal["refresh", "mcmc"]
-
-
-class FilterOptions(CloudOptions, total=False):
-    levels: Sequence[float]
-    band: float
-    periods_per_year: float
-    risk: bool
-    seasonal: bool
-
-
-class ReadOptions(TypedDict, total=False):
-    column: str | int
-    prices: bool
-    demean: bool
-    since: str | datetime.date
-    until: str | datetime.date
-    encoding: str
-    separator: str
-    decimal: Literal["point", "comma"]
-    date_order: Literal["dmy", "mdy", "ymd"]
-    missing: str | Sequence[str]
-    duplicates: Literal["first", "last"]
-    sort: bool
-    where: Mapping[str, str | int]
-    drop_stale: bool
-    skip: str | int | datetime.date | Sequence[str | int | datetime.date]
+def with_help(function: _Function) -> _Function:
+    """Adds the help of each keyword that the docstring's last section, "Args:", leaves out."""
+    text = inspect.cleandoc(function.__doc__ or "")
+    text += "" if "Args:" in text else "\n\nArgs:"
+    for name in inspect.signature(function).parameters:
+        if name in HELP and f"\n    {name}: " not in text:
+            line = f"{name}: {HELP[name]}"
+            text += "\n" + textwrap.fill(
+                line, 96, initial_indent=" " * 4, subsequent_indent=" " * 8
+            )
+    function.__doc__ = text
+    return function

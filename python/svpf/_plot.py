@@ -1,6 +1,8 @@
-"""The charts of a filtered series."""
+"""The charts of a filtered series, and of a choice among models."""
 
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,8 +10,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+if TYPE_CHECKING:
+    from svpf._results import Result
+
 # Okabe and Ito's colours, as in the command's report.
-BLUE, RED, GREY = "#0072b2", "#d55e00", "#8a929c"
+BLUE, RED, GREEN, ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#8a929c"
+_NOT_OVER_TIME = ("pit", "fan")
 
 
 class _ShownOnce(Figure):
@@ -20,33 +26,76 @@ class _ShownOnce(Figure):
             plt.close(self)
 
 
-def plot_steps(steps: pd.DataFrame, smoothed: pd.DataFrame | None, learned: list[str]) -> Figure:
-    heights = [2, 2, *[1] * len(learned)]
+def plot_result(
+    result: "Result", names: str | Sequence[str] | None, ax: Axes | Iterable[Axes] | None
+) -> Figure:
+    panels = _panels(result)
+    main = "volatility" if "volatility" in panels else "x"
+    usual = [main] if isinstance(ax, Axes) else ["returns", main, *result._learned]
+    chosen = usual if names is None else [names] if isinstance(names, str) else list(names)
+    if not chosen or set(chosen) - panels.keys():
+        raise ValueError(f"this result has the charts {', '.join(panels)}; not {chosen}")
+    if ax is None:
+        axes = _new_axes([1 if name in result.parameters else 2 for name in chosen])
+        if not set(chosen) & set(_NOT_OVER_TIME):
+            for chart in axes[:-1]:
+                chart.sharex(axes[-1])
+                chart.tick_params(labelbottom=False)
+    else:
+        axes = list(np.ravel(np.array(ax if isinstance(ax, Axes) else list(ax), dtype=object)))
+    if len(axes) != len(chosen):
+        raise ValueError(f"give one of `ax` for each of {', '.join(chosen)}; not {len(axes)}")
+    for chart, name in zip(axes, chosen, strict=True):
+        panels[name](chart)
+    return _figure_of(axes[0])
+
+
+def plot_leads(leads: pd.DataFrame, ax: Axes | None) -> Figure:
+    chart = ax or _new_axes([3])[0]
+    for k, name in enumerate(leads.columns[:-1]):
+        colour = (BLUE, RED, GREEN, ORANGE)[k % 4]
+        chart.plot(_time_axis(leads.index), leads[name], color=colour, linewidth=1, label=name)
+    chart.axhline(0, color=GREY, linewidth=0.5)
+    chart.set_ylabel(f"lead over {leads.columns[-1]}")
+    chart.legend(loc="upper left", frameon=False)
+    return _figure_of(chart)
+
+
+def _new_axes(heights: list[int]) -> list[Axes]:
     figure, axes = plt.subplots(
         len(heights),
-        sharex=True,
         height_ratios=heights,
-        figsize=(10, 1.2 * sum(heights)),
+        figsize=(10, 1.2 * max(sum(heights), 2)),
         layout="constrained",
+        squeeze=False,
         FigureClass=_ShownOnce,
     )
-    time = _time_axis(steps.index)
-    _draw_returns(axes[0], time, steps)
-    if "volatility" in steps:
-        band = (steps[f"volatility{part}"] for part in ("", "_low", "_high"))
-        _draw_band(axes[1], time, "annual volatility", *band)
-        if smoothed is not None:
-            axes[1].plot(time, smoothed["volatility"], color=RED, linewidth=1, label="smoothed")
-            axes[1].legend(loc="upper left", frameon=False)
-    else:
-        _draw_mean(axes[1], time, steps, "x")
-    for chart, name in zip(axes[2:], learned, strict=True):
-        _draw_mean(chart, time, steps, name)
-    for chart in axes:
+    for chart in axes.flat:
         chart.spines[["top", "right"]].set_visible(False)
         chart.margins(x=0)
     figure.align_ylabels()
-    return figure
+    return list(axes.flat)
+
+
+def _figure_of(chart: Axes) -> Figure:
+    figure: Any = chart.figure
+    root: Figure = figure.figure  # that of a subfigure, or else itself
+    return root
+
+
+def _panels(result: "Result") -> dict[str, Callable[[Axes], None]]:
+    steps = result.steps.set_axis(_time_axis(result.steps.index))
+    panels: dict[str, Callable[[Axes], None]] = {"returns": partial(_draw_returns, steps)}
+    if "volatility" in steps:
+        panels["volatility"] = partial(_draw_volatility, steps, result.smoothed)
+    for name in ["x", *result.parameters]:
+        panels[name] = partial(_draw_mean, steps, name)
+    if "pit" in steps:
+        panels["residual"] = partial(_draw_residuals, steps)
+        panels["pit"] = partial(_draw_pits, steps)
+    if result.term_structure is not None:
+        panels["fan"] = partial(_draw_fan, result.term_structure)
+    return panels
 
 
 def _time_axis(index: "pd.Index[Any]") -> "pd.Index[Any]":
@@ -56,7 +105,8 @@ def _time_axis(index: "pd.Index[Any]") -> "pd.Index[Any]":
     return index if ordered else pd.RangeIndex(1, len(index) + 1)
 
 
-def _draw_returns(chart: Axes, time: "pd.Index[Any]", steps: pd.DataFrame) -> None:
+def _draw_returns(steps: pd.DataFrame, chart: Axes) -> None:
+    time = steps.index
     chart.plot(time, steps["y"], color=GREY, linewidth=0.5)
     chart.set_ylabel("return")
     if "var_99" in steps:
@@ -67,13 +117,41 @@ def _draw_returns(chart: Axes, time: "pd.Index[Any]", steps: pd.DataFrame) -> No
         chart.legend(loc="upper left", frameon=False, ncols=2)
 
 
-def _draw_mean(chart: Axes, time: "pd.Index[Any]", steps: pd.DataFrame, name: str) -> None:
+def _draw_volatility(table: pd.DataFrame, smoothed: pd.DataFrame | None, chart: Axes) -> None:
+    band = (table[f"volatility{part}"] for part in ("", "_low", "_high"))
+    _draw_band(chart, "annual volatility", *band)
+    if smoothed is not None:
+        chart.plot(table.index, smoothed["volatility"], color=RED, linewidth=1, label="smoothed")
+        chart.legend(loc="upper left", frameon=False)
+
+
+def _draw_fan(term: pd.DataFrame, chart: Axes) -> None:
+    _draw_volatility(term, None, chart)
+    chart.set_xlabel("periods ahead")
+
+
+def _draw_residuals(steps: pd.DataFrame, chart: Axes) -> None:
+    chart.plot(steps.index, steps["residual"], color=GREY, linewidth=0.5)
+    chart.set_ylabel("standardised residual")
+
+
+def _draw_pits(steps: pd.DataFrame, chart: Axes) -> None:
+    pits = steps["pit"].dropna()
+    chart.hist(pits, bins=20, range=(0, 1), density=len(pits) > 0, color=BLUE, alpha=0.7)
+    chart.axhline(1, color=ORANGE, linewidth=1)
+    chart.set(xlabel="pit", ylabel="density")
+
+
+def _draw_mean(steps: pd.DataFrame, name: str, chart: Axes) -> None:
     mean, sd = steps[f"{name}_mean"], steps[f"{name}_sd"]
-    _draw_band(chart, time, f"{name} ± sd", mean, mean - sd, mean + sd)
+    if f"{name}_low" in steps:
+        _draw_band(chart, name, mean, steps[f"{name}_low"], steps[f"{name}_high"])
+    else:  # A state, or a result that an earlier release stored.
+        _draw_band(chart, f"{name} ± sd", mean, mean - sd, mean + sd)
 
 
-def _draw_band(chart: Axes, time: "pd.Index[Any]", label: str, *lines: "pd.Series[float]") -> None:
+def _draw_band(chart: Axes, label: str, *lines: "pd.Series[float]") -> None:
     middle, low, high = lines
-    chart.fill_between(time, low, high, color=BLUE, alpha=0.2, linewidth=0)
-    chart.plot(time, middle, color=BLUE, linewidth=1)
+    chart.fill_between(middle.index, low, high, color=BLUE, alpha=0.2, linewidth=0)
+    chart.plot(middle.index, middle, color=BLUE, linewidth=1)
     chart.set_ylabel(label)

@@ -146,13 +146,19 @@ _MEMBERS: dict[str, tuple[str, Callable[[str, Any], object]]] = {
 }
 
 
-def to_request(options: Mapping[str, Any], known: type) -> _core.Request:
-    """Raises TypeError for a name that the TypedDict `known` lacks. None keeps the default."""
+def options_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a function's `locals()` that are a filter's options, and are not None."""
+    return {
+        name: value
+        for name, value in arguments.items()
+        if name in _MEMBERS and not _MEMBERS[name][0].startswith("input.") and value is not None
+    }
+
+
+def to_request(options: Mapping[str, Any]) -> _core.Request:
+    """None keeps the default."""
     request = _core.Request()
     for name, value in options.items():
-        if name not in known.__annotations__:
-            names = ", ".join(sorted(known.__annotations__))
-            raise TypeError(f"there is no option '{name}' here; choose among {names}")
         if value is not None:
             path, take = _MEMBERS[name]
             *owners, member = path.split(".")

@@ -1,6 +1,7 @@
 """What a filter has to say. The fields are those of the command's JSON."""
 
 import html
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypedDict
@@ -8,14 +9,32 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import pandas as pd
 
 from svpf import _core
+from svpf._series import Path
+from svpf._tables import from_frame, to_frame
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+# A field that is None only where the caller knows it will be. A type checker lets it be used.
+MaybeNone = Any
 
 
 class MeanSd(TypedDict):
     mean: float
     sd: float
+
+
+class Interval(TypedDict):
+    low: float
+    high: float
+
+
+class Checks(TypedDict):
+    returns: int
+    uniformity_p: float
+    clustering_p: float
+    leverage_p: float
 
 
 class Displayed:
@@ -49,21 +68,51 @@ class Summary(Displayed):
     parameters: dict[str, MeanSd]
     x: MeanSd
     """The log-variance now."""
-    volatility: dict[str, float] | None
+    volatility: dict[str, float] | MaybeNone
     """Annualised: `mean`, `low` and `high`. None for a model that is not of volatility."""
-    forecast: dict[str, float] | None
+    forecast: dict[str, float] | MaybeNone
     """The next return's `variance`, and `var_99` and `es_99` as positive losses."""
-    horizon_forecast: dict[str, float] | None
+    horizon_forecast: dict[str, float] | MaybeNone
     """The same for the sum of the next `horizon` returns, if that was over 1."""
     backtests: list[dict[str, float]]
     warnings: list[str]
     _text: list[tuple[str, str]] = field(repr=False)
-    states: dict[str, MeanSd] | None = field(default=None, kw_only=True)
+    states: dict[str, MeanSd] | MaybeNone = field(default=None, kw_only=True)
     """Each state by name: `x`, and for `sv2` also `fast`. None if an earlier release made it."""
     log_likelihood_se: float | None = field(default=None, kw_only=True)
     """The Monte Carlo error, where refreshes have measured it."""
-    periods_per_year: float | None = field(default=None, kw_only=True)
+    periods_per_year: float | MaybeNone = field(default=None, kw_only=True)
     """By which the volatility was annualised. None if an earlier release made it."""
+    model: str | MaybeNone = field(default=None, kw_only=True)
+    band: float | MaybeNone = field(default=None, kw_only=True)
+    intervals: dict[str, Interval] | MaybeNone = field(default=None, kw_only=True)
+    """The credible interval of each state and parameter, with the probability `band` inside."""
+    checks: Checks | MaybeNone = field(default=None, kw_only=True)
+    """Tests of the pits, once there are 50. A small p-value speaks against the model."""
+    draws: pd.DataFrame | MaybeNone = field(default=None, kw_only=True)
+    """Equally weighted posterior draws, with a column for each state and parameter."""
+    term_structure: pd.DataFrame | MaybeNone = field(default=None, kw_only=True)
+    """The volatility and the risk at each number of `periods` ahead, if `horizon` was over 1."""
+    paths: pd.DataFrame | MaybeNone = field(default=None, kw_only=True)
+    """If asked for: the columns `path`, `step`, `y`, `x`, `cumulative` and `volatility`."""
+
+    @property
+    def _learned(self) -> list[str]:
+        return [name for name, value in self.parameters.items() if value["sd"] > 0]
+
+    def to_arviz(self) -> Any:
+        """The draws of the states and the learned parameters, as one chain for ArviZ."""
+        if self.draws is None:
+            raise ValueError("this result has no draws; filter again, with `draws` above 0")
+        try:
+            import arviz
+        except ImportError as error:
+            raise ImportError("`to_arviz` needs ArviZ: pip install arviz") from error
+        names = [*self.states, *self._learned]
+        posterior = {name: self.draws[name].to_numpy()[None, :] for name in names}
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(posterior=posterior)
+        return arviz.from_dict({"posterior": posterior})
 
     def _lines(self) -> Iterable[tuple[str, str]]:
         return self._text
@@ -75,26 +124,53 @@ class Result(Summary):
 
     steps: pd.DataFrame
     """One row for each return, on the input's index, with the columns of the command's output."""
-    smoothed: pd.DataFrame | None
+    smoothed: pd.DataFrame | MaybeNone
     """The volatility at each time given all the data, if `smooth` was set."""
+    _name: str = field(default="", kw_only=True, repr=False)
 
-    def plot(self) -> "Figure":
-        """Draw the returns with their value at risk, the volatility and the learned parameters."""
-        from svpf._plot import plot_steps  # Matplotlib is slow to import.
+    def plot(
+        self,
+        charts: str | Sequence[str] | None = None,
+        *,
+        ax: "Axes | Iterable[Axes] | None" = None,
+    ) -> "Figure":
+        """Draw the returns with their value at risk, the volatility and the learned parameters.
 
-        learned = [name for name, value in self.parameters.items() if value["sd"] > 0]
-        return plot_steps(self.steps, self.smoothed, learned)
+        Args:
+            charts: Others to draw instead, among "returns", "volatility", "x", any parameter's
+                name, "residual", "pit", and "fan" for the term structure.
+            ax: One of Matplotlib's axes for each chart, in place of a new figure. A single one
+                gets the volatility, unless `charts` says otherwise.
+        """
+        from svpf._plot import plot_result  # Matplotlib is slow to import.
+
+        return plot_result(self, charts, ax)
+
+    def report(self, path: Path) -> None:
+        """Write the command's report: one HTML page, with no scripts or outside files."""
+        page = _core.Report()
+        page.title = self._name or "Returns"
+        page.lines, page.warnings = self._text, self.warnings
+        page.learned, page.states = self._learned, list(self.states or ["x"])
+        page.band = self.band or 0
+        page.times = [str(time).removesuffix(" 00:00:00") for time in self.steps.index]
+        page.events = list(self.steps["event"])
+        page.steps, page.smoothed = from_frame(self.steps), from_frame(self.smoothed)
+        page.draws = from_frame(self.draws)
+        if self.term_structure is not None:
+            page.term = from_frame(self.term_structure.reset_index())
+        _core.write_file(os.fspath(path), page.html().encode(), False)
 
 
-_BACKTEST = "level forecasts breaches expected kupiec_p independence_p christoffersen_p"
+_BACKTEST = """level forecasts breaches expected kupiec_p independence_p christoffersen_p
+    mean_loss mean_shortfall shortfall_p"""
 
 
-def summary_fields(
-    core: _core.Filter, horizon: int, warnings: Sequence[str] = ()
-) -> dict[str, Any]:
-    """The fields of a `Summary`, with any earlier warnings first."""
-    run = core.summary(int(horizon))
-    summary, ahead = run.summary, run.horizon_forecast
+def summary_fields(run: _core.RunSummary, warnings: Sequence[str]) -> dict[str, Any]:
+    """The fields that the command's JSON has too, with any earlier warnings first."""
+    summary, ahead, checks = run.summary, run.horizon_forecast, run.summary.checks
+    term = to_frame(run.term).set_index("periods") if ahead else None
+    intervals = ({"low": each.low, "high": each.high} for each in run.intervals)
     risk = summary.last.risk
     parameters = map(_mean_sd, summary.last.parameters)
     return {
@@ -105,7 +181,7 @@ def summary_fields(
         "x": _mean_sd(summary.last.states[0]),
         "volatility": _volatility(risk) if risk else None,
         "forecast": _forecast(risk.next) if risk else None,
-        "horizon_forecast": _forecast(ahead) | {"periods": int(horizon)} if ahead else None,
+        "horizon_forecast": _forecast(ahead) | {"periods": run.horizon} if ahead else None,
         "backtests": [
             {name: getattr(test, name) for name in _BACKTEST.split()} for test in summary.backtests
         ],
@@ -116,6 +192,11 @@ def summary_fields(
         "states": dict(zip(run.state_names, map(_mean_sd, summary.last.states), strict=True)),
         "log_likelihood_se": summary.log_likelihood_se,
         "periods_per_year": summary.periods_per_year,
+        "model": run.model,
+        "band": run.options.risk.band,
+        "intervals": dict(zip(run.state_names + run.parameter_names, intervals, strict=True)),
+        "checks": checks and {name: getattr(checks, name) for name in Checks.__annotations__},
+        "term_structure": term,
         "_text": run.lines,
     }
 

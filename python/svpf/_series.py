@@ -1,8 +1,9 @@
 """Where returns come from: a user's array, a file or a model."""
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from svpf import _core
 from svpf._messages import warn
-from svpf._options import ModelOptions, ReadOptions
-from svpf._request import to_request
+from svpf._options import Date, with_help
+from svpf._request import options_in, to_request
 
 Path = str | os.PathLike[str]
 
@@ -23,6 +24,7 @@ class Returns:
     times: list[str]  # as the command writes them; none unless the index holds dates
     warnings: list[str]
     errors: NDArray[np.float64]  # how far each return may be off by the values' last digits
+    name: str
 
 
 def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> Returns:
@@ -44,7 +46,7 @@ def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> R
         kept = np.flatnonzero(~np.isnan(values))[1:]
         index = index[kept]
         times = [times[t] for t in kept] if times else []
-    return Returns(y, index, times, doubts, errors)
+    return Returns(y, index, times, doubts, errors, "" if series.name is None else str(series.name))
 
 
 def _looks_like_time(index: "pd.Index[Any]") -> bool:
@@ -103,26 +105,68 @@ def time_index(times: list[str]) -> "pd.Index[Any]":
     return pd.to_datetime(times, format="ISO8601", utc=len(offsets) > 1).rename("time")
 
 
-def read(path: Path, **options: Unpack[ReadOptions]) -> "pd.Series[float]":
+def read(
+    path: Path,
+    *,
+    column: str | int | None = None,
+    prices: bool | None = None,
+    demean: bool = False,
+    since: Date | None = None,
+    until: Date | None = None,
+    where: Mapping[str, str | int] | None = None,
+    skip: Date | int | Sequence[Date | int] = (),
+    drop_stale: bool = False,
+    missing: str | Sequence[str] = (),
+    duplicates: Literal["first", "last"] | None = None,
+    sort: bool = False,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+) -> "pd.Series[float]":
     """Read a file of prices or returns as the command does, and give its returns, oldest first.
 
-    Prices become 100 log returns. Where the file is ambiguous, ValueError names the option that
-    settles it; `prices=False` says that the values are returns.
+    Prices become 100 log returns. What is left at None is worked out from the file. Where that is
+    ambiguous, ValueError names the option that settles it.
+
+    Args:
+        column: Its name, or its number from 1.
+        prices: Whether the values are prices or, if False, returns.
+        demean: Take the mean off the returns.
+        since: The first row to read.
+        until: The last row to read.
+        where: Keep the rows whose columns hold these values, like {"ticker": "AAA"}.
+        skip: Treat the returns of these dates as missing.
+        drop_stale: Leave out rows that only repeat the price before.
+        missing: Cells that mean a missing value, besides the usual ones.
+        duplicates: Which row of a repeated date to keep.
+        sort: Accept dates in any order.
+        encoding: For example "windows-1251".
+        separator: One character, or "comma", "semicolon", "tab" or "space".
+        decimal: The decimal mark.
+        date_order: The order of day, month and year.
     """
-    request = to_request(options, ReadOptions)
+    request = to_request({name: value for name, value in locals().items() if name != "path"})
     os.stat(path)  # for Python's own FileNotFoundError
-    column, times, y, warnings = _core.read(os.path.abspath(path), request.input)
+    name, times, y, warnings = _core.read(os.path.abspath(path), request.input)
     warn(warnings)
     index = time_index(times) if times[0] else pd.RangeIndex(1, len(y) + 1, name="time")
-    return pd.Series(y, index=index, name=column)
+    return pd.Series(y, index=index, name=name)
 
 
-def simulate(length: int = 1000, **options: Unpack[ModelOptions]) -> pd.DataFrame:
+@with_help
+def simulate(
+    length: int = 1000,
+    *,
+    model: str = "sv",
+    fixed: Mapping[str, float] | None = None,
+    seed: int = 1,
+) -> pd.DataFrame:
     """Draw returns `y` and their log-variance `x` from a model.
 
     Parameters that `fixed` leaves out are mu 0, phi 0.97, sigma 0.15, nu 8 and rho -0.5.
     """
-    request = to_request(options, ModelOptions)
+    request = to_request(options_in(locals()))
     if not 1 <= length <= 100_000_000:
         raise ValueError(f"length must be from 1 to 100000000, not {length}")
     series = _core.simulate(request, length)

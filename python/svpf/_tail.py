@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Unpack
+from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
 from svpf._filter import Filter, feed
 from svpf._messages import warn
-from svpf._options import CloudOptions, FitOptions
-from svpf._request import choice, count, real, to_request
-from svpf._results import Displayed
+from svpf._options import Backend, Jitter, Prior, Resampling, Start, with_help
+from svpf._request import choice, count, options_in, real, to_request
+from svpf._results import Displayed, MaybeNone
 from svpf._series import to_returns
+from svpf._tables import to_frame
+
+_WITHOUT_DATA = {"model", "fixed", "seed", "particles", "backend", "threads", "device"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,7 +31,7 @@ class Tail(Displayed):
     confidence_interval: tuple[float, float]
     """At 95%."""
     warnings: list[str]
-    paths: pd.DataFrame | None
+    paths: pd.DataFrame | MaybeNone
     """If asked for: the columns `path`, `step`, `y`, `x` and `cumulative`."""
 
     def _lines(self) -> Iterator[tuple[str, str]]:
@@ -38,6 +40,7 @@ class Tail(Displayed):
         yield "Probability", f"{self.probability:.3e} (95% interval {low:.3e} to {high:.3e})"
 
 
+@with_help
 def tail(
     returns: ArrayLike | Filter | None = None,
     *,
@@ -50,18 +53,37 @@ def tail(
     prices: bool = False,
     demean: bool = False,
     progress: bool | None = None,
-    **options: Unpack[CloudOptions],
+    model: str | None = None,
+    fixed: Mapping[str, float] | None = None,
+    prior: Prior | None = None,
+    seed: int | None = None,
+    particles: int | None = None,
+    warmup: int | None = None,
+    backend: Backend | None = None,
+    threads: int | None = None,
+    device: int | None = None,
+    algorithm: str | None = None,
+    refresh: bool | None = None,
+    resampling: Resampling | None = None,
+    ess_threshold: float | None = None,
+    bandwidth: float | None = None,
+    jitter: Jitter | None = None,
+    start: Start | None = None,
 ) -> Tail:
     """Estimate the chance that the cumulative return reaches `-loss` within `horizon` periods.
 
-    Raises RuntimeError on extinction, when no path gets there.
+    Raises RuntimeError on extinction, when no path gets there. An option left at None is the
+    filter's own, or else as for `svpf.filter`.
 
     Args:
         returns: A series to filter first, as for `svpf.filter`; or a `Filter`, which leaves only
             `particles` and `seed` to choose; or None, to start from the stationary law at `fixed`.
+        horizon: The most periods that the loss may take.
+        loss: In the units of the returns.
         method: How to split the paths.
         paths: How many of the paths that got there to give.
     """
+    options = options_in(locals())
     event = _core.TailOptions()
     event.horizon = count("horizon", horizon, 1, 10_000)
     event.loss = real("loss", loss)
@@ -72,7 +94,9 @@ def tail(
     if isinstance(returns, Filter):
         warnings, found = _from_filter(returns, event, options)
     else:
-        request = to_request(options, FitOptions if returns is None else CloudOptions)
+        if returns is None and (others := sorted(options.keys() - _WITHOUT_DATA)):
+            raise TypeError(f"`{others[0]}` needs a series")
+        request = to_request(options)
         event.particles, event.seed = request.options.particles, request.options.seed
         _core.check_tail(request, event)
         if returns is None:
@@ -92,7 +116,7 @@ def tail(
         standard_error=found.standard_error,
         confidence_interval=(found.low, found.high),
         warnings=warnings + found.warnings,
-        paths=_table(found.paths) if paths else None,
+        paths=to_frame(found.paths) if paths else None,
     )
     warn(result.warnings)
     return result
@@ -103,18 +127,9 @@ def _from_filter(
 ) -> tuple[list[str], _core.Tail]:
     if others := sorted(options.keys() - {"particles", "seed"}):
         raise TypeError(f"a Filter holds its own `{others[0]}`")
-    given = to_request(options, FitOptions).options
+    given = to_request(options).options
     with online._lock:
         core = online._started()
         event.particles = (core.options if options.get("particles") is None else given).particles
         event.seed = (core.options if options.get("seed") is None else given).seed
         return core.summary(1).summary.warnings, core.tail(event)
-
-
-def _table(paths: list[_core.Simulation]) -> pd.DataFrame:
-    rows = [
-        (number, step, *values)
-        for number, path in enumerate(paths, 1)
-        for step, values in enumerate(zip(path.y, path.x, np.cumsum(path.y), strict=True), 1)
-    ]
-    return pd.DataFrame(rows, columns=["path", "step", "y", "x", "cumulative"])

@@ -82,7 +82,7 @@ def test_a_missing_price_is_spanned_by_the_next_return():
 @pytest.mark.parametrize(
     ("data", "options", "error", "cause"),
     [
-        ([0.1], {"partcles": 5}, TypeError, "no option 'partcles'"),
+        ([0.1], {"partcles": 5}, TypeError, "unexpected keyword argument 'partcles'"),
         ([0.1], {"refresh": "no"}, TypeError, "True or False"),
         ([0.1], {"particles": 0}, ValueError, "`particles`: give a whole number"),
         ([0.1], {"ess_threshold": 2}, ValueError, "`ess_threshold` is a share"),

@@ -1,4 +1,8 @@
+import shutil
+from pathlib import Path
+
 import nbclient
+import nbformat
 from nbformat import v4
 
 
@@ -21,3 +25,13 @@ def test_a_notebook_shows_the_table_and_each_plot_once(prices, monkeypatch):
     (table,) = shown(notebook.cells[0], "text/html")
     assert "Log-likelihood" in table
     assert [len(shown(cell, "image/png")) for cell in notebook.cells] == [0, 1, 1, 2]
+
+
+def test_the_worked_notebook_runs(example, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    shutil.copy(example, ".")
+    notebook = nbformat.read(example.with_name("tour.ipynb"), 4)
+    nbclient.execute(notebook)
+    outputs = [each for cell in notebook.cells for each in cell.get("outputs", [])]
+    assert sum("image/png" in each.get("data", {}) for each in outputs) == 4
+    assert "Density of the pits" in Path("eurusd.html").read_text()

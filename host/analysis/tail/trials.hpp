@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "host/backends/path_pool.hpp"
 #include "svpf/simulate.hpp"

@@ -9,16 +9,27 @@
 namespace svpf::detail {
 namespace {
 
+/// Row k of the grid fills column k of `draws`.
+__global__ void gather_draws(const Columns cloud, const std::uint32_t* ancestors,
+                             std::uint32_t particles, float* draws, std::uint32_t count) {
+  const std::uint64_t i = blockIdx.x * kBlockSize + threadIdx.x;
+  if (i < count) {
+    const std::uint64_t child = (2 * i + 1) * particles / (2 * count);
+    draws[std::size_t{blockIdx.y} * count + i] = cloud[blockIdx.y][ancestors[child]];
+  }
+}
+
 class CudaCloud final : public SweepCloud {
  public:
   CudaCloud(const Model& model, int device, const Setup& setup)
       : SweepCloud(model, setup),
         queue_(model, device),
-        cloud_(cloud_words() + BlockSums::floats({model->states, model->size(), true, true})),
+        cloud_(cloud_words() + sums_words() + sizeof(Books) / sizeof(float)),
         resampler_(setup.particles, setup.resampling, queue_.stream()),
-        state_{&books_.get()->control, &books_.get()->journal, {cloud_.get() + cloud_words()}} {
+        books_(reinterpret_cast<Books*>(cloud_.get() + cloud_words() + sums_words())),
+        state_{&books_->control, &books_->journal, {cloud_.get() + cloud_words()}} {
     clear(cloud_.get(), cloud_words());
-    clear(books_.get(), 1);
+    clear(books_, 1);
     attach(cloud_.get());
   }
 
@@ -54,6 +65,22 @@ class CudaCloud final : public SweepCloud {
     SVPF_CUDA(cudaGetLastError());
   }
 
+  /// Takes evenly spaced children of a resampling, by way of the idle buffer.
+  std::vector<double> sample(std::size_t count) override {
+    if (count == 0 || count > setup_.particles) {
+      return SweepCloud::sample(count);
+    }
+    select({.index = UINT32_MAX, .offset = 1U << 31});
+    const OnDevice on = queue_.enter();
+    const auto size = static_cast<std::uint32_t>(count);
+    const dim3 blocks((size + kBlockSize - 1) / kBlockSize, columns() - 1);
+    gather_draws<<<blocks, kBlockSize, 0, queue_.stream()>>>(cloud(), ancestor_column(),
+                                                             setup_.particles, idle()[0], size);
+    SVPF_CUDA(cudaGetLastError());
+    const std::vector<float> draws = queue_.download(idle()[0], count * (columns() - 1));
+    return {draws.begin(), draws.end()};
+  }
+
   [[nodiscard]] Control control() const override {
     return queue_.download(state_.control, 1).front();
   }
@@ -71,6 +98,10 @@ class CudaCloud final : public SweepCloud {
     Control control;
     Journal journal;
   };
+
+  [[nodiscard]] std::size_t sums_words() const {
+    return BlockSums::floats({model_->states, model_->size(), true, true});
+  }
 
   /// Particle-steps in one launch, which keep it far within a display GPU's watchdog.
   static constexpr std::uint64_t kLongestChain = 1U << 26;
@@ -123,9 +154,9 @@ class CudaCloud final : public SweepCloud {
   }
 
   DeviceQueue queue_;
-  DeviceArray<float> cloud_;  ///< then the blocks' sums
+  DeviceArray<float> cloud_;  ///< then the blocks' sums, then the books
   CudaResampler resampler_;
-  DeviceArray<Books> books_{1};
+  Books* books_;
   DeviceState state_;
   DeviceArray<Theta<float>> thetas_;
   DeviceArray<std::uint32_t> starts_;

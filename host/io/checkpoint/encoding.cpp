@@ -100,6 +100,13 @@ void check_state(const Engine& engine, const SavedLaws& laws) {
   require_sound(!engine.started() || (std::ssize(last.states) == engine.model->states &&
                                       std::ssize(last.parameters) == engine.model->size()),
                 "its last estimate does not fit the model");
+  require_sound(!state.prospect || (engine.forecasts_each_step() &&
+                                    std::ssize(state.prospect->parameters) == engine.model->size()),
+                "its expected return does not fit the model");
+  require_sound(
+      std::ranges::all_of(state.breaches,
+                          [&](const Breaches& level) { return level.pits <= state.cursor.index; }),
+      "its back-test is longer than its history");
   require_sound(!last.risk || last.risk->next.tails.size() == engine.options.risk.levels.size(),
                 "its last forecast does not fit the levels");
 }

@@ -33,6 +33,21 @@ void fields(auto& io, Observation& v) {
 void fields(auto& io, MeanSd& v) {
   io("mean", v.mean)("sd", v.sd);
 }
+void fields(auto& io, CredibleInterval& v) {
+  io("low", v.low)("high", v.high);
+}
+void fields(auto& io, Cumulants& v) {
+  io("mean", v.mean)("variance", v.variance)("third", v.third)("fourth", v.fourth);
+}
+void fields(auto& io, Prospect& v) {
+  io("next_state", v.next_state)("parameters", v.parameters)("recent", v.recent);
+}
+void fields(auto& io, PitSums& v) {
+  io("count", v.count)("hermite", v.hermite)("sides", v.sides)("size", v.size)(
+      "size_squared", v.size_squared)("earlier_size", v.earlier_size)(
+      "size_times_earlier", v.size_times_earlier)("drift", v.drift)(
+      "drift_squared", v.drift_squared)("size_times_drift", v.size_times_drift);
+}
 void fields(auto& io, TailRisk& v) {
   io("level", v.level)("value_at_risk", v.value_at_risk)("expected_shortfall",
                                                          v.expected_shortfall);
@@ -50,7 +65,8 @@ void fields(auto& io, Events& v) {
 }
 void fields(auto& io, Estimate& v) {
   io("time", v.time)("y", v.y)("states", v.states)("parameters", v.parameters)("ess", v.ess)(
-      "log_pred", v.log_pred)("events", v.events)("risk", v.risk);
+      "log_pred", v.log_pred)("events", v.events)("risk", v.risk)("pit", v.pit)(
+      "residual", v.residual)("bands", v.bands);
 }
 template <class Number>
 void fields(auto& io, Datum<Number>& v) {
@@ -95,7 +111,8 @@ void fields(auto& io, Population& v) {
       "drawn_ess", v.drawn_ess)("bank", v.bank);
 }
 void fields(auto& io, Breaches& v) {
-  io("forecasts", v.forecasts)("count", v.count)("pairs", v.pairs)("last", v.last);
+  io("forecasts", v.forecasts)("count", v.count)("pairs", v.pairs)("last", v.last)("pits", v.pits)(
+      "depth", v.depth)("losses", v.losses)("loss", v.loss)("shortfall", v.shortfall);
 }
 void fields(auto& io, Incidents& v) {
   io("count", v.count)("times", v.times);
@@ -112,7 +129,8 @@ void fields(auto& io, FilterState& v) {
       "log_evidence", v.log_evidence)("observations", v.observations)(
       "log_likelihood", v.log_likelihood)("resamplings", v.resamplings)("refreshes", v.refreshes)(
       "last", v.last)("breaches", v.breaches)("diagnostics", v.diagnostics)("anchors", v.anchors)(
-      "score_variance", v.score_variance)("calendar", v.calendar);
+      "score_variance", v.score_variance)("calendar", v.calendar)("reaches", v.reaches)(
+      "prospect", v.prospect)("pits", v.pits);
 }
 void fields(auto& io, Control& v) {
   io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(

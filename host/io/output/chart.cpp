@@ -14,6 +14,7 @@ constexpr double kLeftMargin = 56;
 constexpr double kRightMargin = 14;
 constexpr double kTopMargin = 8;
 constexpr double kBottomMargin = 24;
+constexpr int kNarrowWidth = 360;
 
 /// About `count` round values inside the interval.
 std::vector<double> ticks(double low, double high, double count) {
@@ -85,7 +86,7 @@ Chart Chart::histogram(std::string title, Values sample, int width, int height) 
     }
   }
   Chart chart(std::move(title), low, high, width, height);
-  return chart.add({Style::bars, Values(kBins), shares, kBlue, ""});
+  return chart.bars(shares, kBlue);
 }
 
 Chart& Chart::line(Values values, const std::string& colour, const std::string& label) {
@@ -98,6 +99,10 @@ Chart& Chart::band(Values low, Values high, const std::string& colour, const std
 
 Chart& Chart::dots(Values values, const std::string& colour, const std::string& label) {
   return add({Style::dots, values, std::move(values), colour, label});
+}
+
+Chart& Chart::bars(Values values, const std::string& colour) {
+  return add({Style::bars, Values(values.size()), std::move(values), colour, ""});
 }
 
 Chart& Chart::include(double value) {
@@ -185,21 +190,32 @@ std::string Chart::draw(const Series& series) const {
   return path.empty() ? "" : fmt::format(R"(<path {}="{}" d="M{}"/>)", style, series.colour, path);
 }
 
-std::string Chart::html() const {
-  std::string legend;
+std::string Chart::svg(const char* kind) const {
   std::string drawing = bottom_ <= top_ ? axes() : "";
   for (const Series& series : series_) {
     drawing += draw(series);
+  }
+  return fmt::format(R"(<svg class="{}" viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>)",
+                     kind, width_, height_, escape(title_), drawing);
+}
+
+std::string Chart::html() const {
+  std::string legend;
+  for (const Series& series : series_) {
     if (!series.label.empty()) {
       legend +=
           fmt::format(R"( <span><i style="background:{};opacity:{}"></i>{}</span>)", series.colour,
                       series.style == Style::band ? 0.3 : 1.0, escape(series.label));
     }
   }
-  return fmt::format(R"(<figure style="flex:{0} 1 {0}px"><figcaption><b>{2}</b>{3}</figcaption>)"
-                     R"(<svg viewBox="0 0 {0} {1}" role="img" aria-label="{2}">{4}</svg></figure>)"
-                     "\n",
-                     width_, height_, escape(title_), legend, drawing);
+  Chart narrow = *this;
+  narrow.width_ = kNarrowWidth;
+  narrow.height_ = std::min(height_, 170);
+  return fmt::format(
+      R"(<figure style="flex:{0} 1 {0}px"><figcaption><b>{1}</b>{2}</figcaption>{3}</figure>)"
+      "\n",
+      width_, escape(title_), legend,
+      width_ > kNarrowWidth ? svg("wide") + narrow.svg("narrow") : svg("any"));
 }
 
 }  // namespace svpf::detail

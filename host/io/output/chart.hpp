@@ -6,7 +6,8 @@
 namespace svpf::detail {
 
 /// A chart in inline SVG. Each series is equally spaced from `left` to `right`, may have NaN
-/// gaps, and is cut down to the chart's pixels without losing its extremes.
+/// gaps, and is cut down to the chart's pixels without losing its extremes. A wide one is drawn a
+/// second time for narrow screens, where its labels would shrink beyond reading.
 class Chart {
  public:
   using Values = std::vector<double>;
@@ -22,6 +23,8 @@ class Chart {
   Chart& band(Values low, Values high, const std::string& colour, const std::string& label = "");
   /// A dot for each value that is not NaN.
   Chart& dots(Values values, const std::string& colour, const std::string& label = "");
+  /// Each value takes an equal share of the width.
+  Chart& bars(Values values, const std::string& colour);
   /// Makes the vertical axis reach this value.
   Chart& include(double value);
 
@@ -40,6 +43,7 @@ class Chart {
   Chart& add(Series series);
   [[nodiscard]] double x_pixel(double fraction) const;
   [[nodiscard]] double y_pixel(double value) const;
+  [[nodiscard]] std::string svg(const char* kind) const;
   [[nodiscard]] std::string axes() const;
   [[nodiscard]] std::string draw(const Series& series) const;
 

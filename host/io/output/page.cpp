@@ -15,12 +15,22 @@ th, td { text-align: left; padding: 1px 18px 1px 0; vertical-align: top; }
 th { font-weight: 500; color: #5a636e; white-space: nowrap; }
 .warning { background: #fff6e5; border-left: 3px solid #e69f00; padding: 6px 10px; margin: 6px 0; }
 .charts { display: flex; flex-wrap: wrap; gap: 0 10px; }
+.charts table { margin-top: 12px; }
 figure { margin: 10px 0 0; }
 figcaption span { margin-left: 12px; color: #5a636e; font-size: 12px; white-space: nowrap; }
 figcaption i { display: inline-block; width: 10px; height: 10px; margin-right: 4px; }
 svg { width: 100%; display: block; }
 svg text { font-size: 11px; fill: #5a636e; }
 .grid { stroke: #e6e9ed; }
+td { overflow-wrap: break-word; }
+svg.narrow { display: none; }
+@media (max-width: 600px) {
+  svg.narrow { display: block; }
+  svg.wide { display: none; }
+  th { white-space: normal; }
+  th, td { padding-right: 10px; }
+  body > table td { overflow-wrap: anywhere; }
+}
 )";
 
 }  // namespace
@@ -58,6 +68,14 @@ std::string html_table(const TableRows& rows) {
     html += "</tr>\n";
   }
   return html + "</table>\n";
+}
+
+std::string html_warnings(const std::vector<std::string>& warnings) {
+  std::string html;
+  for (const std::string& warning : warnings) {
+    html += fmt::format("<p class=\"warning\">{}</p>\n", escape(warning));
+  }
+  return html;
 }
 
 std::string html_page(std::string_view title, std::string_view body) {

@@ -25,6 +25,8 @@ using TableRows = std::vector<std::vector<std::string>>;
 std::string html_table(const TableRows& rows);
 std::string text_table(const TableRows& rows);
 
+std::string html_warnings(const std::vector<std::string>& warnings);
+
 /// `body` is HTML; `title` is text.
 std::string html_page(std::string_view title, std::string_view body);
 

@@ -3,123 +3,205 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 
+#include "host/io/output/chart.hpp"
+#include "host/io/output/check_charts.hpp"
 #include "host/io/output/page.hpp"
 #include "host/io/output/steps_csv.hpp"
+#include "host/risk/volatility.hpp"
 
 namespace svpf::detail {
+namespace {
 
-void Report::Banded::add(double centre, double below, double above) {
-  middle.push_back(centre);
-  low.push_back(below);
-  high.push_back(above);
+using Values = Chart::Values;
+
+Values negated(Values values) {
+  std::ranges::transform(values, values.begin(), std::negate<>());
+  return values;
 }
 
-void Report::add(const Estimate& estimate) {
-  const Events& events = estimate.events;
-  const auto only_if = [](bool shown, double value) { return shown ? value : kMissing; };
-  times_.push_back(estimate.time);
-  returns_.push_back(estimate.y);
-  limits_.push_back(only_if(!events.warmup, next_limit_));
-  breaches_.push_back(only_if(estimate.y < limits_.back(), estimate.y));
-  ess_.push_back(only_if(!events.warmup, estimate.ess));
-  resamplings_.push_back(only_if(events.resample, estimate.ess));
-  refreshes_.push_back(only_if(events.refresh, estimate.ess));
-  collapses_.push_back(only_if(events.collapse, estimate.ess));
-  if (const auto& risk = estimate.risk) {
-    volatility_.add(risk->volatility, risk->volatility_low, risk->volatility_high);
-    next_limit_ = -risk->next.tails.front().value_at_risk;
+/// `a + times * b`
+Values shifted(Values a, double times, const Values& b) {
+  for (std::size_t t = 0; t < a.size(); ++t) {
+    a[t] += times * b.at(t);
   }
-  if (estimate.states.size() == 2) {
-    slow_.push_back(estimate.states[0].mean - estimate.states[1].mean);
-    fast_.add(estimate.states[1].mean, estimate.states[1].mean - estimate.states[1].sd,
-              estimate.states[1].mean + estimate.states[1].sd);
-  }
-  parameters_.resize(estimate.parameters.size());
-  for (std::size_t k = 0; k < parameters_.size(); ++k) {
-    const double mean = only_if(!events.warmup, estimate.parameters[k].mean);
-    parameters_[k].add(mean, mean - estimate.parameters[k].sd, mean + estimate.parameters[k].sd);
-  }
+  return a;
 }
 
-void Report::add_smoothed(std::span<const Smoothed> smoothed) {
-  for (const Smoothed& step : smoothed.last(times_.size())) {
-    smoothed_.add(step.volatility, step.volatility_low, step.volatility_high);
-  }
+/// The name of the first level of value at risk among the columns; empty if there is none.
+std::string first_level(const Frame& table) {
+  const auto found = std::ranges::find_if(
+      table.names, [](const std::string& name) { return name.starts_with("var_"); });
+  return found == table.names.end() ? "" : found->substr(4);
 }
 
-std::string Report::parameter_charts(const RunSummary& run,
-                                     const std::vector<std::vector<double>>& cloud) const {
-  std::string html;
-  for (std::size_t k = 0; k < parameters_.size(); ++k) {
-    const std::string& name = run.parameter_names[k];
-    if (run.options.fixed.contains(name)) {
-      continue;
+std::string section(const char* heading, const std::string& charts) {
+  return charts.empty()
+             ? ""
+             : fmt::format("<h2>{}</h2>\n<div class=\"charts\">\n{}</div>\n", heading, charts);
+}
+
+class ReportCharts {
+ public:
+  explicit ReportCharts(const Report& report)
+      : report_(report),
+        steps_(report.steps),
+        band_(report.band > 0 ? level_name(report.band) + "% band" : "band") {}
+
+  [[nodiscard]] std::string returns() const {
+    const std::string level = first_level(steps_);
+    const Values y = steps_["y"];
+    Chart chart = Chart::over("Returns", report_.times).line(y, kGrey, "return");
+    if (level.empty() || y.empty()) {
+      return chart.html();
     }
-    Chart::Values sample;
-    for (const std::vector<double>& particle : cloud) {
-      sample.push_back(particle[run.state_names.size() + k]);
+    Values limits = negated(steps_["var_" + level]);
+    std::shift_right(limits.begin(), limits.end(), 1);
+    limits[0] = kMissing;
+    limits = kept(limits, "warmup", false);
+    Values breaches = y;
+    for (std::size_t t = 0; t < y.size(); ++t) {
+      breaches[t] = y[t] < limits[t] ? y[t] : kMissing;
     }
-    html += Chart::over(name, times_, 650, 150)
-                .line(parameters_[k].middle, kBlue, "mean")
-                .band(parameters_[k].low, parameters_[k].high, kBlue, "one sd")
-                .html() +
-            Chart::histogram(name + " at the end", std::move(sample), 300, 150).html();
+    return chart.line(limits, kBlue, level + "% value at risk")
+        .dots(breaches, kRed, "breach")
+        .html();
   }
-  return html;
-}
 
-std::string Report::html(const RunSummary& run,
-                         const std::vector<std::vector<double>>& cloud) const {
-  std::vector<std::vector<std::string>> rows;
-  for (const auto& [label, value] : run.lines()) {
+  [[nodiscard]] std::string volatilities() const {
+    std::string html = volatility("Annualised volatility", steps_, kBlue, "filtered") +
+                       volatility("Annualised volatility, given all the data", report_.smoothed,
+                                  kGreen, "smoothed");
+    if (report_.states.size() == 2 && report_.band > 0) {
+      const Values fast = steps_[report_.states[1] + "_mean"];
+      const double edge = band_edge(report_.band);
+      const Values sd = steps_[report_.states[1] + "_sd"];
+      html +=
+          Chart::over("Slow factor of the log-variance, with its level", report_.times, 960, 150)
+              .line(shifted(steps_["x_mean"], -1, fast), kBlue, "mean")
+              .html();
+      html += Chart::over("Fast factor of the log-variance", report_.times, 960, 150)
+                  .line(fast, kBlue, "mean")
+                  .band(shifted(fast, -edge, sd), shifted(fast, edge, sd), kBlue,
+                        band_ + ", as if normal")
+                  .html();
+    }
+    return html;
+  }
+
+  [[nodiscard]] std::string fans() const {
+    const Frame& term = report_.term;
+    if (term.rows() < 2) {
+      return "";
+    }
+    const auto last = static_cast<double>(term.rows());
+    const std::string level = first_level(term);
+    return Chart("Volatility, by periods ahead", 1, last, 475, 200)
+               .include(0)
+               .line(term["volatility"], kBlue, "mean")
+               .band(term["volatility_low"], term["volatility_high"], kBlue, band_)
+               .html() +
+           Chart("Cumulative loss", 1, last, 475, 200)
+               .include(0)
+               .line(term["var_" + level], kBlue, level + "% value at risk")
+               .line(term["es_" + level], kRed, "expected shortfall")
+               .html() +
+           term_rows();
+  }
+
+  [[nodiscard]] std::string parameters() const {
+    std::string html;
+    for (const std::string& name : report_.learned) {
+      const auto column = [&](const char* part) {
+        return kept(steps_[name + part], "warmup", false);
+      };
+      html += Chart::over(name, report_.times, 650, 150)
+                  .line(column("_mean"), kBlue, "mean")
+                  .band(column("_low"), column("_high"), kBlue, band_)
+                  .html();
+      if (report_.draws.rows() > 0) {
+        html += Chart::histogram(name + " at the end", report_.draws[name], 300, 150).html();
+      }
+    }
+    return html;
+  }
+
+  [[nodiscard]] std::string sample_size() const {
+    const Values ess = steps_["ess"];
+    return Chart::over("Effective sample size", report_.times, 960, 150)
+        .include(0)
+        .line(kept(ess, "warmup", false), kGrey)
+        .dots(kept(ess, "resample", true), kSky, "resample")
+        .dots(kept(ess, "refresh", true), kGreen, "refresh")
+        .dots(kept(ess, "collapse", true), kRed, "collapse")
+        .html();
+  }
+
+ private:
+  /// The values of the steps at which an event did, or did not, happen.
+  [[nodiscard]] Values kept(Values values, const char* event, bool happened) const {
+    for (std::size_t t = 0; t < values.size(); ++t) {
+      const bool found = report_.events.at(t).find(event) != std::string::npos;
+      values[t] = found == happened ? values[t] : kMissing;
+    }
+    return values;
+  }
+
+  [[nodiscard]] std::string volatility(const char* title, const Frame& table, const char* colour,
+                                       const char* label) const {
+    if (table["volatility"].empty()) {
+      return "";
+    }
+    const auto end = [&](const char* name) {
+      const Values all = table[name];
+      return Values(all.end() - std::min(std::ssize(all), std::ssize(report_.times)), all.end());
+    };
+    return Chart::over(title, report_.times)
+        .include(0)
+        .line(end("volatility"), colour, label)
+        .band(end("volatility_low"), end("volatility_high"), colour, band_)
+        .html();
+  }
+
+  /// A few round horizons, and the last.
+  [[nodiscard]] std::string term_rows() const {
+    const Frame& term = report_.term;
+    const std::string level = first_level(term);
+    TableRows rows{{"Periods ahead", "Volatility", band_, level + "% VaR", "ES"}};
+    constexpr std::array<std::size_t, 9> kRound{1, 2, 5, 10, 20, 50, 100, 250, 500};
+    for (std::size_t t = 0; t < term.rows(); ++t) {
+      const auto cell = [&](const std::string& name) {
+        return fmt::format("{:.4g}", term[name].at(t));
+      };
+      if (std::ranges::binary_search(kRound, t + 1) || t + 1 == term.rows()) {
+        rows.push_back({cell("periods"), cell("volatility"),
+                        cell("volatility_low") + " to " + cell("volatility_high"),
+                        cell("var_" + level), cell("es_" + level)});
+      }
+    }
+    return html_table(rows);
+  }
+
+  const Report& report_;
+  const Frame& steps_;
+  std::string band_;
+};
+
+}  // namespace
+
+std::string Report::html() const {
+  TableRows rows;
+  for (const auto& [label, value] : lines) {
     rows.push_back({label, value});
   }
-  std::string body = html_table(rows);
-  for (const std::string& warning : run.summary.warnings) {
-    body += fmt::format("<p class=\"warning\">{}</p>\n", escape(warning));
-  }
-  const RiskOptions& risk = run.options.risk;
-  body += "<div class=\"charts\">\n";
-  body += Chart::over("Returns", times_)
-              .line(returns_, kGrey, "return")
-              .line(limits_, kBlue, level_name(risk.levels.front()) + "% value at risk")
-              .dots(breaches_, kRed, "breach")
-              .html();
-  body += Chart::over("Annualised volatility", times_)
-              .include(0)
-              .line(volatility_.middle, kBlue, "filtered")
-              .band(volatility_.low, volatility_.high, kBlue, level_name(risk.band) + "% band")
-              .html();
-  if (!smoothed_.middle.empty()) {
-    body += Chart::over("Annualised volatility, given all the data", times_)
-                .include(0)
-                .line(smoothed_.middle, kGreen, "smoothed")
-                .band(smoothed_.low, smoothed_.high, kGreen, level_name(risk.band) + "% band")
-                .html();
-  }
-  if (!slow_.empty()) {
-    body += Chart::over("Slow factor of the log-variance, with its level", times_, 960, 150)
-                .line(slow_, kBlue, "mean")
-                .html();
-    body += Chart::over("Fast factor of the log-variance", times_, 960, 150)
-                .line(fast_.middle, kBlue, "mean")
-                .band(fast_.low, fast_.high, kBlue, "one sd")
-                .html();
-  }
-  body += parameter_charts(run, cloud);
-  body += Chart::over("Effective sample size", times_, 960, 150)
-              .include(0)
-              .line(ess_, kGrey)
-              .dots(resamplings_, kSky, "resample")
-              .dots(refreshes_, kGreen, "refresh")
-              .dots(collapses_, kRed, "collapse")
-              .html();
-  const std::string file = std::filesystem::path(run.source.file).filename().string();
-  return html_page(
-      fmt::format("{} in {}", run.source.column, file == "-" ? "standard input" : file),
-      body + "</div>\n");
+  const ReportCharts charts(*this);
+  return html_page(title,
+                   html_table(rows) + html_warnings(warnings) +
+                       section("Returns and volatility", charts.returns() + charts.volatilities()) +
+                       section("The periods ahead", charts.fans()) +
+                       section("Checks of the model", check_charts(steps, times)) +
+                       section("Parameters", charts.parameters()) +
+                       section("The particles", charts.sample_size()));
 }
 
 }  // namespace svpf::detail

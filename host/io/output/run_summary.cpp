@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
 #include <nlohmann/json.hpp>
 
 #include "host/filter/inspect.hpp"
 #include "host/io/output/steps_csv.hpp"
+#include "host/io/output/tables.hpp"
 #include "host/text/names.hpp"
 
 namespace svpf::detail {
@@ -35,6 +37,36 @@ Json to_json(const MeanSd& value) {
   return {{"mean", value.mean}, {"sd", value.sd}};
 }
 
+Json to_json(const std::optional<double>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json to_json(const Checks& checks) {
+  return {{"returns", checks.returns},
+          {"uniformity_p", checks.uniformity_p},
+          {"clustering_p", checks.clustering_p},
+          {"leverage_p", checks.leverage_p}};
+}
+
+Json to_json(const Frame& table) {
+  Json rows = Json::array();
+  for (std::size_t t = 0; t < table.rows(); ++t) {
+    Json& row = rows.emplace_back(Json{{table.names[0], t + 1}});
+    for (std::size_t k = 1; k < table.names.size(); ++k) {
+      row[table.names[k]] = table.row(t)[k];
+    }
+  }
+  return rows;
+}
+
+std::string describe_shortfall(const Backtest& test) {
+  const std::string losses = test.mean_loss && test.mean_shortfall
+                                 ? fmt::format("breaches lost {:.4g} on average, {:.4g} expected; ",
+                                               *test.mean_loss, *test.mean_shortfall)
+                                 : "";
+  return fmt::format("{}Du-Escanciano p = {:.2g}", losses, test.shortfall_p.value_or(1));
+}
+
 Json to_json(const Backtest& test) {
   return {{"level", test.level},
           {"forecasts", test.forecasts},
@@ -42,7 +74,10 @@ Json to_json(const Backtest& test) {
           {"expected", test.expected},
           {"kupiec_p", test.kupiec_p},
           {"independence_p", test.independence_p},
-          {"christoffersen_p", test.christoffersen_p}};
+          {"christoffersen_p", test.christoffersen_p},
+          {"mean_loss", to_json(test.mean_loss)},
+          {"mean_shortfall", to_json(test.mean_shortfall)},
+          {"shortfall_p", to_json(test.shortfall_p)}};
 }
 
 }  // namespace
@@ -66,14 +101,23 @@ std::string Source::describe() const {
                      name_of(kind), first.empty() ? "" : fmt::format(", {} to {}", first, last));
 }
 
+std::string Source::title() const {
+  const std::string name = std::filesystem::path(file).filename().string();
+  return fmt::format("{} in {}", column, name == "-" ? "standard input" : name);
+}
+
 RunSummary RunSummary::of(const Filter& filter, int horizon) {
+  const std::vector<Horizon> term =
+      horizon > 1 ? filter.term_structure(horizon) : std::vector<Horizon>();
   return {.model = filter.model_name(),
           .parameter_names = filter.parameter_names(),
           .state_names = inspect(filter).state_names,
           .options = filter.options(),
           .summary = filter.summary(),
           .horizon = horizon,
-          .horizon_forecast = horizon > 1 ? std::optional(filter.forecast(horizon)) : std::nullopt};
+          .horizon_forecast = term.empty() ? std::nullopt : std::optional(term.back().sum),
+          .intervals = filter.intervals(filter.options().risk.band),
+          .term = term_table(term)};
 }
 
 std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
@@ -86,9 +130,12 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
       {"Back end", fmt::format("{} ({})", summary.backend, summary.device)}};
   for (std::size_t k = 0; k < parameter_names.size(); ++k) {
     const auto [mean, sd] = summary.last.parameters[k];
-    out.emplace_back(parameter_names[k], options.fixed.contains(parameter_names[k])
-                                             ? fmt::format("{} (fixed)", mean)
-                                             : fmt::format("{:.4f} +- {:.4f}", mean, sd));
+    const auto [low, high] = intervals[state_names.size() + k];
+    out.emplace_back(parameter_names[k],
+                     options.fixed.contains(parameter_names[k])
+                         ? fmt::format("{} (fixed)", mean)
+                         : fmt::format("{:.4f} +- {:.4f} ({}% interval {:.4f} to {:.4f})", mean, sd,
+                                       level_name(options.risk.band), low, high));
   }
   if (const auto& risk = summary.last.risk) {
     const char* unit = source.kind == SeriesKind::prices ? "%" : "";
@@ -109,6 +156,15 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
         fmt::format("Back-test {}%", level_name(test.level)),
         fmt::format("{} breaches, {:.1f} expected; Kupiec p = {:.2g}, Christoffersen p = {:.2g}",
                     test.breaches, test.expected, test.kupiec_p, test.christoffersen_p));
+    if (test.shortfall_p) {
+      out.emplace_back(fmt::format("Shortfall {}%", level_name(test.level)),
+                       describe_shortfall(test));
+    }
+  }
+  if (const auto& checks = summary.checks) {
+    out.emplace_back(
+        "Checks", fmt::format("uniformity p = {:.2g}, clustering p = {:.2g}, leverage p = {:.2g}",
+                              checks->uniformity_p, checks->clustering_p, checks->leverage_p));
   }
   const auto& se = summary.log_likelihood_se;
   const std::string error = se ? fmt::format("; Monte Carlo error {:.2f}", *se) : "";
@@ -167,8 +223,17 @@ std::string RunSummary::json() const {
   for (std::size_t k = 0; k < state_names.size(); ++k) {
     json["states"][state_names[k]] = to_json(summary.last.states[k]);
   }
-  json["log_likelihood_se"] = summary.log_likelihood_se ? Json(*summary.log_likelihood_se) : Json();
+  json["log_likelihood_se"] = to_json(summary.log_likelihood_se);
   json["periods_per_year"] = summary.periods_per_year;
+  for (std::size_t k = 0; k < intervals.size(); ++k) {
+    const std::size_t states = state_names.size();
+    json["intervals"][k < states ? state_names[k] : parameter_names[k - states]] = {
+        {"low", intervals[k].low}, {"high", intervals[k].high}};
+  }
+  json["checks"] = summary.checks ? to_json(*summary.checks) : Json();
+  if (horizon_forecast) {
+    json["term_structure"] = to_json(term);
+  }
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "host/io/output/frame.hpp"
 #include "svpf/series.hpp"
 
 namespace svpf::detail {
@@ -19,6 +20,7 @@ struct Source {
 
   static Source of(const std::string& file, const Series& series);
   [[nodiscard]] std::string describe() const;
+  [[nodiscard]] std::string title() const;
 };
 
 /// All that `svpf filter` has to say at its end.
@@ -33,6 +35,8 @@ struct RunSummary {
   std::optional<Forecast> horizon_forecast;
   std::uint64_t steps = 0;  ///< in this run
   double seconds = 0;
+  std::vector<CredibleInterval> intervals;  ///< of the states, then of the parameters
+  Frame term;
 
   /// All but the source and the speed.
   static RunSummary of(const Filter& filter, int horizon);

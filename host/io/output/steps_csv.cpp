@@ -2,7 +2,10 @@
 
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include "host/filter/inspect.hpp"
+#include "host/io/output/frame.hpp"
 
 namespace svpf::detail {
 
@@ -23,7 +26,7 @@ std::string event_names(const Events& events) {
   return fmt::format("{}", fmt::join(names, " "));
 }
 
-std::vector<std::string> step_columns(const Filter& filter) {
+StepColumns step_columns(const Filter& filter) {
   std::vector<std::string> columns{"y", "x_mean", "x_sd", "ess", "log_pred"};
   for (const std::string& name : filter.parameter_names()) {
     columns.insert(columns.end(), {name + "_mean", name + "_sd"});
@@ -39,10 +42,19 @@ std::vector<std::string> step_columns(const Filter& filter) {
   for (const std::string& name : std::span(standing.state_names).subspan(1)) {
     columns.insert(columns.end(), {name + "_mean", name + "_sd"});
   }
-  return columns;
+  const std::size_t event_at = columns.size();
+  if (standing.forecasts_each_step) {
+    columns.insert(columns.end(), {"pit", "residual"});
+  }
+  for (const std::string& name : filter.parameter_names()) {
+    columns.insert(columns.end(), {name + "_low", name + "_high"});
+  }
+  return {columns, event_at};
 }
 
-std::vector<double> step_numbers(const Estimate& estimate) {
+namespace {
+
+std::vector<double> numbers_before_event(const Estimate& estimate) {
   const MeanSd& x = estimate.states[0];
   std::vector<double> numbers{estimate.y, x.mean, x.sd, estimate.ess, estimate.log_pred};
   for (const MeanSd& parameter : estimate.parameters) {
@@ -61,32 +73,38 @@ std::vector<double> step_numbers(const Estimate& estimate) {
   return numbers;
 }
 
+std::vector<double> numbers_after_event(const Estimate& estimate) {
+  std::vector<double> numbers;
+  if (estimate.risk) {
+    numbers = {estimate.pit.value_or(kMissing), estimate.residual.value_or(kMissing)};
+  }
+  for (const auto& [low, high] : estimate.bands) {
+    numbers.insert(numbers.end(), {low, high});
+  }
+  return numbers;
+}
+
+}  // namespace
+
+std::vector<double> step_numbers(const Estimate& estimate) {
+  std::vector<double> numbers = numbers_before_event(estimate);
+  std::ranges::copy(numbers_after_event(estimate), std::back_inserter(numbers));
+  return numbers;
+}
+
 std::string step_header(const Filter& filter) {
-  return fmt::format("time,{},event\n", fmt::join(step_columns(filter), ","));
+  auto [names, event_at] = step_columns(filter);
+  names.insert(names.begin() + static_cast<std::ptrdiff_t>(event_at), "event");
+  return fmt::format("time,{}\n", fmt::join(names, ","));
 }
 
 std::string step_row(const Estimate& estimate) {
-  const std::vector<double> numbers = step_numbers(estimate);
-  return fmt::format(
-      "{},{},{:.9g},{}\n", estimate.time, estimate.events.missing ? "" : fmt::to_string(estimate.y),
-      fmt::join(numbers.begin() + 1, numbers.end(), ","), event_names(estimate.events));
-}
-
-std::vector<std::string> smoothed_columns() {
-  return {"x_mean", "x_sd", "volatility", "volatility_low", "volatility_high"};
-}
-
-std::vector<double> smoothed_numbers(const Smoothed& smoothed) {
-  const auto& [x, volatility, low, high] = smoothed;
-  return {x.mean, x.sd, volatility, low, high};
-}
-
-std::string smoothed_csv(std::span<const std::string> times, std::span<const Smoothed> smoothed) {
-  std::string rows = fmt::format("time,{}\n", fmt::join(smoothed_columns(), ","));
-  for (std::size_t t = 0; t < smoothed.size(); ++t) {
-    rows += fmt::format("{},{:.9g}\n", times[t], fmt::join(smoothed_numbers(smoothed[t]), ","));
-  }
-  return rows;
+  const std::vector<double> before = numbers_before_event(estimate);
+  const std::vector<double> after = numbers_after_event(estimate);
+  return fmt::format("{},{},{},{}{}{}\n", estimate.time,
+                     estimate.events.missing ? "" : fmt::to_string(estimate.y),
+                     csv_cells(std::span(before).subspan(1)), event_names(estimate.events),
+                     after.empty() ? "" : ",", csv_cells(after));
 }
 
 }  // namespace svpf::detail

@@ -10,13 +10,14 @@ std::string level_name(double level);
 /// The event's names, between spaces.
 std::string event_names(const Events& events);
 
-/// The columns between `time` and `event`, and an estimate's numbers in them.
-std::vector<std::string> step_columns(const Filter& filter);
+/// The columns of numbers. In a file, `time` comes first, and `event` before number `event_at`.
+struct StepColumns {
+  std::vector<std::string> names;
+  std::size_t event_at;
+};
+StepColumns step_columns(const Filter& filter);
+/// NaN where the estimate has none.
 std::vector<double> step_numbers(const Estimate& estimate);
-
-std::vector<std::string> smoothed_columns();
-std::vector<double> smoothed_numbers(const Smoothed& smoothed);
-std::string smoothed_csv(std::span<const std::string> times, std::span<const Smoothed> smoothed);
 
 /// A filter's header, and one row for an estimate. No cell holds a user's text: times are written
 /// anew in ISO 8601, so none can become a spreadsheet formula.

@@ -37,17 +37,4 @@ std::string TailSummary::json() const {
   return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 
-std::string TailSummary::path_rows() const {
-  std::string rows = "path,step,y,x,cumulative\n";
-  for (std::size_t k = 0; k < tail.paths.size(); ++k) {
-    const auto& [x, y] = tail.paths[k];
-    double cumulative = 0;
-    for (std::size_t t = 0; t < y.size(); ++t) {
-      cumulative += y[t];
-      rows += fmt::format("{},{},{:.9g},{:.9g},{:.9g}\n", k + 1, t + 1, y[t], x[t], cumulative);
-    }
-  }
-  return rows;
-}
-
 }  // namespace svpf::detail

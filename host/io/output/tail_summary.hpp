@@ -15,8 +15,6 @@ struct TailSummary {
 
   [[nodiscard]] std::string text() const;
   [[nodiscard]] std::string json() const;
-  /// One CSV row for each period of each path.
-  [[nodiscard]] std::string path_rows() const;
 };
 
 }  // namespace svpf::detail

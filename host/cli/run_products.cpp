@@ -1,0 +1,71 @@
+#include "host/cli/run_products.hpp"
+
+#include <algorithm>
+
+#include "host/filter/inspect.hpp"
+#include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/output/steps_csv.hpp"
+#include "host/io/output/tables.hpp"
+#include "host/model/data.hpp"
+
+namespace svpf::detail {
+
+RunProducts::RunProducts(const FilterRequest& request, const Filter& filter)
+    : request_(request), filter_(filter), report_{.steps = {step_columns(filter).names}} {
+  const Standing standing = inspect(filter);
+  if (!request.report.empty() && !standing.forecasts_each_step) {
+    throw InputError(
+        "--report draws the risk at each step, so it needs an SV model and cannot go with "
+        "--no-risk");
+  }
+  if (!standing.volatility && (!request.smooth.empty() || request.horizon > 1)) {
+    throw InputError("--smooth and --horizon need an SV model");
+  }
+  if (request.horizon < 2 && !(request.term_structure.empty() && request.paths.empty())) {
+    throw InputError("--term-structure and --paths need a --horizon of 2 or more");
+  }
+}
+
+void RunProducts::add(const Estimate& estimate) {
+  if (!request_.report.empty()) {
+    report_.times.push_back(estimate.time);
+    report_.events.push_back(event_names(estimate.events));
+    report_.steps.add(step_numbers(estimate));
+  }
+}
+
+void RunProducts::smooth(std::span<const Observation> data, const std::function<void()>& poll) {
+  report_.smoothed = smoothed_table(filter_.smooth(data, poll));
+  std::vector<std::string> times;
+  for (std::size_t t = 0; t < data.size(); ++t) {
+    times.push_back(label(data[t], t));
+  }
+  replace_file(request_.smooth, report_.smoothed.csv(times));
+}
+
+void RunProducts::write(const RunSummary& run) {
+  if (!request_.draws.empty()) {
+    replace_file(request_.draws, draws_table(filter_, request_.sample).csv());
+  }
+  if (!request_.term_structure.empty()) {
+    replace_file(request_.term_structure, run.term.csv());
+  }
+  if (!request_.paths.empty()) {
+    replace_file(request_.paths, future_table(filter_, request_.horizon, request_.sample).csv());
+  }
+  if (request_.report.empty()) {
+    return;
+  }
+  report_.title = run.source.title();
+  report_.lines = run.lines();
+  report_.warnings = run.summary.warnings;
+  std::ranges::copy_if(run.parameter_names, std::back_inserter(report_.learned),
+                       [&](const std::string& name) { return !run.options.fixed.contains(name); });
+  report_.states = run.state_names;
+  report_.band = run.options.risk.band;
+  report_.draws = draws_table(filter_, 20'000);
+  report_.term = run.term;
+  replace_file(request_.report, report_.html());
+}
+
+}  // namespace svpf::detail

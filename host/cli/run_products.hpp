@@ -1,0 +1,26 @@
+// What `svpf filter` writes at its end, besides the summary and the checkpoint.
+#pragma once
+
+#include "host/cli/filter_run.hpp"
+#include "host/io/output/report.hpp"
+#include "host/io/output/run_summary.hpp"
+
+namespace svpf::detail {
+
+class RunProducts {
+ public:
+  /// Throws InputError for a file that this filter cannot give.
+  RunProducts(const FilterRequest& request, const Filter& filter);
+
+  void add(const Estimate& estimate);
+  /// `data` are the whole history.
+  void smooth(std::span<const Observation> data, const std::function<void()>& poll);
+  void write(const RunSummary& run);
+
+ private:
+  const FilterRequest& request_;
+  const Filter& filter_;
+  Report report_;
+};
+
+}  // namespace svpf::detail

@@ -1,0 +1,86 @@
+#include "host/io/output/tables.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "host/filter/inspect.hpp"
+#include "host/io/output/steps_csv.hpp"
+
+namespace svpf::detail {
+namespace {
+
+/// Neighbours in the cloud are often of one family.
+auto shuffled(auto items, const Filter& filter) {
+  std::shuffle(items.begin(), items.end(), std::mt19937_64(filter.options().seed));
+  return items;
+}
+
+}  // namespace
+
+Frame smoothed_table(std::span<const Smoothed> smoothed) {
+  Frame table{{"x_mean", "x_sd", "volatility", "volatility_low", "volatility_high"}};
+  for (const auto& [x, volatility, low, high] : smoothed) {
+    table.add(std::array{x.mean, x.sd, volatility, low, high});
+  }
+  return table;
+}
+
+Frame draws_table(const Filter& filter, std::size_t count) {
+  Frame table{inspect(filter).state_names};
+  for (const std::string& name : filter.parameter_names()) {
+    table.names.push_back(name);
+  }
+  for (const std::vector<double>& draw : shuffled(filter.draw(count), filter)) {
+    table.add(draw);
+  }
+  return table;
+}
+
+Frame term_table(std::span<const Horizon> term) {
+  if (term.empty()) {
+    return {};
+  }
+  Frame table{{"periods", "volatility", "volatility_low", "volatility_high", "period_variance",
+               "variance"}};
+  for (const TailRisk& tail : term[0].sum.tails) {
+    table.names.insert(table.names.end(),
+                       {"var_" + level_name(tail.level), "es_" + level_name(tail.level)});
+  }
+  double periods = 0;
+  for (const auto& [volatility, low, high, variance, sum] : term) {
+    table.add(std::array{++periods, volatility, low, high, variance, sum.variance});
+    for (const TailRisk& tail : sum.tails) {
+      table.add(std::array{tail.value_at_risk, tail.expected_shortfall});
+    }
+  }
+  return table;
+}
+
+Frame paths_table(std::span<const Simulation> paths) {
+  Frame table{{"path", "step", "y", "x", "cumulative"}};
+  double number = 0;
+  for (const auto& [x, y] : paths) {
+    ++number;
+    double cumulative = 0;
+    for (std::size_t t = 0; t < y.size(); ++t) {
+      table.add(std::array{number, static_cast<double>(t + 1), y[t], x[t], cumulative += y[t]});
+    }
+  }
+  return table;
+}
+
+Frame future_table(const Filter& filter, int periods, std::size_t count) {
+  const Frame paths = paths_table(shuffled(simulate_ahead(filter, periods, count), filter));
+  const std::vector<double> x = paths["x"];
+  const double year = inspect(filter).annual_scale;
+  Frame table{paths.names};
+  table.names.emplace_back("volatility");
+  for (std::size_t t = 0; t < paths.rows(); ++t) {
+    table.add(paths.row(t));
+    table.numbers.push_back(year * std::exp(x[t] / 2));
+  }
+  return table;
+}
+
+}  // namespace svpf::detail

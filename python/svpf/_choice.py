@@ -1,0 +1,135 @@
+"""Choosing among the models."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from svpf import _core
+from svpf._filter import Wanted, run
+from svpf._messages import warn
+from svpf._options import Backend, Prior, with_help
+from svpf._request import options_in, to_request
+from svpf._results import Displayed, Result
+from svpf._series import to_returns
+from svpf._tables import to_frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Choice(Displayed):
+    """Models ranked by how well each predicted a series."""
+
+    table: pd.DataFrame
+    """One row for each model, the best first: its `score` and Monte Carlo error `score_se`, its
+    `lead` over the next, the time `ahead_since` which it has led, and its `best_gain` at any one
+    return, at `best_time`."""
+    leads: pd.DataFrame
+    """Each model's running score, less that of the last in rank."""
+    results: dict[str, Result]
+    warnings: list[str]
+    _text: list[tuple[str, str]] = field(repr=False)
+
+    @property
+    def best(self) -> Result:
+        """The result of the first in rank."""
+        return self.results[self.table.index[0]]
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the running leads, on a new figure or on `ax`."""
+        from svpf._plot import plot_leads  # Matplotlib is slow to import.
+
+        return plot_leads(self.leads, ax)
+
+    def _lines(self) -> Iterable[tuple[str, str]]:
+        return self._text
+
+
+@with_help
+def choose(
+    returns: ArrayLike,
+    models: Sequence[str] | None = None,
+    *,
+    prices: bool = False,
+    demean: bool = False,
+    horizon: int = 1,
+    draws: int = 4000,
+    paths: int = 0,
+    smooth: bool = False,
+    progress: bool | None = None,
+    fixed: Mapping[str, float] | None = None,
+    prior: Prior = "default",
+    seed: int = 1,
+    particles: int = 1_000_000,
+    warmup: int = 100,
+    levels: Sequence[float] = (0.99,),
+    band: float = 0.9,
+    periods_per_year: float | None = None,
+    seasonal: bool = False,
+    backend: Backend = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+) -> Choice:
+    """Filter a series with each model, and rank them by the sum of their log predictions.
+
+    Each prediction was made before its return was seen, so extra parameters need no penalty.
+    `fixed` and `prior` go to the models that have those parameters.
+
+    Args:
+        returns: As for `svpf.filter`.
+        models: Two or more names. The default is every volatility model.
+    """
+    request = to_request(options_in(locals()))
+    wanted = Wanted(horizon, draws, paths, smooth)
+    if isinstance(models, str):
+        raise TypeError(f"give `models` as a list, like [{models!r}, 'sv2']")
+    names = _core.volatility_names() if models is None else list(map(str, models))
+    requests = _core.requests_for(names, request)
+    data = to_returns(returns, prices, demean)
+    results = {}
+    for each in requests:
+        try:
+            results[each.model] = run(each, data, wanted, progress)
+        except RuntimeError as error:
+            raise RuntimeError(f"{each.model}: {error}") from error
+
+    labels = data.times or list(map(str, data.index))
+    ranking = _core.rank([_predictions(*each) for each in results.items()], labels)
+    time_of = dict(zip(labels, data.index, strict=True))
+    rows = {
+        rank.model: {
+            "score": rank.score,
+            "score_se": float("nan") if rank.score_se is None else rank.score_se,
+            "lead": rank.lead,
+            "ahead_since": time_of.get(rank.ahead_since),
+            "best_time": time_of.get(rank.best_time),
+            "best_gain": rank.best_gain,
+        }
+        for rank in ranking.ranks
+    }
+    own = [
+        f"{name}: {warning}"
+        for name, result in results.items()
+        for warning in result.warnings
+        if warning not in data.warnings
+    ]
+    choice = Choice(
+        table=pd.DataFrame.from_dict(rows, orient="index").rename_axis("model"),
+        leads=to_frame(ranking.leads).set_axis(data.index),
+        results={name: results[name] for name in rows},
+        warnings=[*data.warnings, *ranking.warnings, *own],
+        _text=ranking.lines,
+    )
+    warn(choice.warnings)
+    return choice
+
+
+def _predictions(name: str, result: Result) -> _core.Predictions:
+    unscored = result.steps["event"].str.contains("warmup|missing")
+    log_preds = result.steps["log_pred"].mask(unscored.to_numpy(dtype=bool))
+    return _core.Predictions(name, list(log_preds), result.log_likelihood_se)
