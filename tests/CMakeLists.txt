@@ -32,7 +32,8 @@ set_source_files_properties(command_test.cpp process.cpp
   PROPERTIES COMPILE_DEFINITIONS SVPF_COMMAND="$<TARGET_FILE:svpf_command>")
 add_dependencies(svpf_tests svpf_command)
 
-set_property(SOURCE checkpoint_test.cpp command_test.cpp own_observation_test.cpp property_test.cpp
+set_property(SOURCE checkpoint_test.cpp command_test.cpp own_observation_test.cpp
+  path_scores_test.cpp property_test.cpp
   APPEND PROPERTY COMPILE_DEFINITIONS SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_executable(released_program released/program.cpp)
@@ -56,3 +57,9 @@ endif()
 foreach(example bounded_noise linear_gaussian terrain two_gauges)
   add_test(NAME Example.${example} COMMAND ${example})
 endforeach()
+
+# These are too long for an emulator, which takes their models through the tests instead.
+foreach(example bearings dim_target electricity phone)
+  add_test(NAME Gallery.${example} COMMAND ${example})
+endforeach()
+add_test(NAME Gallery.diffusion COMMAND diffusion "${PROJECT_SOURCE_DIR}/examples/eurusd.csv")

@@ -1,7 +1,9 @@
 #include <cmath>
 #include <iostream>
-#include <numeric>
+#include <random>
 
+#include "host/risk/backtest.hpp"
+#include "host/risk/checks.hpp"
 #include "tests/backends.hpp"
 #include "tests/oracles.hpp"
 
@@ -83,6 +85,32 @@ TEST(ModelChecks, RejectTheTrueModelAtTheirStatedRate) {
   }
   for (const int count : rejected) {
     EXPECT_NEAR(count, 20, 13);  // three sds of a binomial(400, 0.05)
+  }
+}
+
+TEST(ModelChecks, HoldTheirLevelsOnUniformsOfAnyNumber) {
+  constexpr int kTrials = 4000;
+  std::mt19937_64 random(1);
+  for (const int count : {50, 250, 1000}) {
+    std::array<double, 4> rejected{};
+    for (int trial = 0; trial < kTrials; ++trial) {
+      detail::PitSums sums;
+      detail::Breaches breaches;
+      for (int t = 0; t < count; ++t) {
+        const double pit = std::uniform_real_distribution<>()(random);
+        sums.add(pit);
+        breaches.add(pit - 1, {0.975, 0.975, 0.9875}, pit);
+      }
+      const auto p = p_values({.backtests = {breaches.test(0.975)}, .checks = sums.test()});
+      for (std::size_t k = 0; k < p.size(); ++k) {
+        rejected[k] += p[k] < 0.05 ? 1.0 / kTrials : 0;
+      }
+    }
+    std::cout << count << " pits: " << testing::PrintToString(rejected) << '\n';
+    for (const double rate : rejected) {  // With few pits, a test may only err on the safe side.
+      EXPECT_LT(rate, 0.065) << count;
+      EXPECT_GT(rate, count < 1000 ? 0.015 : 0.038) << count;
+    }
   }
 }
 

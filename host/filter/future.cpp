@@ -55,7 +55,9 @@ class Future {
   }
 
   [[nodiscard]] std::size_t size() const { return parameters_.size() * each_; }
-  [[nodiscard]] double x(std::size_t i) const { return states_[i * model_.states]; }
+  [[nodiscard]] double x(std::size_t i, std::size_t state = 0) const {
+    return states_[i * model_.states + state];
+  }
   /// The latest return, before any seasonal scale.
   [[nodiscard]] double y(std::size_t i) const { return returns_[i]; }
 
@@ -174,12 +176,17 @@ std::vector<Simulation> simulate_ahead(const Filter& filter, int periods, std::s
                                      detail::kMostPathSteps));
   }
   detail::Future future(filter, count, false);
-  std::vector<Simulation> paths(count);
+  Simulation empty;
+  empty.states.resize(engine.model->scalar ? 0 : engine.model->states);
+  std::vector<Simulation> paths(count, empty);
   for (const double scale : engine.state.cursor.seasons.ahead(periods)) {
     future.step({});
     for (std::size_t i = 0; i < count; ++i) {
       detail::require_finite_future(future.y(i));
       paths[i].x.push_back(future.x(i));
+      for (std::size_t k = 0; k < empty.states.size(); ++k) {
+        paths[i].states[k].push_back(future.x(i, k));
+      }
       paths[i].y.push_back(scale * future.y(i));
     }
   }

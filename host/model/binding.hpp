@@ -22,6 +22,7 @@ struct Binding {
   bool scalar;
   bool gridded;
   bool nearly_normal;
+  bool path_density;
   bool guided;
   bool adapted;  ///< its guide and its look-ahead weight are exact
   bool volatility;

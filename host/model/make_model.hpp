@@ -16,6 +16,7 @@ Model make_model(const M& model) {
   binding->parameters.assign(M::parameters.begin(), M::parameters.end());
   binding->states = detail::kStates<M>;
   binding->scalar = ScalarModel<M>;
+  binding->path_density = detail::PathDensity<M>;
   binding->gridded = detail::Gridded<M>;
   binding->adapted = detail::Guided<M> && detail::LooksAhead<M>;
   binding->guided = detail::Guided<M>;

@@ -45,6 +45,14 @@ class PlainAdapter final : public PlainModel {
   [[nodiscard]] Dynamics dynamics(const P& p) const override {
     return only_if<HasDynamics<M>, Dynamics>([&](auto& m) { return m.dynamics(p); });
   }
+  [[nodiscard]] double log_initial(const PlainState& x, const P& p) const override {
+    return only_if<PathDensity<M>>([&](auto& m) { return detail::log_initial(m, trim(x), p); });
+  }
+  [[nodiscard]] double log_transition(const PlainState& next, const PlainState& x, const P& p,
+                                      const Data& previous, const Data& now) const override {
+    return only_if<PathDensity<M>>(
+        [&](auto& m) { return detail::log_transition(m, trim(next), trim(x), p, previous, now); });
+  }
   void draw_observation(const PlainState& x, const P& p, Random& random, Data& now) const override {
     using Drawn = std::array<double, kObservations<M>>;
     const OwnState<M, double> own = own_state<M, double>(trim(x));
@@ -73,9 +81,6 @@ class PlainAdapter final : public PlainModel {
       const auto prior = detail::transition(m, x, p, previous, now);
       return plain(m.guide(reading_of<M, double>(now), prior, p));
     });
-  }
-  [[nodiscard]] double log_initial_density(double x, const P& p) const override {
-    return only_if<ScalarModel<M>>([&](auto& m) { return log_density(m.initial(p), x); });
   }
   [[nodiscard]] double log_noise_density(double u) const override {
     return only_if<ScalarModel<M>>([&](auto& m) {

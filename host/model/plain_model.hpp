@@ -44,6 +44,10 @@ class PlainModel {
                                               const Data& last) const = 0;
   [[nodiscard]] virtual Noise noise(const P& p) const = 0;
   [[nodiscard]] virtual Dynamics dynamics(const P& p) const = 0;
+  [[nodiscard]] virtual double log_initial(const PlainState& x, const P& p) const = 0;
+  [[nodiscard]] virtual double log_transition(const PlainState& next, const PlainState& x,
+                                              const P& p, const Data& previous,
+                                              const Data& now) const = 0;
   /// Fills in the observations of `now`, whose inputs are set.
   virtual void draw_observation(const PlainState& x, const P& p, Random& random,
                                 Data& now) const = 0;
@@ -55,7 +59,6 @@ class PlainModel {
                                        const Data& now) const = 0;
   [[nodiscard]] virtual Law guide(double x, const P& p, const Data& previous,
                                   const Data& now) const = 0;
-  [[nodiscard]] virtual double log_initial_density(double x, const P& p) const = 0;
   [[nodiscard]] virtual double log_noise_density(double u) const = 0;
   [[nodiscard]] virtual double reach(double depth) const = 0;
   [[nodiscard]] virtual double resolution(const P& p, const Data& now) const = 0;

@@ -26,6 +26,7 @@ Simulation simulate_steps(const Model& model, ParameterValues parameters, std::s
   detail::PathSimulator simulator(*model, {seed, 0, detail::Purpose::simulate});
   detail::Path path = simulator.start(model->plain->decode(space.centre(), false));
   Simulation series;
+  series.states.resize(model->scalar ? 0 : model->states);
   for (std::size_t t = 0; t < length; ++t) {
     const std::span<const double> inputs = inputs_of(t);
     if (model->takes.inputs > 0 || !inputs.empty()) {
@@ -38,6 +39,9 @@ Simulation simulate_steps(const Model& model, ParameterValues parameters, std::s
       throw InputError("the simulated series overflowed; lower the parameters or the length");
     }
     series.x.push_back(path.x[0]);
+    for (std::size_t k = 0; k < series.states.size(); ++k) {
+      series.states[k].push_back(path.x[k]);
+    }
     series.y.push_back(y[0]);
     if (y.size() > 1) {
       series.more.emplace_back(y.begin() + 1, y.end());

@@ -11,11 +11,10 @@ namespace svpf::detail {
 /// right. A pit's side is 2 pit - 1, and its size is the absolute value of that.
 struct PitSums {
   static constexpr int kLags = 10;
-  static constexpr int kDegrees = 4;
 
   std::uint64_t count = 0;
-  std::array<double, kDegrees> hermite{};  ///< polynomials of the pit's normal score, from degree 1
-  std::array<double, kLags> sides{};       ///< the latest first
+  std::array<double, 4> powers{};     ///< of the pit's normal score, from the first
+  std::array<double, kLags> sides{};  ///< the latest first
 
   // The rest leave out the first `kLags` pits. `drift` is the sum of the `kLags` sides before.
   double size = 0;

@@ -1,4 +1,4 @@
-// The likelihood of a model with a scalar state: its gradient, its surface and its maximum.
+// The likelihood of a model: its gradient, its surface and its maximum.
 #pragma once
 
 #include <functional>
@@ -36,6 +36,7 @@ struct FitOptions {
   std::uint32_t particles = 20'000;
   std::uint64_t seed = 1;
   std::function<void()> poll;  ///< called often; it may throw to stop the work
+  int passes = 1;  ///< of a recursive fit over the data, which a short series needs several of
 };
 
 struct Fit {
@@ -55,7 +56,7 @@ struct Fit {
   double bic = 0;
   bool converged = false;
   bool on_boundary = false;
-  std::vector<std::vector<double>> path;  ///< a recursive fit's estimates after each observation
+  std::vector<std::vector<double>> path;  ///< a recursive fit's estimates, over its last pass
   std::vector<std::string> warnings;
   std::vector<Message> advice{};  ///< the warnings again, with their options apart
 };

@@ -52,4 +52,18 @@ SVPF_HD Real square(const Real& x) {
   return x * x;
 }
 
+/// The angle of the point (x, y), from -pi to pi, to within 1e-7 and rounding.
+template <class Real>
+SVPF_HD Real arctan2(const Real& y, const Real& x) {
+  // Three halvings of the angle leave a tangent under 0.2, whose series is short.
+  Real t = y / (sqrt(x * x + y * y + 1e-36F) + abs(x));
+  t = t / (1.0F + sqrt(1.0F + t * t));
+  t = t / (1.0F + sqrt(1.0F + t * t));
+  const Real s = t * t;
+  const Real tail = Real(1.0 / 5) - s * (Real(1.0 / 7) - s * Real(1.0 / 9));
+  const Real angle = 8.0F * t * (1.0F - s * (Real(1.0 / 3) - s * tail));
+  const Real pi = Real(3.14159265358979324);
+  return select(x < 0.0F, select(y < 0.0F, -pi, pi) - angle, angle);
+}
+
 }  // namespace svpf

@@ -14,6 +14,8 @@ struct Simulation {
   /// For a model with `takes`, as in `Observation`: one list for each step.
   std::vector<std::vector<double>> more{};
   std::vector<std::vector<double>> inputs{};
+  /// For a vector state: one list for each state, of which `x` is the first.
+  std::vector<std::vector<double>> states{};
 
   [[nodiscard]] std::vector<Observation> observations() const;
 };

@@ -54,6 +54,31 @@ SVPF_HD State<M, Real> draw_next(const M& model, const State<M, Real>& x, const 
   }
 }
 
+/// These two are for a model with a `PathDensity`.
+template <class M, class Real>
+SVPF_HD Real log_initial(const M& model, const State<M, Real>& x, const Values<Real>& p) {
+  if constexpr (ScalarModel<M>) {
+    return log_density(model.initial(p), x[0]);
+  } else {
+    return model.log_initial(x, p);
+  }
+}
+
+template <class M, class Real, class Number>
+SVPF_HD Real log_transition(const M& model, const State<M, Real>& next, const State<M, Real>& x,
+                            const Values<Real>& p, const Datum<Number>& previous,
+                            const Datum<Number>& now) {
+  if constexpr (ScalarModel<M>) {
+    return log_density(detail::transition(model, x[0], p, previous, now), next[0]);
+  } else if constexpr (WeighsMoves<M, Last<M, double>, Inputs<M, double>>) {
+    return model.log_transition(next, x, p, last_of<M, Real>(previous), inputs_of<M, Real>(now));
+  } else if constexpr (WeighsMoves<M, Last<M, double>>) {
+    return model.log_transition(next, x, p, last_of<M, Real>(previous));
+  } else {
+    return model.log_transition(next, x, p);
+  }
+}
+
 /// log g(y | x), for a step at which something was seen.
 template <class M, class Real, class Number>
 SVPF_HD Real log_observation(const M& model, const Datum<Number>& now, const State<M, Real>& x,

@@ -42,6 +42,17 @@ concept LooksAhead = TransitsPlainly<M> &&
   m.log_look_ahead(y, m.transition(0.0, p, last), p);
 };
 
+template <class M, class... More>
+concept WeighsMoves = requires(const M m, State<M, double> x, Values<double> p, More... more) {
+  { m.log_initial(x, p) } -> std::same_as<double>;
+  { m.log_transition(x, x, p, more...) } -> std::same_as<double>;
+};
+
+/// Whether a path of the state has a density, which the tangent and smooth filters need.
+template <class M>
+concept PathDensity = ScalarModel<M> || WeighsMoves<M> || WeighsMoves<M, Last<M, double>> ||
+    WeighsMoves<M, Last<M, double>, Inputs<M, double>>;
+
 /// Whether the first state is the log-variance of y. A vector state must say what follows from
 /// that.
 template <class M>

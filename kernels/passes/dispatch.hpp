@@ -9,7 +9,7 @@
 namespace svpf::detail {
 
 template <class M>
-inline constexpr bool kMarkable = ScalarModel<M>&& kParameters<M> > 0;
+inline constexpr bool kMarkable = PathDensity<M>&& kParameters<M> > 0;
 
 /// The options are checked against the model, so it is never asked for a pass that it lacks.
 template <class M, class Real, bool learns, class Runner>

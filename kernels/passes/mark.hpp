@@ -7,14 +7,14 @@ namespace svpf::detail {
 
 /// log f(x | before) + log g(y | x), and at the first step the initial density of `before`.
 template <class M, class Real>
-SVPF_HD Real log_path_factor(const M& model, const Values<Real>& p, Real before, Real x,
-                             const Sweep& sweep) {
-  Real sum = log_density(transition(model, before, p, sweep.previous, sweep.now), x);
+SVPF_HD Real log_path_factor(const M& model, const Values<Real>& p, const State<M, Real>& before,
+                             const State<M, Real>& x, const Sweep& sweep) {
+  Real sum = log_transition(model, x, before, p, sweep.previous, sweep.now);
   if (sweep.now.any()) {
-    sum = sum + log_observation(model, sweep.now, State<M, Real>{x}, p);
+    sum = sum + log_observation(model, sweep.now, x, p);
   }
   if (sweep.stream.step == 0) {
-    sum = sum + log_density(model.initial(p), before);
+    sum = sum + log_initial(model, before, p);
   }
   return sum;
 }
@@ -30,14 +30,16 @@ class Mark : public Pass<M, Real, true> {
   using Base::carried;
   using Base::control_;
   using Base::model_;
+  using Base::states;
   using Base::sweep_;
+  using X = State<M, Real>;
 
  public:
   using Base::Base;
   using typename Base::Particle;
 
-  static constexpr Layout layout{1, carried};
-  static constexpr int draws = 1;
+  static constexpr Layout layout{states, carried};
+  static constexpr int draws = states;
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {
     return inherit<Particle>(sweep_, control_, i);
@@ -47,13 +49,13 @@ class Mark : public Pass<M, Real, true> {
                      Sums<Real, layout.size()>& sums) const {
     auto& [x, marks, log_weight] = particle;
     const Values<Real> p = spread<M, Real>(sweep_.fixed);
-    const Real before = x[0];
+    const X before = x;
     propagate<false>(model_, particle, p, z, sweep_);
     weigh(model_, particle, p, sweep_);
     if constexpr (kind == PassKind::tangent) {
-      differentiate(marks, p, before, x[0]);
+      differentiate(marks, p, before, x);
     } else {
-      reweigh(marks, p, before, x[0]);
+      reweigh(marks, p, before, x);
     }
     const Real weight = sums.admit(log_weight);
     Values<Real> counted;
@@ -68,7 +70,8 @@ class Mark : public Pass<M, Real, true> {
  private:
   using Marks = decltype(Particle::theta);
 
-  SVPF_HD void differentiate(Marks& marks, const Values<Real>& p, Real before, Real x) const {
+  SVPF_HD void differentiate(Marks& marks, const Values<Real>& p, const X& before,
+                             const X& x) const {
     using Number = Dual<Real, carried>;
     Values<Number> variables;
     SVPF_UNROLL
@@ -78,21 +81,28 @@ class Mark : public Pass<M, Real, true> {
       variables.complement[k] = Number::constant(p.one_minus(k));
       variables.complement[k].slope[k] = -1.0F;
     }
-    const Number factor =
-        log_path_factor(model_, variables, Number::constant(before), Number::constant(x), sweep_);
+    State<M, Number> from;
+    State<M, Number> to;
+    SVPF_UNROLL
+    for (int k = 0; k < states; ++k) {
+      from[k] = Number::constant(before[k]);
+      to[k] = Number::constant(x[k]);
+    }
+    const Number factor = log_path_factor(model_, variables, from, to, sweep_);
     SVPF_UNROLL
     for (int k = 0; k < carried; ++k) {
-      marks[k] = factor.slope[k] + (first() ? Real(0.0F) : marks[k] - control_.centre[1 + k]);
+      marks[k] = factor.slope[k] + (first() ? Real(0.0F) : marks[k] - control_.centre[states + k]);
     }
   }
 
-  SVPF_HD void reweigh(Marks& marks, const Values<Real>& p, Real before, Real x) const {
+  SVPF_HD void reweigh(Marks& marks, const Values<Real>& p, const X& before, const X& x) const {
     const Real pivot = log_path_factor(model_, p, before, x, sweep_);
     SVPF_UNROLL
     for (int k = 0; k < (carried < kMaxPoints ? carried : kMaxPoints); ++k) {
       const Real other =
           log_path_factor(model_, spread<M, Real>(sweep_.others[k]), before, x, sweep_);
-      marks[k] = exp(other - pivot) * (first() ? Real(1.0F) : marks[k] / control_.centre[1 + k]);
+      marks[k] =
+          exp(other - pivot) * (first() ? Real(1.0F) : marks[k] / control_.centre[states + k]);
     }
   }
 

@@ -24,7 +24,7 @@ def test_the_defaults_give_what_the_command_gives(command, returns):
     for field in ("observations", "log_likelihood", "parameters", "x", "volatility", "forecast"):
         assert getattr(result, field) == expected[field]
     assert result.backtests == expected["backtests"]
-    rows = pd.read_csv("steps.csv", index_col=0, parse_dates=True, keep_default_na=False)
+    rows = pd.read_csv("steps.csv", index_col=0, parse_dates=True).fillna({"event": ""})
     assert result.steps.index.equals(returns.index)
     assert list(result.steps.columns) == list(rows.columns)
     assert list(result.steps.pop("event")) == list(rows.pop("event"))

@@ -104,9 +104,13 @@ void add_warnings(Fit& result, const detail::Binding& model, const Optimum& opti
 Fit fit(const Model& model, std::span<const Observation> data, const FitOptions& options,
         Hardware hardware) {
   const detail::Phase phase("svpf: fit");
-  if (!model || !model->integrable()) {
-    throw InputError(
-        "a fit needs the likelihood from a grid or a Gaussian filter, and this model has neither");
+  if (!model || !(model->integrable() || options.recursive)) {
+    throw InputError(detail::message(
+        "a fit needs the likelihood from a grid or a Gaussian filter, and this model has neither; "
+        "<recursive> needs only the density of its state's path"));
+  }
+  if (options.passes < 1 || options.passes > 1000 || (options.passes > 1 && !options.recursive)) {
+    throw InputError(detail::message("<passes> must be from 1 to 1000, and needs <recursive>"));
   }
   if (options.profile && options.recursive) {
     throw InputError(detail::message(
@@ -133,7 +137,12 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
                         ? detail::fit_recursively(model, space, series.units, data, options,
                                                   placement.hardware, result.path)
                         : detail::maximise(objective, space.centre(), space.free());
-  optimum.value = options.recursive ? objective({optimum.theta}).front() : optimum.value;
+  if (options.recursive) {
+    optimum.value = model->integrable()
+                        ? objective({optimum.theta}).front()
+                        : detail::particle_log_likelihood(model, optimum.theta, series.units, data,
+                                                          options, placement.hardware);
+  }
   if (!std::isfinite(optimum.value)) {
     throw FilterError(
         "no parameter values were found that can explain the data; check them for outliers");

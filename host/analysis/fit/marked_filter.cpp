@@ -11,9 +11,10 @@ namespace detail {
 
 Engine marked_engine(const Model& model, Options options, Hardware hardware,
                      const Marking& marking) {
-  if (!model || !model->scalar || model->size() == 0) {
+  if (!model || !model->path_density || model->size() == 0) {
     throw InputError(
-        "the tangent and smooth filters need parameters, and a scalar state's density");
+        "the tangent and smooth filters need parameters, and the density of the state's path; a "
+        "vector state gives that by `log_initial` and `log_transition`");
   }
   const Policy policy = Policy::of(options, *model);
   if (options.fixed.size() < model->parameters.size() || policy.guided || policy.auxiliary) {

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "host/analysis/fit/marked_filter.hpp"
 
@@ -33,16 +34,26 @@ struct Ascent {
 
 /// Marks that remember whole paths grow noisier without end, and would drown the score. Starting
 /// them afresh loses only the filter's short memory, and leaves the score's mean zero at the truth.
-constexpr std::size_t kMarkLife = 200;
+constexpr std::size_t kMarkLife = 200;  ///< in observations
 
-void clear_marks(CloudMemory& cloud, std::uint32_t particles) {
+void clear_marks(CloudMemory& cloud, int states, std::uint32_t particles) {
   const std::vector<double> zeros(particles);
-  for (int column = 1; column + 1 < cloud.columns(); ++column) {
+  for (int column = states; column + 1 < cloud.columns(); ++column) {
     cloud.write(column, zeros);
   }
   Control control = cloud.control();
-  std::fill(control.centre.begin() + 1, control.centre.end(), 0.0F);
+  std::fill(control.centre.begin() + states, control.centre.end(), 0.0F);
   cloud.restore(control);
+}
+
+Options fixed_at(const Binding& model, const Theta<double>& theta, const Units& units,
+                 const FitOptions& fit) {
+  Options options{.particles = fit.particles, .seed = fit.seed, .risk = {.each_step = false}};
+  const std::vector<double> values = values_at(model, theta, units);
+  for (int k = 0; k < model.size(); ++k) {
+    options.fixed[model.parameters[k].name] = values[k];
+  }
+  return options;
 }
 
 }  // namespace
@@ -59,43 +70,45 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
     }
     return theta;
   };
-  Options start{.particles = options.particles, .seed = options.seed};
-  for (int k = 0; k < model->size(); ++k) {
-    start.fixed[model->parameters[k].name] = values_at(*model, space.centre(), units)[k];
-  }
-  Engine engine = marked_engine(model, start, hardware, {Marks::tangent});
+  Engine engine = marked_engine(model, fixed_at(*model, space.centre(), units, options), hardware,
+                                {Marks::tangent});
   const Units apart{units.level - engine.state.units.level};  // the series' from the filter's
 
   Ascent ascent{VectorXd::Zero(size)};
   VectorXd halfway = ascent.average;
-  for (std::size_t t = 0; t < data.size(); ++t) {
+  VectorXd score = VectorXd::Zero(size);
+  const std::size_t steps = data.size() * options.passes;
+  for (std::size_t t = 0; t < steps; ++t) {
     if (options.poll) {
       options.poll();
     }
-    update(engine, data.subspan(t, 1));
-    VectorXd score(size);
+    update(engine, data.subspan(t % data.size(), 1));
     for (Eigen::Index j = 0; j < size; ++j) {
       const int k = free[j];
       const Parameter& parameter = model->parameters[k];
       const double slope = value_slope(parameter.range, theta_at(ascent.position)[k]);
-      score[j] = engine.marks[k] * apart.restored(parameter.unit, MeanSd{0, slope}).sd;
+      score[j] += engine.marks[k] * apart.restored(parameter.unit, MeanSd{0, slope}).sd;
     }
-    ascent.follow(score);
-    Theta<double> next = theta_at(ascent.position);
-    for (int k = 0; k < model->size(); ++k) {
-      next[k] = Units{-apart.level}.scaled(model->parameters[k], next[k]);
+    if (!engine.state.last.events.missing) {
+      ascent.follow(std::exchange(score, VectorXd::Zero(size)));
+      Theta<double> next = theta_at(ascent.position);
+      for (int k = 0; k < model->size(); ++k) {
+        next[k] = Units{-apart.level}.scaled(model->parameters[k], next[k]);
+      }
+      engine.cloud->retune(next);
+      if (engine.state.observations % kMarkLife == 0) {
+        clear_marks(*engine.cloud, model->states, options.particles);
+      }
     }
-    engine.cloud->retune(next);
-    if ((t + 1) % kMarkLife == 0) {
-      clear_marks(*engine.cloud, options.particles);
+    if (t + data.size() >= steps) {
+      path.push_back(values_at(*model, theta_at(ascent.average), units));
     }
-    path.push_back(values_at(*model, theta_at(ascent.average), units));
-    halfway = 2 * t <= data.size() ? ascent.average : halfway;
+    halfway = 2 * t <= steps ? ascent.average : halfway;
   }
 
-  // Weighing the later steps more costs a third in variance.
-  const MatrixXd covariance =
-      4.0 / 3 * (ascent.steps * ascent.information).ldlt().solve(MatrixXd::Identity(size, size));
+  // Weighing the later steps more costs a third in variance. More passes bring no more data.
+  const MatrixXd information = ascent.steps / options.passes * ascent.information;
+  const MatrixXd covariance = 4.0 / 3 * information.ldlt().solve(MatrixXd::Identity(size, size));
   Optimum optimum{theta_at(ascent.average), 0, {}, true};
   for (Eigen::Index j = 0; j < size; ++j) {
     optimum.covariance[free[j]][free[j]] = covariance(j, j);
@@ -103,6 +116,18 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
         optimum.converged && square(ascent.average[j] - halfway[j]) < 16 * covariance(j, j);
   }
   return optimum;
+}
+
+double particle_log_likelihood(const Model& model, const Theta<double>& theta, const Units& units,
+                               std::span<const Observation> data, const FitOptions& options,
+                               Hardware hardware) {
+  Engine engine(model, fixed_at(*model, theta, units, options), hardware);
+  update(engine, data, [&](const Estimate& /*estimate*/) {
+    if (options.poll) {
+      options.poll();
+    }
+  });
+  return engine.state.log_likelihood;
 }
 
 }  // namespace svpf::detail

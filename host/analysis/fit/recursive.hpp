@@ -11,4 +11,9 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
                         std::span<const Observation> data, const FitOptions& options,
                         Hardware hardware, std::vector<std::vector<double>>& path);
 
+/// For a model that no quadrature can follow.
+double particle_log_likelihood(const Model& model, const Theta<double>& theta, const Units& units,
+                               std::span<const Observation> data, const FitOptions& options,
+                               Hardware hardware);
+
 }  // namespace svpf::detail

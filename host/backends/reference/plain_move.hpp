@@ -11,14 +11,13 @@ namespace svpf::detail {
 struct PlainMove {
   const PlainModel& model;
   const Step& step;
-  double before;
-  double x;
+  PlainState before;
+  PlainState x;
 
   [[nodiscard]] double log_factor(const Values<double>& p) const {
-    const auto f = model.transition(before, p, step.previous, step.now);
-    return model.log_noise_density((x - f.mean) / f.sd) - std::log(f.sd) +
-           (step.now.any() ? model.log_observation(step.now, {x}, p) : 0) +
-           (step.index == 0 ? model.log_initial_density(before, p) : 0);
+    return model.log_transition(x, before, p, step.previous, step.now) +
+           (step.now.any() ? model.log_observation(step.now, x, p) : 0) +
+           (step.index == 0 ? model.log_initial(before, p) : 0);
   }
 
   [[nodiscard]] double ratio(const Values<double>& other, const Values<double>& pivot) const {

@@ -14,7 +14,7 @@ PlainQuadrature::PlainQuadrature(const PlainModel& model, const Values<double>& 
   const double reach = sd * model.reach(kInitialDepth * kStepInSds / fineness.step_in_sds);
   cover(mean - reach, mean + reach, std::min(finest(mean, {}, {}), fineness.step_in_sds * sd));
   for (std::size_t i = 0; i < log_mass_.size(); ++i) {
-    log_mass_[i] = model.log_initial_density(node(i), p);
+    log_mass_[i] = model.log_initial({node(i)}, p);
   }
   normalise();
 }

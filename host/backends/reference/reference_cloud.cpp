@@ -237,7 +237,7 @@ class ReferenceCloud final : public Cloud {
       x = model_.draw_next(x, p, step.previous, step.now, z);
     }
     if (setup_.marks != Marks::none) {
-      mark(i, {model_, step, cloud_[0][i], x[0]});
+      mark(i, {model_, step, state(i), x});
     }
     set_state(i, x);
     return log_weight + (step.now.any() ? model_.log_observation(step.now, x, p) : 0);
@@ -246,7 +246,7 @@ class ReferenceCloud final : public Cloud {
   void mark(std::uint32_t i, const PlainMove& move) {
     const int marks = setup_.marks == Marks::tangent ? carried_ : std::min(carried_, kMaxPoints);
     for (int k = 0; k < marks; ++k) {
-      double& value = cloud_[1 + k][i];
+      double& value = cloud_[states_ + k][i];
       const bool first = move.step.index == 0;
       value = setup_.marks == Marks::tangent
                   ? (first ? 0 : value - mean_[k]) + move.slope(fixed_, k)

@@ -43,7 +43,7 @@ void fields(auto& io, Prospect& v) {
   io("next_state", v.next_state)("parameters", v.parameters)("recent", v.recent);
 }
 void fields(auto& io, PitSums& v) {
-  io("count", v.count)("hermite", v.hermite)("sides", v.sides)("size", v.size)(
+  io("count", v.count)("powers", v.powers)("sides", v.sides)("size", v.size)(
       "size_squared", v.size_squared)("earlier_size", v.earlier_size)(
       "size_times_earlier", v.size_times_earlier)("drift", v.drift)(
       "drift_squared", v.drift_squared)("size_times_drift", v.size_times_drift);
