@@ -9,7 +9,7 @@ int main(int argc, char** argv) try {
   using namespace example;
   const Bearings scene;
   const svpf::Model model = svpf::make_model(scene);
-  const svpf::Simulation run = svpf::simulate(model, {}, 60, 1);
+  const svpf::Simulation run = svpf::simulate(model, {}, 55, 1);
   const Track track(model, run, 100'000);
 
   Picture picture;

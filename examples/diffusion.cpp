@@ -33,8 +33,8 @@ void check_against_kalman(Picture& picture) {
   std::printf("Ornstein-Uhlenbeck: log-likelihood %.2f, exactly %.2f; score of the rate %.2f\n",
               found[4].y, exact[4].y, score);
 
-  const double top = std::ceil(exact[4].y) + 2;
-  picture.panel("Ornstein-Uhlenbeck: log-likelihood by rate", {0.5, top - 6}, {1.5, top});
+  const double top = std::ceil(exact[4].y) + 0.5;
+  picture.panel("Ornstein-Uhlenbeck: log-likelihood by rate", {0.5, top - 2.5}, {1.5, top});
   picture.line(exact, kRed, "exact");
   picture.dots(found, kBlue, "smooth filter", 6);
   picture.line({{0.8, found[4].y - 0.2 * score}, {1.2, found[4].y + 0.2 * score}}, kGreen,

@@ -33,7 +33,7 @@ int main(int argc, char** argv) try {
     return (film.frame(kFrames - 1)[static_cast<int>(at.y) * kSide + static_cast<int>(at.x)] + 2) /
            5;
   });
-  picture.dots({{track.truth.back().x + 0.5, track.truth.back().y + 0.5}}, kRed, "the target");
+  picture.dots({{track.truth.back().x + 0.5, track.truth.back().y + 0.5}}, kRed, "the target", 5);
   picture.panel("All the frames", {0, 0}, {kSide, kSide});
   picture.dots(brightest, kGrey, "brightest pixels");
   picture.line(track.truth, kRed, "truth");

@@ -4,10 +4,11 @@
 
 namespace example {
 
-/// A log spot price that is a level plus two Ornstein-Uhlenbeck factors, seen each day through
-/// three futures. The fast factor may also jump, which makes a spike. For delivery tau days ahead
+/// A log spot price that is the sum of two Ornstein-Uhlenbeck factors, seen each day through three
+/// futures. The slow factor reverts to a level. The fast one reverts to zero, and may also jump,
+/// which makes a spike. For delivery tau days ahead
 ///
-///     log F = level + phi^tau slow + phi_fast^tau fast
+///     log F = level + phi^tau (slow - level) + phi_fast^tau fast
 ///
 /// where the market's risk premium is taken to cancel the convexity. A future for a period is the
 /// mean of F over its dates.
@@ -94,14 +95,14 @@ struct Electricity {
   /// The stationary law, but for the jumps.
   template <class Real>
   static SVPF_HD Laws<Real> start(const P<Real>& p) {
-    return {{{0.0F, p[sigma] / sqrt(p.one_minus_square(phi))},
+    return {{{p[level], p[sigma] / sqrt(p.one_minus_square(phi))},
              {0.0F, p[sigma_fast] / sqrt(p.one_minus_square(phi_fast))}}};
   }
 
   template <class Real>
   static SVPF_HD Laws<Real> move(const State<Real>& x, const P<Real>& p, Real jumps) {
-    return {
-        {{p[phi] * x[slow], p[sigma]}, {p[phi_fast] * x[fast] + jumps * p[jump], p[sigma_fast]}}};
+    return {{{x[slow] + p.one_minus(phi) * (p[level] - x[slow]), p[sigma]},
+             {p[phi_fast] * x[fast] + jumps * p[jump], p[sigma_fast]}}};
   }
 
   template <class Real>
@@ -114,7 +115,8 @@ struct Electricity {
     Real sum = 0.0F;
     for (int date = 0; date < dates; ++date) {
       const float tau = ahead[future] + static_cast<float>(date) * spacing[future];
-      sum = sum + exp(exp(tau * log(p[phi])) * x[slow] + exp(tau * log(p[phi_fast])) * x[fast]);
+      sum = sum + exp(exp(tau * log(p[phi])) * (x[slow] - p[level]) +
+                      exp(tau * log(p[phi_fast])) * x[fast]);
     }
     return p[level] + log(sum / static_cast<float>(dates));
   }

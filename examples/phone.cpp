@@ -34,7 +34,7 @@ int main(int argc, char** argv) try {
   }
   picture.line(track.truth, kRed, "truth", 1);
   picture.line(track.estimates, kBlue, "filter", 1);
-  track.draw_errors(picture, "Metres, by step", 25);
+  track.draw_errors(picture, "Metres, by step", 20);
   picture.dots(indoors, kBlack, "indoors");
   picture.save(argc > 1 ? argv[1] : "phone.svg");
 } catch (const std::exception& error) {

@@ -19,8 +19,8 @@ struct Phone {
   static constexpr float kCell = 2;   ///< metres
   static constexpr float kMiddle = kCells * kCell / 2;
   static constexpr float kRange = 35;       ///< the sd of the phone's place about the middle
-  static constexpr float kStep = 4;         ///< and of its move
-  static constexpr float kNoise = 2;        ///< and of a reading, in dB
+  static constexpr float kStep = 3;         ///< and of its move
+  static constexpr float kNoise = 1;        ///< and of a reading, in dB
   static constexpr float kNoSignal = -200;  ///< in the maps and in the readings
 
   svpf::Table table;  ///< a map in dBm for each mast, row by row from the south-west

@@ -19,9 +19,10 @@ std::array<double, 4> p_values(const Summary& summary) {
 
 /// How many of `series` simulated series each test rejects at 5%.
 std::array<int, 4> rejections(const char* truth, const Named& values, const char* model,
-                              const Options& options, std::size_t length, int series) {
+                              const Options& options, std::size_t length, int series,
+                              int first_seed = 1) {
   std::array<int, 4> rejected{};
-  for (int seed = 1; seed <= series; ++seed) {
+  for (int seed = first_seed; seed < first_seed + series; ++seed) {
     const auto data = simulate(builtin_model(truth), values, length, seed).observations();
     const auto p =
         p_values(run_on({BackendKind::cpu, 1}, builtin_model(model), options, data).summary);
@@ -72,6 +73,7 @@ SVPF_ON_EVERY_BACKEND(Pits);
 
 TEST(ModelChecks, RejectTheTrueModelAtTheirStatedRate) {
   std::array<int, 4> rejected{};
+  int seed = 1;
   const Named two{{"mu", 0},         {"phi", 0.99},        {"sigma", 0.1},     {"rho", -0.5},
                   {"phi_fast", 0.8}, {"sigma_fast", 0.25}, {"rho_fast", -0.7}, {"nu", 8},
                   {"skew", -0.2},    {"mean", 0.05}};
@@ -80,7 +82,8 @@ TEST(ModelChecks, RejectTheTrueModelAtTheirStatedRate) {
                                               {"sv-t", daily({{"nu", 5}}), 40},
                                               {"sv2", two, 40}}) {
     const auto more =
-        rejections(model, values, model, {.particles = 512, .fixed = values}, 600, series);
+        rejections(model, values, model, {.particles = 2048, .fixed = values}, 600, series, seed);
+    seed += series;  // Models that share a seed share their noise.
     std::transform(more.begin(), more.end(), rejected.begin(), rejected.begin(), std::plus<>());
   }
   for (const int count : rejected) {

@@ -130,7 +130,7 @@ TEST(Electricity, HasTheKalmanFiltersLikelihoodAndScoreForSingleDates) {
 TEST(Electricity, IsCalibratedWithDeliveryPeriodsAndSpikes) {
   const Model model = make_model(example::Electricity{});
   const Fit found = fit(model, simulate(model, kMarket, 3000, 2).observations(),
-                        {.recursive = true, .particles = 3000, .passes = 3}, kCpu);
+                        {.recursive = true, .particles = 10'000, .passes = 5}, kCpu);
   EXPECT_EQ(found.path.size(), 3000);
   for (const Fit::Value& value : found.parameters) {
     std::cout << value.name << ' ' << value.estimate << " +- " << value.se << '\n';

@@ -170,7 +170,7 @@ TEST(Phone, IsFoundAgainAsSoonAsItLeavesABuilding) {
   std::vector<double> lost;
   std::vector<double> found;
   std::vector<double> usual;
-  for (int seed = 1; seed <= 40; ++seed) {
+  for (int seed = 1; seed <= 80; ++seed) {
     const Simulation run = simulate(model, {}, 100, seed);
     const Track track(model, run, 10'000, kOneCore);
     coverage.add(track);
@@ -192,7 +192,7 @@ TEST(Phone, IsFoundAgainAsSoonAsItLeavesABuilding) {
             << median(found) << " after one reading, and " << median(usual) << " outdoors\n";
   EXPECT_LT(median(found), 0.6 * median(lost));
   EXPECT_LT(median(found), 1.5 * median(usual));
-  EXPECT_LT(median(usual), 4);  // one step's sd
+  EXPECT_LT(median(usual), 3);  // one step's sd
   coverage.expect_nine_in_ten();
 }
 

@@ -73,6 +73,7 @@ void PitSums::add(double pit) {
     size_squared += own * own;
     for (int k = 0; k < kLags; ++k) {
       earlier_size[k] += std::abs(sides[k]);
+      earlier_squared[k] += square(sides[k]);
       size_times_earlier[k] += own * std::abs(sides[k]);
     }
     drift += before;
@@ -88,15 +89,17 @@ std::optional<Checks> PitSums::test() const {
     return std::nullopt;
   }
   static_assert(kLags % 2 == 0);
-  // Each of these is n times a variance or a covariance.
   const auto n = static_cast<double>(count - kLags);
-  const double sizes = std::max(size_squared - size * size / n, 1e-9);
-  const double drifts = std::max(drift_squared - drift * drift / n, 1e-9);
+  // The squared correlation of the size with another number, as a chi-squared of one degree.
+  const auto against = [&](double sum, double squares, double products) {
+    const double variances = (size_squared - size * size / n) * (squares - sum * sum / n);
+    return (n - 1) * square(products - size * sum / n) / std::max(variances, 1e-9);
+  };
   double box_pierce = 0;
   for (int k = 0; k < kLags; ++k) {
-    box_pierce += n * square((size_times_earlier[k] - size * earlier_size[k] / n) / sizes);
+    box_pierce += against(earlier_size[k], earlier_squared[k], size_times_earlier[k]);
   }
-  const double leverage = n * square(size_times_drift - size * drift / n) / (sizes * drifts);
+  const double leverage = against(drift, drift_squared, size_times_drift);
   return Checks{count, chi_squared_tail(normality(powers, static_cast<double>(count)), 4),
                 chi_squared_tail(box_pierce, kLags), std::erfc(std::sqrt(leverage / 2))};
 }

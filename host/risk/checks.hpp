@@ -20,6 +20,7 @@ struct PitSums {
   double size = 0;
   double size_squared = 0;
   std::array<double, kLags> earlier_size{};
+  std::array<double, kLags> earlier_squared{};
   std::array<double, kLags> size_times_earlier{};
   double drift = 0;
   double drift_squared = 0;

@@ -19,15 +19,24 @@ struct Ascent {
   VectorXd position;
   VectorXd average = position;
   MatrixXd information = 0.05 * MatrixXd::Identity(position.size(), position.size());
-  double steps = 0;
+  double steps = 0;  ///< in this pass
+  double delay = 0;  ///< as if so many had gone before
+
+  /// Far from the maximum the scores are large, which inflates the information and slows the climb.
+  /// So each pass over the data soon forgets those of the last.
+  void begin_again() {
+    position = average;
+    delay = std::min(steps, 1000.0);
+    steps = 0;
+  }
 
   void follow(const VectorXd& score) {
-    ++steps;
-    const MatrixXd ridge = MatrixXd::Identity(score.size(), score.size()) / (steps + 20);
-    const VectorXd step = std::pow(steps + 100, -0.8) * (information + ridge).ldlt().solve(score);
+    const double t = delay + ++steps;
+    const MatrixXd ridge = MatrixXd::Identity(score.size(), score.size()) / (t + 20);
+    const VectorXd step = std::pow(t + 100, -0.8) * (information + ridge).ldlt().solve(score);
     // The filter needs time to follow the parameters, and one outlier must not throw them.
     position += step * std::min(1.0, 0.1 / step.norm());
-    information += (score * score.transpose() - information) * 2 / (steps + 100);
+    information += (score * score.transpose() - information) * 2 / (t + 100);
     average += (position - average) * 2 / (steps + 1);
   }
 };
@@ -82,6 +91,9 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
     if (options.poll) {
       options.poll();
     }
+    if (t > 0 && t % data.size() == 0) {
+      ascent.begin_again();
+    }
     update(engine, data.subspan(t % data.size(), 1));
     for (Eigen::Index j = 0; j < size; ++j) {
       const int k = free[j];
@@ -103,11 +115,11 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
     if (t + data.size() >= steps) {
       path.push_back(values_at(*model, theta_at(ascent.average), units));
     }
-    halfway = 2 * t <= steps ? ascent.average : halfway;
+    halfway = 2 * (steps - t) >= data.size() ? ascent.average : halfway;
   }
 
-  // Weighing the later steps more costs a third in variance. More passes bring no more data.
-  const MatrixXd information = ascent.steps / options.passes * ascent.information;
+  // Weighing the later steps more costs a third in variance.
+  const MatrixXd information = ascent.steps * ascent.information;
   const MatrixXd covariance = 4.0 / 3 * information.ldlt().solve(MatrixXd::Identity(size, size));
   Optimum optimum{theta_at(ascent.average), 0, {}, true};
   for (Eigen::Index j = 0; j < size; ++j) {

@@ -45,8 +45,8 @@ void fields(auto& io, Prospect& v) {
 void fields(auto& io, PitSums& v) {
   io("count", v.count)("powers", v.powers)("sides", v.sides)("size", v.size)(
       "size_squared", v.size_squared)("earlier_size", v.earlier_size)(
-      "size_times_earlier", v.size_times_earlier)("drift", v.drift)(
-      "drift_squared", v.drift_squared)("size_times_drift", v.size_times_drift);
+      "earlier_squared", v.earlier_squared)("size_times_earlier", v.size_times_earlier)(
+      "drift", v.drift)("drift_squared", v.drift_squared)("size_times_drift", v.size_times_drift);
 }
 void fields(auto& io, TailRisk& v) {
   io("level", v.level)("value_at_risk", v.value_at_risk)("expected_shortfall",
