@@ -19,25 +19,20 @@ struct Ascent {
   VectorXd position;
   VectorXd average = position;
   MatrixXd information = 0.05 * MatrixXd::Identity(position.size(), position.size());
-  double steps = 0;  ///< in this pass
-  double delay = 0;  ///< as if so many had gone before
-
-  /// Far from the maximum the scores are large, which inflates the information and slows the climb.
-  /// So each pass over the data soon forgets those of the last.
-  void begin_again() {
-    position = average;
-    delay = std::min(steps, 1000.0);
-    steps = 0;
-  }
+  double steps = 0;    ///< in this pass
+  double earlier = 0;  ///< in the passes before
 
   void follow(const VectorXd& score) {
-    const double t = delay + ++steps;
+    const double t = earlier + ++steps;
     const MatrixXd ridge = MatrixXd::Identity(score.size(), score.size()) / (t + 20);
     const VectorXd step = std::pow(t + 100, -0.8) * (information + ridge).ldlt().solve(score);
     // The filter needs time to follow the parameters, and one outlier must not throw them.
     position += step * std::min(1.0, 0.1 / step.norm());
-    information += (score * score.transpose() - information) * 2 / (t + 100);
-    average += (position - average) * 2 / (steps + 1);
+    // Far from the maximum the scores are large, which inflates the information and slows the
+    // climb. So a later pass soon forgets those of the last. It averages its own steps, evenly.
+    information +=
+        (score * score.transpose() - information) * 2 / (steps + 100 + std::min(earlier, 1000.0));
+    average += (position - average) * (earlier > 0 ? 1 / steps : 2 / (steps + 1));
   }
 };
 
@@ -92,7 +87,7 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
       options.poll();
     }
     if (t > 0 && t % data.size() == 0) {
-      ascent.begin_again();
+      ascent.earlier += std::exchange(ascent.steps, 0);
     }
     update(engine, data.subspan(t % data.size(), 1));
     for (Eigen::Index j = 0; j < size; ++j) {
