@@ -124,7 +124,7 @@ ModelChoice choose_model(std::span<const Model> models, std::span<const Observat
   std::vector<std::string> times;
   std::vector<Message> advice;
   for (std::size_t k = 0; k < models.size(); ++k) {
-    detail::Predictions& predictions = all.emplace_back(models[k]->name);
+    detail::Predictions& predictions = all.emplace_back(detail::Predictions{models[k]->name});
     const Message whose = detail::message("{}: ", predictions.model);
     Filter& filter =
         filters.try_emplace(predictions.model, models[k], own[k], hardware).first->second;

@@ -87,8 +87,7 @@ std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool lear
   if (std::abs(approximation_gap) > kLargeGap) {
     found.push_back(message(
         "The Gaussian filter behind the refresh is a rough fit to these data: its log-likelihood "
-        "is "
-        "{:+.1f} off the particles'. The parameters and their sds may be off. Compare with more "
+        "is {:+.1f} off the particles'. The parameters and their sds may be off. Compare with more "
         "<particles>, or with a model of one factor.",
         approximation_gap));
   }

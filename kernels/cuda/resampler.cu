@@ -86,9 +86,9 @@ CudaResampler::CudaResampler(std::uint32_t particles, Resampling scheme, cudaStr
     : particles_(particles),
       scheme_(scheme),
       stream_(stream),
-      cumulative_(particles),
+      cumulative_(particles + sizeof(Spacing) / sizeof(std::uint64_t)),
       copies_(scheme == Resampling::residual ? particles : 0),
-      spacing_(1),
+      spacing_(reinterpret_cast<Spacing*>(cumulative_.get() + particles)),
       // A scan keeps some 32 bytes for each tile of a few thousand particles.
       scratch_{DeviceArray<char>(particles / 16 + 16384)} {}
 
@@ -107,23 +107,23 @@ void CudaResampler::queue(const float* log_weights, const Control* control, cons
   const std::uint32_t n = particles_;
   const auto weights = thrust::make_transform_iterator(log_weights, FixedWeight{control});
   thrust::inclusive_scan(policy, weights, weights + n,
-                         StoreCumulative(cumulative_.get(), spacing_.get(), n));
+                         StoreCumulative(cumulative_.get(), spacing_, n));
 
   if (scheme_ == Resampling::systematic) {
     // Each parent marks its first child, and a running maximum carries the marks forward.
     SVPF_CUDA(cudaMemsetAsync(ancestors, 0, n * sizeof(std::uint32_t), stream_));
     thrust::for_each_n(policy, thrust::counting_iterator<std::uint32_t>(0), n,
-                       MarkFirstChild{cumulative_.get(), spacing_.get(), ancestors, n, offset});
+                       MarkFirstChild{cumulative_.get(), spacing_, ancestors, n, offset});
     thrust::inclusive_scan(policy, ancestors, ancestors + n, ancestors, Maximum{});
     return;
   }
   if (scheme_ == Resampling::residual) {
-    const auto copies = thrust::make_transform_iterator(weights, Copies{spacing_.get()});
-    const auto remainders = thrust::make_transform_iterator(weights, Remainder{spacing_.get()});
+    const auto copies = thrust::make_transform_iterator(weights, Copies{spacing_});
+    const auto remainders = thrust::make_transform_iterator(weights, Remainder{spacing_});
     thrust::inclusive_scan(policy, copies, copies + n, copies_.get());
     thrust::inclusive_scan(policy, remainders, remainders + n, cumulative_.get());
   }
-  const Spacing* strata = scheme_ == Resampling::stratified ? spacing_.get() : nullptr;
+  const Spacing* strata = scheme_ == Resampling::stratified ? spacing_ : nullptr;
   thrust::tabulate(policy, ancestors, ancestors + n,
                    ParentSearch{cumulative_.get(), copies_.get(), strata, n, words});
 }

@@ -32,9 +32,9 @@ class CudaResampler {
   std::uint32_t particles_;
   Resampling scheme_;
   cudaStream_t stream_;
-  DeviceArray<std::uint64_t> cumulative_;
+  DeviceArray<std::uint64_t> cumulative_;  ///< then the spacing
   DeviceArray<std::uint32_t> copies_;
-  DeviceArray<Spacing> spacing_;
+  Spacing* spacing_;
   Scratch scratch_;
 };
 

@@ -101,8 +101,10 @@ class Mark : public Pass<M, Real, true> {
     for (int k = 0; k < (carried < kMaxPoints ? carried : kMaxPoints); ++k) {
       const Real other =
           log_path_factor(model_, spread<M, Real>(sweep_.others[k]), before, x, sweep_);
-      marks[k] =
-          exp(other - pivot) * (first() ? Real(1.0F) : marks[k] / control_.centre[states + k]);
+      // Only a particle of next to no weight gets near these bounds, which keep the sums finite.
+      const Real ratio = exp(fmin(other - pivot, Real(30.0F)));
+      const Real earlier = first() ? Real(1.0F) : marks[k] / control_.centre[states + k];
+      marks[k] = fmin(ratio * earlier, Real(1e13F));
     }
   }
 

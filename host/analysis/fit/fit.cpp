@@ -82,8 +82,8 @@ void add_warnings(Fit& result, const detail::Binding& model, const Optimum& opti
           result,
           {detail::message(
               "The optimum lies on a boundary: the data cannot tell {} = {:.4g} from the end of "
-              "its "
-              "range, so the standard errors do not hold. Fix it with <fixed>, choose a simpler "
+              "its range, so the standard errors do not hold. Fix it with <fixed>, choose a "
+              "simpler "
               "<model>, or run the filter, which has priors.",
               model.parameters[k].name, result.parameters[k].estimate)});
     }

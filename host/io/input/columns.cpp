@@ -105,17 +105,17 @@ std::vector<std::size_t> where(const TableLayout& layout, const Test& test) {
   return found;
 }
 
-Choice choice_of(const TableLayout& layout, std::size_t k, const std::string& asked = "") {
+ChosenColumn choice_of(const TableLayout& layout, std::size_t k, const std::string& asked = "") {
   const auto [rank, name] = best_name(layout.columns[k]);
   const std::string shown = asked.empty() ? name : asked;
-  Choice choice{k, shown.empty() ? fmt::format("column {}", k + 1) : printable(shown), {}};
+  ChosenColumn choice{k, shown.empty() ? fmt::format("column {}", k + 1) : printable(shown), {}};
   if (rank != none) {
     choice.hint = rank == returns ? SeriesKind::returns : SeriesKind::prices;
   }
   return choice;
 }
 
-Choice find_wanted(const TableLayout& layout, const std::string& wanted) {
+ChosenColumn find_wanted(const TableLayout& layout, const std::string& wanted) {
   const std::string key = lower(trim(wanted));
   const std::vector<std::size_t> named = where(layout, [&](const Column& column) {
     const auto& names = column.names;
@@ -178,7 +178,7 @@ std::size_t find_key(const TableLayout& layout, const std::string& name) {
                            list(layout, all)));
 }
 
-Choice choose_column(const TableLayout& layout, const std::string& wanted) {
+ChosenColumn choose_column(const TableLayout& layout, const std::string& wanted) {
   if (!wanted.empty()) {
     return find_wanted(layout, wanted);
   }
@@ -227,7 +227,7 @@ bool moves_like_prices(std::span<const double> values) {
   return pairs > 0 && 3 * (pairs + 1) >= 2 * values.size() && 5 * near >= 4 * pairs;
 }
 
-SeriesKind judge_kind(const Choice& column, std::span<const double> values, bool complete) {
+SeriesKind judge_kind(const ChosenColumn& column, std::span<const double> values, bool complete) {
   const auto size = static_cast<double>(values.size());
   const auto share = [&](auto test) {
     return static_cast<double>(std::count_if(values.begin(), values.end(), test)) / size;

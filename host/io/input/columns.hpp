@@ -16,7 +16,7 @@ bool names_series(std::string_view name);
 /// The name as people would write it, or else the number from 1.
 std::string name_of_column(const TableLayout& layout, std::size_t k);
 
-struct Choice {
+struct ChosenColumn {
   std::size_t index = 0;
   std::string name;                ///< for people; "column 3" if it has none
   std::optional<SeriesKind> hint;  ///< from the name
@@ -24,7 +24,7 @@ struct Choice {
 
 /// The column that `wanted` names or numbers or, if that is empty, the one that clearly holds
 /// the price. Throws InputError, and lists the columns, if there is no such column or several.
-Choice choose_column(const TableLayout& layout, const std::string& wanted);
+ChosenColumn choose_column(const TableLayout& layout, const std::string& wanted);
 
 /// The column that `where` names or numbers.
 std::size_t find_key(const TableLayout& layout, const std::string& name);
@@ -33,6 +33,6 @@ std::size_t find_key(const TableLayout& layout, const std::string& name);
 bool moves_like_prices(std::span<const double> values);
 
 /// Prices or returns, from values that are not missing. `complete` says that no more will come.
-SeriesKind judge_kind(const Choice& column, std::span<const double> values, bool complete);
+SeriesKind judge_kind(const ChosenColumn& column, std::span<const double> values, bool complete);
 
 }  // namespace svpf::detail

@@ -33,7 +33,7 @@ std::optional<std::size_t> likely_key(const TableLayout& layout, std::size_t val
 
 }  // namespace
 
-RowParser::RowParser(TableLayout layout, Choice column, const InputOptions& options)
+RowParser::RowParser(TableLayout layout, ChosenColumn column, const InputOptions& options)
     : layout_(std::move(layout)),
       column_(std::move(column)),
       missing_(options.missing),

@@ -18,7 +18,7 @@ struct RawRow {
 /// Reads the lines of a table one at a time.
 class RowParser {
  public:
-  RowParser(TableLayout layout, Choice column, const InputOptions& options);
+  RowParser(TableLayout layout, ChosenColumn column, const InputOptions& options);
 
   /// Nothing for an empty row, a comment, a row that `where` leaves out, or what may be a footer.
   std::optional<RawRow> parse(std::string_view line, std::uint32_t number);
@@ -32,7 +32,7 @@ class RowParser {
   [[nodiscard]] std::optional<Message> mixed() const;
 
   [[nodiscard]] const TableLayout& layout() const { return layout_; }
-  [[nodiscard]] const Choice& column() const { return column_; }
+  [[nodiscard]] const ChosenColumn& column() const { return column_; }
   [[nodiscard]] bool dated() const { return layout_.date || layout_.clock; }
 
  private:
@@ -47,7 +47,7 @@ class RowParser {
   void follow_key(std::uint32_t number);
 
   TableLayout layout_;
-  Choice column_;
+  ChosenColumn column_;
   std::vector<std::string> missing_;
   std::vector<double> missing_numbers_;
   std::vector<std::pair<std::size_t, std::string>> where_;

@@ -89,7 +89,7 @@ RowParser& RowReader::parser() {
   TableLayout layout = find_table(head_, options_);
   const bool as_before =
       earlier_ && !layout.has_header() && layout.columns.size() == earlier_->width;
-  Choice column;
+  ChosenColumn column;
   try {
     column =
         choose_column(layout, as_before ? std::to_string(earlier_->index + 1) : options_.column);
@@ -213,7 +213,7 @@ void RowReader::settle_kind(const std::vector<Row>& rows) {
                                 : "every value of '{}' is missing",
                             format_.column));
   }
-  Choice column = parser().column();
+  ChosenColumn column = parser().column();
   if (std::any_of(raw_.begin(), raw_.end(), [](const RawRow& row) { return row.number.percent; })) {
     column.hint = SeriesKind::returns;
   }
