@@ -57,7 +57,7 @@ std::vector<double> smooth_filter(const Model& model, std::span<const Observatio
         model, options, hardware, {detail::Marks::smooth, {points.begin(), points.end()}});
     update(engine, data, [&](const Estimate& estimate) {
       for (std::size_t k = 0; k < count; ++k) {
-        if (!(engine.marks[k] > 0)) {
+        if (!(engine.marks[k] > 0 && engine.marks[k] < 1e9)) {  // Marks are capped at 1e13.
           throw FilterError("at observation " + estimate.time +
                             ", a point is too far from the pivot to be weighted");
         }
