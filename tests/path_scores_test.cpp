@@ -109,7 +109,7 @@ TEST(Diffusion, OfHestonFitsTheBundledExampleAboutAsWellAsSv) {
   }
   const Fit heston = fit(make_model(example::Heston{}),
                          example::euler_steps(std::vector<double>(days.size(), 1), returns, 0.34),
-                         {.recursive = true, .particles = 3000, .passes = 6}, kCpu);
+                         {.recursive = true, .particles = 10'000, .passes = 6}, kCpu);
   const Fit sv = fit(builtin_model("sv"), days, {}, kCpu);
   const double constant =
       -0.5 * static_cast<double>(days.size()) * (std::log(variance) + 1 + 2 * kHalfLogTwoPi);
