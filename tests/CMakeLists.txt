@@ -36,13 +36,19 @@ set_property(SOURCE checkpoint_test.cpp command_test.cpp own_observation_test.cp
   path_scores_test.cpp property_test.cpp
   APPEND PROPERTY COMPILE_DEFINITIONS SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-add_executable(released_program released/program.cpp)
-svpf_add_model(released_program HEADER released/models.hpp TYPE released::Feedback)
-svpf_add_model(released_program HEADER released/models.hpp TYPE released::Pair)
-target_link_libraries(released_program PRIVATE svpf::svpf)
-add_test(NAME Released.program COMMAND released_program "${PROJECT_SOURCE_DIR}")
-add_test(NAME Released.commands
-  COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/released/commands.sh" $<TARGET_FILE:svpf_command>)
+# svpf_add_release(<name> <folder> <model>...)
+function(svpf_add_release name folder)
+  add_executable(${name} ${folder}/program.cpp)
+  foreach(model IN LISTS ARGN)
+    svpf_add_model(${name} HEADER ${folder}/models.hpp TYPE released::${model})
+  endforeach()
+  target_link_libraries(${name} PRIVATE svpf::svpf)
+  add_test(NAME Released.${name}.program COMMAND ${name} "${PROJECT_SOURCE_DIR}")
+  add_test(NAME Released.${name}.commands
+    COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/commands.sh" $<TARGET_FILE:svpf_command>)
+endfunction()
+svpf_add_release(release_82206c8 released Feedback Pair)
+svpf_add_release(release_e7567ff released/e7567ff Gauges Shifted)
 
 add_test(NAME Build.ChoosesItsGpus
   COMMAND "${CMAKE_COMMAND}" -P "${CMAKE_CURRENT_SOURCE_DIR}/gpus_test.cmake")
