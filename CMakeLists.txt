@@ -21,30 +21,16 @@ set(SVPF_MODELS sv:Sv sv_t:SvT sv_leverage:SvLeverage sv2:Sv2 arch:Arch)
 include(cmake/BuiltinModels.cmake)
 include(cmake/Cuda.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Folders.cmake)
 include(cmake/Simd.cmake)
 include(cmake/SvpfAddModel.cmake)
 
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers>"
   "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>")  # GCC 12 misjudges std::string (bug 105329)
 
-# Each folder of host/ belongs to one target, and compiles as one unit. Most of a small file's time
-# would go on the standard headers.
-function(svpf_sources variable)
-  set(units "")
-  foreach(folder IN LISTS ARGN)
-    file(GLOB sources RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS host/${folder}/*.cpp)
-    list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"  // NOLINT\n")
-    string(MAKE_C_IDENTIFIER ${folder} name)
-    string(JOIN "" text ${sources})
-    file(CONFIGURE OUTPUT "folders/${name}.cpp" CONTENT "${text}")
-    list(APPEND units "${PROJECT_BINARY_DIR}/folders/${name}.cpp")
-  endforeach()
-  set(${variable} ${units} PARENT_SCOPE)
-endfunction()
-
 # The library. It prints nothing.
-svpf_sources(sources text model backends backends/cpu backends/factory backends/reference learning
-  risk filter analysis analysis/fit analysis/tail io/input io/checkpoint)
+svpf_sources(sources host text model backends backends/cpu backends/factory backends/reference learning
+  risk filter analysis analysis/fit analysis/tail io/input io/checkpoint io/rows session)
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_builtin_models(svpf ${SVPF_MODELS})
@@ -76,11 +62,11 @@ target_include_directories(svpf_inside INTERFACE "${PROJECT_SOURCE_DIR}")
 target_link_libraries(svpf_inside INTERFACE svpf fmt::fmt)
 
 # What the command needs besides, and shares with Python and the tests.
-svpf_sources(sources compare io/output study)
+svpf_sources(sources host compare io/output study)
 add_library(svpf_tools STATIC ${sources})
 target_link_libraries(svpf_tools PUBLIC svpf_inside nlohmann_json::nlohmann_json)
 
-svpf_sources(sources cli)
+svpf_sources(sources host cli)
 add_executable(svpf_command ${sources})
 set_target_properties(svpf_command PROPERTIES OUTPUT_NAME svpf)
 target_compile_definitions(svpf_command PRIVATE SVPF_VERSION="${PROJECT_VERSION}")

@@ -16,7 +16,7 @@ using Datum = detail::Datum<double>;
 
 /// Repeating it makes the weights drift, but a pass does the same work whatever they are.
 constexpr Step kStep{
-    .now = Datum::of(0.7), .previous = Datum::of(-0.4), .outlook = true, .offset = 1U << 31};
+    .now = Datum::of(0.7), .previous = Datum::of(-0.4), .risk = true, .offset = 1U << 31};
 
 const detail::Theta<double> kTheta{kMu, std::log((1 + kPhi) / (1 - kPhi)), 2 * std::log(kSigma)};
 
@@ -69,7 +69,8 @@ void refresh(benchmark::State& state, BackendKind kind, std::uint32_t particles,
   const auto backend = make_cloud(kind, {.particles = particles, .learns = true});
   detail::Theta<float> theta{};
   std::copy(kTheta.begin(), kTheta.end(), theta.begin());
-  const std::vector thetas(detail::population_size(*builtin_model("sv"), 3, particles), theta);
+  const std::vector thetas(
+      detail::LikelihoodMethod::of(*builtin_model("sv")).population_size(3, particles), theta);
   std::vector<detail::Sample> samples;
   for (const Observation& observation : returns(true)) {
     samples.push_back({Datum::of(observation.y).as<float>(), detail::kCalmDepth});
@@ -100,7 +101,8 @@ void add_stages(BackendKind kind) {
   add_advance("advance_gather_jitter", kind, true, 40, &Step::resample);
   add_advance("advance_guided_jitter", kind, true, 40, &Step::guided);
   add_stage("start", kind, {}, 8, [](Cloud& backend) { backend.start(); });
-  add_stage("measure", kind, {.learns = true}, 20, [](Cloud& backend) { backend.survey(); });
+  add_stage("measure", kind, {.learns = true}, 20,
+            [](Cloud& backend) { backend.measure_covariance(); });
   add_stage("look_ahead", kind, {.learns = true}, 20,
             [](Cloud& backend) { backend.look_ahead(kStep); });
   for (const auto& [name, scheme] : detail::names(Resampling{})) {

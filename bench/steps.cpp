@@ -16,8 +16,8 @@ void whole_steps(benchmark::State& state, const Options& options, BackendKind ba
   const std::string saved = detail::encode_checkpoint(warm, "");
   while (state.KeepRunning()) {
     Filter filter = detail::decode_checkpoint(saved, {backend}, {}).filter;
-    state.SetIterationTime(
-        detail::Access::engine(filter).cloud->time([&] { filter.update(returns(false)); }));
+    state.SetIterationTime(detail::Access::engine(filter).stepper().stopwatch().time(
+        [&] { filter.update(returns(false)); }));
     state.counters["log_likelihood"] =
         filter.summary().log_likelihood - warm.summary().log_likelihood;
   }

@@ -11,8 +11,9 @@ svpf_add_model(example_models HEADER terrain.hpp TYPE example::Terrain)
 svpf_add_model(example_models HEADER two_gauges.hpp TYPE example::TwoGauges)
 target_link_libraries(example_models PUBLIC svpf::svpf)
 
-foreach(example bearings bounded_noise diffusion dim_target electricity linear_gaussian phone score
-    terrain two_gauges)
+set(SVPF_EXAMPLES bearings bounded_noise diffusion dim_target electricity linear_gaussian phone score
+  terrain two_gauges CACHE INTERNAL "")
+foreach(example IN LISTS SVPF_EXAMPLES)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE example_models)
 endforeach()

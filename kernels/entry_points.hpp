@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cloud/sweep.hpp"
-#include "kernels/filters/stretch.hpp"
+#include "kernels/likelihood/stretch.hpp"
 
 namespace svpf::detail {
 
@@ -12,11 +12,11 @@ enum class Isa { baseline, avx2, avx512 };
 struct CpuKernels {
   Layout (*sweep)(const void* model, const Sweep& sweep, const Control& control,
                   std::uint32_t begin, std::uint32_t end, Partial& partial);
-  /// How many filters, from `filter` on, these two take in one call.
   int filters_at_once;
-  void (*integrate)(const void* model, const Stretch& stretch, int filter);
-  /// A Gaussian filter leaves the law of each step, for the host to go back over.
-  void (*smooth)(const void* model, const Stretch& stretch, int filter, Shape* shapes);
+  /// Takes that many filters, from `first` on, through a stretch. If it `smooths`, a grid fills in
+  /// `shapes`, and a Gaussian filter leaves the law of each step for the host to go back over.
+  void (*small_filters)(const void* model, const Stretch& stretch, int first, Shape* shapes,
+                        bool smooths);
   /// `scaled_weight` of `count` particles, a whole number of tiles.
   void (*weights)(const float* log_weights, const Control& control, std::uint32_t count,
                   float* out);

@@ -36,7 +36,15 @@ def svpf(*arguments, emulator=None):
     if emulator is None:
         command = [NATIVE, *arguments, "--backend", "cpu"]
     else:
-        command = [SHARED / "ptxemu/run", *emulator, EMULATED, *arguments, "--backend", "cuda"]
+        command = [
+            SHARED / "ptxemu/run",
+            "--late-copies",
+            *emulator,
+            EMULATED,
+            *arguments,
+            "--backend",
+            "cuda",
+        ]
     return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
 
 

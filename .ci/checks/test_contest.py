@@ -29,6 +29,7 @@ def test_the_rivals_score_as_recorded():
     command += ["--svpf", NATIVE, "--models", "sv", "--particles", "5000"]
     printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     print(printed)
+    assert re.search(r"did not converge: garch-t \d+ of 16, gjr", printed)
     scores = dict(re.findall(r"^\| ([\w-]+) \| (-[\d.]+) ", printed, re.M))
     for name, score in (apple["garch"] | {"sv": apple["one_factor"]["sv"]}).items():
         assert float(scores[name]) == pytest.approx(score, abs=2), name

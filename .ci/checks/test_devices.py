@@ -11,6 +11,7 @@ from harness import EMULATED, ROOT, SHARED, summary
 
 EXAMPLE = [ROOT / "examples/eurusd.csv", "--to", "2015-06-30"]
 FIXED = ["--fixed", "mu=-1,phi=0.95,sigma=0.2"]
+DEVICE_TESTS = EMULATED.with_name("svpf_device_tests")
 BOTH_VERSIONS = r"driver supports CUDA 12\.\d.*built with CUDA 13\.\d.*driver 580.*with CUDA 12"
 
 
@@ -61,8 +62,18 @@ def test_no_other_gpu_gets_a_context(job, contexts, tmp_path):
 
 
 def test_a_filter_keeps_its_device():
-    done = emulate("--devices", 2, EMULATED.with_name("two_gpus"), SVPF_REQUIRE_TWO_GPUS="1")
-    assert done.returncode == 0, done.stdout
+    done = emulate("--devices", 2, DEVICE_TESTS, "--gtest_filter=Two*", SVPF_REQUIRE_TWO_GPUS="1")
+    assert "[  PASSED  ] 3 tests" in done.stdout
+
+
+@pytest.mark.parametrize("case", ["ManyFilters", "TheStepsOfLargeFilters"])
+def test_a_launch_of_the_bank_has_a_bound(case, tmp_path):
+    """Four multiprocessors take 64 of 150 filters at once; the largest takes 128 of 300 steps."""
+    stats = tmp_path / "stats.json"
+    done = emulate("--stats", stats, DEVICE_TESTS, f"--gtest_filter=*ShareOut{case}*")
+    assert "[  PASSED  ] 1 test" in done.stdout
+    kernels = json.loads(stats.read_text())["kernels"]
+    assert [each["launches"] for name, each in kernels.items() if "bank_kernel" in name] == [3]
 
 
 @pytest.mark.parametrize(("more", "backend"), [([], "cpu"), (["--device", 0], "cuda")])

@@ -10,11 +10,13 @@ FIXED = fixed(EXACT["pound"]["fixed"])
 PARTICLES = 65536
 RUNS = {"fixed": FIXED, "auto": ["--no-refresh"], "apf": ["--algorithm", "apf"]}
 RUNS["sv2"] = ["--model", "sv2", "--no-refresh"]
+# Each is about a tenth above what was counted.
+COUNTS = ("bytes", "launches", "waits", "allocations", "doubles", "instructions")
 BUDGETS = {
-    "fixed": {"bytes": 24, "launches": 3, "waits": 0.25, "allocations": 0, "doubles": 2},
-    "auto": {"bytes": 40, "launches": 3, "waits": 0.25, "allocations": 0, "doubles": 2},
-    "apf": {"bytes": 120, "launches": 8, "waits": 0.1, "allocations": 0, "doubles": 4},
-    "sv2": {"bytes": 92, "launches": 3.25, "waits": 0.25, "allocations": 0, "instructions": 540},
+    "fixed": (22, 0.68, 0.09, 0, 0.08, 123),
+    "auto": (40, 1.0, 0.115, 0, 0.11, 180),
+    "apf": (120, 7.5, 0.04, 0, 0.43, 460),
+    "sv2": (92, 1.25, 0.14, 0, 0.19, 540),
 }
 WHOLE_RUN = {"warp_instructions": 300e6, "launches": 250, "host_syncs": 60}
 WHOLE_RUN["span_instructions"] = 1.15e6  # This guards what has been reached. The aim is 900,000.
@@ -51,7 +53,7 @@ def test_a_step_keeps_its_budget(run, tmp_path):
     without = work_of_a_step(tmp_path, [*RUNS[run], "--no-risk"])
     print(run, {name: round(value, 3) for name, value in with_risk.items()})
     print(f"  instructions without risk: {without['instructions']:.1f}")
-    for name, budget in BUDGETS[run].items():
+    for name, budget in zip(COUNTS, BUDGETS[run], strict=True):
         assert with_risk[name] <= budget, name
     for name, value in without.items():
         assert with_risk[name] <= 1.25 * value, name

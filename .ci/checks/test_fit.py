@@ -49,10 +49,9 @@ def standard_errors(y, at):
 
 
 @pytest.mark.parametrize(
-    ("name", "within", "emulator"),
-    [("pound", 0.15, None), ("pound", 0.15, []), ("sp500_2005_2018", 0.3, None)],
+    ("name", "emulator"), [("pound", None), ("pound", []), ("sp500_2005_2018", None)]
 )
-def test_a_fit_reaches_the_exact_maximum(name, within, emulator):
+def test_a_fit_reaches_the_exact_maximum(name, emulator):
     y, best = returns_of(name), EXACT[name]["mle"]
     result = summary("fit", *case(name), emulator=emulator)
     found = [result["parameters"][key] for key in NAMES]
@@ -61,8 +60,8 @@ def test_a_fit_reaches_the_exact_maximum(name, within, emulator):
     ratios = np.array([value["se"] for value in found]) / exact
     print(f"{name}: {shortfall:.4f} short, ses {ratios.round(3)}, {result['fit_seconds']:.2f} s")
     assert result["converged"] and not result["warnings"]
-    assert abs(shortfall) < within
-    assert ratios == pytest.approx(1, abs=0.25)
+    assert abs(shortfall) < 0.002
+    assert ratios == pytest.approx(1, abs=0.03)
 
 
 @pytest.mark.parametrize("emulator", [None, []])
@@ -78,7 +77,7 @@ def test_smoothing_matches_forward_backward_quadrature(emulator, tmp_path):
     found = np.array([float(row["x_mean"]) for row in csv.DictReader(output.open())])
     worst = np.max(np.abs(found - mean) / sd)
     print(f"smoothed means within {worst:.5f} sd")
-    assert worst < 0.1
+    assert worst < 0.001
 
 
 def test_the_pounds_score(tmp_path):

@@ -1,18 +1,20 @@
 """Includes point one way: a folder includes only itself and the folders before it."""
 
 import re
+import subprocess
 
+import pytest
 from harness import ROOT
 
 FOLDERS = """
     include/svpf
-    kernels/numbers kernels/model kernels/cloud kernels/stages kernels/passes kernels/filters
+    kernels/numbers kernels/model kernels/cloud kernels/stages kernels/passes kernels/likelihood
     kernels/paths kernels kernels/simd kernels/cuda
     host/text host/model
     host/backends host/backends/reference host/backends/cpu host/backends/cuda host/backends/factory
-    host/learning host/risk host/filter
+    host/risk host/learning host/filter
     host/analysis host/analysis/fit host/analysis/tail
-    host/io/input host/io/checkpoint host/io/output
+    host/io/input host/io/checkpoint host/io/rows host/session host/io/output
     host/compare host/study host/cli python/binding
 """
 ORDER = FOLDERS.split()
@@ -44,3 +46,28 @@ def test_the_library_names_no_flag():
     for path in sources("include", "kernels", "host"):
         if path.parent.name != "cli":
             assert not re.findall(r'"[^"\n]*(?<![\w(-])--[a-z].*"', path.read_text()), path
+
+
+def test_only_the_back_ends_know_which_small_filter_is_in_use():
+    named = re.compile(r"\b(k(Grid|Gaussian|Bank)|Gridded|NearlyNormal)\b")
+    found = {str(p.relative_to(ROOT)) for p in sources("host") if named.search(p.read_text())}
+    assert {path for path in found if "/backends/" not in path} == {"host/model/binding.hpp"}
+
+
+def stands_alone(header):
+    if header.suffix == ".cuh":
+        options = ["-x", "cu", "-std=c++20", "--expt-relaxed-constexpr", "-arch=compute_75", "-ptx"]
+        command = ["nvcc", *options, "-o", "/dev/null"]
+    else:
+        command = ["c++", "-x", "c++", "-std=c++20", "-fsyntax-only", "-w", "-mssse3"]
+        command += ["-DSVPF_ISA=baseline", "-isystem", "/usr/include/eigen3"]
+    command += [f"-I{ROOT}", f"-I{ROOT}/include", header]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    return done.stderr if done.returncode else ""
+
+
+@pytest.mark.parametrize("folder", ["include", "kernels", "host"])
+def test_each_header_stands_alone(folder):
+    """A folder compiles as one unit, which would hide an include that a header lacks."""
+    headers = [path for path in sources(folder) if path.suffix in (".hpp", ".cuh")]
+    assert headers and not "".join(map(stands_alone, headers))

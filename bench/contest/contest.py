@@ -45,6 +45,10 @@ def show(scored: Numbers, entrants: dict[str, Forecasts]) -> None:
             f"| {name} | {forecasts.log_density.sum():.1f} | {lead.sum():+.1f} | {test} "
             f"| {breaches} | {kupiec(breaches, len(scored)):.2g} |"
         )
+    counts = (
+        f"{name} {each.unconverged} of {each.fits}" for name, each in entrants.items() if each.fits
+    )
+    print("\nFits that did not converge:", ", ".join(counts))
 
 
 def main() -> None:

@@ -20,14 +20,20 @@ def forecast(name: str, returns: Numbers, first: int) -> Forecasts:
     # The optimiser needs returns near 1 in size. A power of ten leaves those in percent alone.
     scale = 10.0 ** -np.round(np.log10(returns[:first].std() / 1.5))
     y = scale * returns
-    densities, losses = [], []
+    densities, losses, failures = [], [], []
     for begin in range(first, len(y), REFIT_EVERY):
         end = min(begin + REFIT_EVERY, len(y))
         model = arch_model(y[:end], rescale=False, **RIVALS[name])
         fit = model.fit(last_obs=begin, disp="off", show_warning=False)
+        failures.append(fit.convergence_flag != 0)
         variance = model.fix(fit.params).conditional_volatility[begin:] ** 2
         law = model.distribution
         mean, shape = fit.params.iloc[0], fit.params.to_numpy()[-law.num_params :]
         densities.append(law.loglikelihood(shape, y[begin:end] - mean, variance, individual=True))
         losses.append(-mean - np.sqrt(variance) * law.ppf(1 - LEVEL, shape))
-    return Forecasts(np.concatenate(densities) + np.log(scale), np.concatenate(losses) / scale)
+    return Forecasts(
+        np.concatenate(densities) + np.log(scale),
+        np.concatenate(losses) / scale,
+        len(failures),
+        sum(failures),
+    )

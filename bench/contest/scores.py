@@ -16,6 +16,8 @@ class Forecasts:
 
     log_density: Numbers
     value_at_risk: Numbers
+    fits: int = 0
+    unconverged: int = 0  # of those fits; their parameters were used all the same
 
 
 def kupiec(breaches: int, days: int) -> float:

@@ -1,7 +1,6 @@
-#include <algorithm>
 #include <cmath>
 
-#include "host/backends/profile.hpp"
+#include "host/backends/factory/factory.hpp"
 #include "host/filter/engine.hpp"
 #include "host/learning/scaled_series.hpp"
 #include "host/risk/volatility.hpp"
@@ -17,8 +16,9 @@ constexpr std::size_t kFewerThetas = 509;
 /// Draws of theta from the cloud, or the one fixed value, in the series' units.
 std::vector<detail::Theta<float>> draw_thetas(const Filter& filter, const detail::Binding& model,
                                               bool learns, const detail::Units& units) {
-  const std::size_t all = detail::population_size(model, model.size(), filter.options().particles);
-  const std::size_t count = !learns ? 1 : model.gridded ? all : kFewerThetas;
+  const auto& method = detail::LikelihoodMethod::of(model);
+  const std::size_t all = method.population_size(model.size(), filter.options().particles);
+  const std::size_t count = !learns ? 1 : method.exact() ? all : kFewerThetas;
   std::vector<detail::Theta<float>> thetas;
   for (const std::vector<double>& particle : filter.draw(count)) {
     detail::Theta<float>& theta = thetas.emplace_back();
@@ -46,11 +46,11 @@ void add_powers(std::array<double, 4>& sums, const detail::Shape& shape, double 
 std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
                                      const std::function<void()>& poll) const {
   const detail::Phase phase("svpf: smoothing");
-  const Model& model = engine_->model;
+  const Model& model = engine_->problem().model;
   if (!model->integrable()) {
     throw InputError("smoothing needs a grid or a Gaussian filter, and this model has neither");
   }
-  if (data.size() != engine_->state.cursor.index) {
+  if (data.size() != engine_->stepper().steps().value_or(0)) {
     throw InputError(
         "smoothing needs all the observations that the filter has taken, and no others");
   }
@@ -60,11 +60,11 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
     data = scaled = detail::deseasonalised(data, seasons);
   }
   seasons.resize(data.size());
-  const RiskOptions annual = engine_->risk();
-  const bool learns = engine_->learns();
+  const RiskOptions annual = engine_->reporter().risk_options();
+  const bool learns = engine_->problem().learns();
   const detail::ScaledSeries series(*model, data, learns);
   const std::vector<detail::Theta<float>> thetas = draw_thetas(*this, *model, learns, series.units);
-  const auto source = detail::make_likelihoods(model, engine_->placement.hardware);
+  const auto source = detail::make_likelihoods(model, engine_->placement().hardware);
 
   std::vector<std::array<double, 4>> sums(data.size());
   const auto add = [&](std::span<const detail::Shape> some, std::size_t first, std::size_t steps) {

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
-#include "host/backends/stopwatch.hpp"
+#include "host/backends/profile.hpp"
 #include "host/model/binding.hpp"
 #include "host/model/weights.hpp"
 #include "svpf/options.hpp"
@@ -42,7 +42,7 @@ struct Step {
   bool jitter = false;
   bool guided = false;
   bool auxiliary = false;    ///< `look_ahead` has run
-  bool outlook = false;      ///< fill in `Moments::state` and `Moments::next_state`
+  bool risk = false;         ///< fill in `Moments::state` and `Moments::next_state`
   double halt_below = 0;     ///< an ESS that cancels the steps queued behind this one
   std::uint32_t offset = 0;  ///< the random word of systematic resampling
 };
@@ -56,6 +56,11 @@ struct Moments {
   Cumulants state;
   Cumulants next_state;
 };
+
+/// Whether so few particles are left that the user must be told.
+inline bool collapsed(double ess, double particles) {
+  return ess < std::max(0.001 * particles, std::min(0.02 * particles, 50.0));
+}
 
 /// A cloud's numbers, to be read and set from the host. Every call waits.
 class CloudMemory {
@@ -80,7 +85,7 @@ class Cloud : public CloudMemory, public Stopwatch {
 
   /// Takes theta's mean and covariance for the next jitter. A step that jitters does so
   /// itself, up to `kFewParameters`.
-  virtual void survey() = 0;
+  virtual void measure_covariance() = 0;
   /// Multiplies the weights by the APF's first-stage weights.
   virtual void look_ahead(const Step& step) = 0;
   /// Chooses ancestors by the weights.

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "host/backends/stopwatch.hpp"
-#include "kernels/filters/stretch.hpp"
+#include "host/backends/profile.hpp"
+#include "host/model/binding.hpp"
 
 namespace svpf::detail {
 
@@ -23,10 +23,22 @@ struct BankPlan {
   std::uint32_t size = 0;
   std::uint64_t seed = 0;
   bool twisted = false;
+};
 
-  [[nodiscard]] std::size_t particle_numbers(std::size_t filters) const {
-    return filters * states * size;
+/// How many of each of `SavedLaws` some filters keep.
+struct LawCounts {
+  std::size_t grids = 0;
+  std::size_t normals = 0;
+  std::size_t particles = 0;
+
+  static LawCounts of(SmallFilter kind, std::size_t filters, const BankPlan& bank) {
+    return std::array<LawCounts, 3>{
+        {{filters}, {0, filters}, {0, 0, filters * bank.states * bank.size}}}[kind];
   }
+  static LawCounts of(const SavedLaws& laws) {
+    return {laws.grids.size(), laws.normals.size(), laws.particles.size()};
+  }
+  bool operator==(const LawCounts&) const = default;
 };
 
 /// Takes the shapes of `steps` steps from `first` on, for each of some filters in turn.
@@ -69,6 +81,7 @@ class Likelihoods : public Stopwatch {
 /// One whose laws are in the host's memory.
 class HostLikelihoods : public Likelihoods {
  public:
+  explicit HostLikelihoods(Model model) : model_(std::move(model)) {}
   [[nodiscard]] Laws resident() final {
     return {laws_.grids.data(), laws_.normals.data(), laws_.particles.data(), bank_.states,
             bank_.size};
@@ -77,6 +90,14 @@ class HostLikelihoods : public Likelihoods {
   void load(const SavedLaws& laws) final { laws_ = laws; }
 
  protected:
+  void reserve(std::size_t filters) {
+    const auto [grids, normals, particles] = LawCounts::of(model_->small_filter, filters, bank_);
+    laws_.grids.resize(grids);
+    laws_.normals.resize(normals);
+    laws_.particles.resize(particles);
+  }
+
+  Model model_;
   SavedLaws laws_;
 };
 

@@ -19,12 +19,12 @@ struct PoolPlan {
   int traced;  ///< the replicates below this can be replayed
   std::function<void()> poll;
 
-  [[nodiscard]] Nursery nursery(const Origin* resident) const {
+  [[nodiscard]] InitialLaw initial_law(const Origin* resident) const {
     return {resident, static_cast<std::uint32_t>(origins.size()), key, ticks};
   }
 };
 
-using Censuses = std::array<Census, kReplicates>;
+using SiftResults = std::array<SiftResult, kReplicates>;
 
 /// Holds the paths of a splitting method where they run. It has three buffers: the parents, their
 /// children, and the children that are kept. Only counts pass to the host between rounds.
@@ -34,10 +34,10 @@ class PathPool {
 
   virtual ~PathPool() = default;
 
-  /// Makes the children, and carries each on until its score leaves its band.
+  /// Makes the children, and carries each on until its importance leaves its band.
   virtual void launch(const Brood& brood) = 0;
   /// Adds some of the children to those kept. They are lost if the room's end has grown.
-  virtual Censuses sift(const Sieve& sieve) = 0;
+  virtual SiftResults sift(const Sieve& sieve) = 0;
   /// Makes parents of those kept.
   virtual void promote() = 0;
 

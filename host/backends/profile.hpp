@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 
 namespace svpf::detail {
 
@@ -37,23 +38,40 @@ class TimeSheet {
   }
 };
 
-/// Adds its lifetime to an entry of the open sheet, if there is one.
-class Booking {
+/// Adds the seconds of its life, times `sign`, to a total or to an entry of any open sheet.
+class Timed {
  public:
-  explicit Booking(double TimeSheet::*entry) : entry_(entry) {}
-  Booking(const Booking&) = delete;
-  Booking& operator=(const Booking&) = delete;
-  ~Booking() {
-    if (TimeSheet* const sheet = TimeSheet::open()) {
-      sheet->*entry_ += std::chrono::duration<double>(Clock::now() - began_).count();
+  Timed(double& seconds, double sign) : seconds_(&seconds), sign_(sign) {}
+  explicit Timed(double TimeSheet::*entry)
+      : seconds_(TimeSheet::open() != nullptr ? &(TimeSheet::open()->*entry) : nullptr) {}
+  Timed(const Timed&) = delete;
+  ~Timed() {
+    if (seconds_ != nullptr) {
+      *seconds_ += sign_ * std::chrono::duration<double>(Clock::now() - began_).count();
     }
   }
 
  private:
   using Clock = std::chrono::steady_clock;
-
-  double TimeSheet::*entry_;
+  double* seconds_;
+  double sign_ = 1;
   Clock::time_point began_ = Clock::now();
+};
+
+/// Times the work of a cloud or of a source of likelihoods, for the benchmarks.
+class Stopwatch {
+ public:
+  Stopwatch() = default;
+  Stopwatch(const Stopwatch&) = delete;
+  Stopwatch& operator=(const Stopwatch&) = delete;
+  virtual ~Stopwatch() = default;
+
+  /// The seconds that what `work` queues takes: on a GPU, between two CUDA events.
+  virtual double time(const std::function<void()>& work) {
+    double seconds = 0;
+    (Timed(seconds, 1), work());
+    return seconds;
+  }
 };
 
 }  // namespace svpf::detail

@@ -37,7 +37,7 @@ Sweep SweepCloud::prepare(PassKind kind, const Step& step) const {
           .learns = setup_.learns,
           .intercept = setup_.intercept,
           .auxiliary = step.auxiliary,
-          .outlook = step.outlook,
+          .risk = step.risk,
           .particles = setup_.particles,
           .stream = stream(step.index, kind == PassKind::start ? Purpose::start : Purpose::advance),
           .now = step.now.as<float>(),
@@ -61,7 +61,7 @@ void SweepCloud::queue(const Sweep& sweep) {
   queued_.push_back({sweep.kind, side_});
 }
 
-void SweepCloud::survey() {
+void SweepCloud::measure_covariance() {
   queue(prepare(PassKind::measure, {}));
 }
 
@@ -101,7 +101,7 @@ void SweepCloud::start() {
 }
 
 Moments SweepCloud::measure(const Datum<double>& last) {
-  const Sweep sweep = prepare(PassKind::measure, {.now = last, .outlook = true});
+  const Sweep sweep = prepare(PassKind::measure, {.now = last, .risk = true});
   run(sweep);  // finds the centres, about which float32 sums keep their precision
   run(sweep);
   Moments moments = interpret(wait(2).back());
@@ -117,7 +117,7 @@ Moments SweepCloud::interpret(const Reduction& reduction) const {
   for (int k = 0; k < carried_columns(); ++k) {
     moments.quantities[k] = {reduction.mean[k], std::sqrt(std::max(reduction.variance[k], 0.0))};
   }
-  const auto& o = reduction.outlook;
+  const auto& o = reduction.risk;
   const double d = reduction.mean[0] - reduction.origin;
   moments.state = Cumulants::from_powers(
       reduction.origin, {d, reduction.variance[0] + d * d, o[Layout::cube], o[Layout::fourth]});

@@ -9,7 +9,7 @@ namespace svpf::detail {
 /// the passes' reductions into moments.
 class SweepCloud : public Cloud {
  public:
-  void survey() final;
+  void measure_covariance() final;
   void look_ahead(const Step& step) final;
   void advance(const Step& step) final;
   std::vector<Moments> collect() final;

@@ -1,11 +1,13 @@
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
+
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/output/choice_summary.hpp"
 #include "host/io/output/progress.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
 #include "host/model/builtin_models.hpp"
 
 namespace svpf::detail {
@@ -38,7 +40,7 @@ int run_choose(const ChooseRequest& request, Settings settings) {
   }
   reword(summary.choice, series.advice);
   warn(summary.choice.advice);
-  print(request.json ? summary.json() : summary.text());
+  print(request.json ? json_text(summary.json()) : summary.text());
   if (!request.output.empty()) {
     replace_file(request.output, leads_table(summary.choice).csv(summary.choice.times));
   }

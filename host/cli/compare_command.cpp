@@ -7,7 +7,8 @@
 #include "host/cli/shared_flags.hpp"
 #include "host/compare/runs.hpp"
 #include "host/io/output/run_summary.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
+#include "host/learning/likelihood_method.hpp"
 #include "host/model/binding.hpp"
 #include "svpf/simulate.hpp"
 
@@ -79,7 +80,7 @@ int run_compare(const std::string& file, const Settings& settings) {
   failed +=
       show("Whole runs, within Monte Carlo error",
            compare_outcomes(model, options, subject.threads, data, runs.front(), runs.back()));
-  if (model->gridded && options.fixed.size() == model->parameters.size()) {
+  if (LikelihoodMethod::of(*model).exact() && options.fixed.size() == model->parameters.size()) {
     show_errors(exact_outcome(model, options, data), runs);
   }
   show_times(runs);

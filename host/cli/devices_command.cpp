@@ -3,7 +3,7 @@
 #include "host/backends/cpu/processor.hpp"
 #include "host/backends/cuda/cuda.hpp"
 #include "host/cli/commands.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
 
 namespace svpf::detail {
 

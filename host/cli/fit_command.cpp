@@ -1,10 +1,12 @@
 #include <chrono>
 
+#include <nlohmann/json.hpp>
+
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/output/fit_summary.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -41,7 +43,7 @@ int run_fit(const FitRequest& request, const Settings& settings) {
   warn(result.advice);
   const FitSummary summary{Source::of(request.file, series), settings.model, std::move(result),
                            spent.count()};
-  print(request.json ? summary.json() : summary.text());
+  print(request.json ? json_text(summary.json()) : summary.text());
   if (!request.profile.empty()) {
     replace_file(request.profile, summary.profile_rows());
   }

@@ -2,23 +2,23 @@
 
 #include <algorithm>
 
-#include "host/filter/inspect.hpp"
+#include "host/filter/engine.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
-#include "host/io/output/steps_csv.hpp"
 #include "host/io/output/tables.hpp"
+#include "host/io/rows/steps_csv.hpp"
 #include "host/model/data.hpp"
 
 namespace svpf::detail {
 
 RunProducts::RunProducts(const FilterRequest& request, const Filter& filter)
     : request_(request), filter_(filter), report_{.steps = {step_columns(filter).names}} {
-  const Standing standing = inspect(filter);
-  if (!request.report.empty() && !standing.forecasts_each_step) {
+  const Problem& problem = Access::engine(filter).problem();
+  if (!request.report.empty() && !problem.forecasts_each_step()) {
     throw InputError(
         "--report draws the risk at each step, so it needs an SV model and cannot go with "
         "--no-risk");
   }
-  if (!standing.volatility && (!request.smooth.empty() || request.horizon > 1)) {
+  if (!problem.model->volatility && (!request.smooth.empty() || request.horizon > 1)) {
     throw InputError("--smooth and --horizon need an SV model");
   }
   if (request.horizon < 2 && !(request.term_structure.empty() && request.paths.empty())) {

@@ -3,22 +3,9 @@
 
 #include <functional>
 
-#include "svpf/series.hpp"
-#include "svpf/tail.hpp"
+#include "host/session/settings.hpp"
 
 namespace svpf::detail {
-
-struct Settings {
-  InputOptions input;
-  std::string model = "sv";
-  Options options;
-  Hardware hardware;
-  TailOptions tail;  ///< less its particles and seed, which are in `options`
-
-  [[nodiscard]] TailOptions tail_options() const {
-    return {tail.horizon, tail.loss, tail.method, options.particles, options.seed};
-  }
-};
 
 struct Setting {
   using Edit = std::function<void(Settings&, const std::string&)>;

@@ -30,13 +30,11 @@ Settings SharedFlags::apply(Settings base) const {
   return base;
 }
 
-void SharedFlags::require_compatible(const Settings& stored) const {
+void SharedFlags::require_suited(const Session& session) const {
   for (const auto& [setting, text] : *given_) {
-    Settings edited = stored;
+    Settings edited = session.settings();
     setting.apply(edited, text);
-    if (edited.model != stored.model || edited.options != stored.options ||
-        edited.input.demean != stored.input.demean ||
-        edited.input.drop_stale != stored.input.drop_stale) {
+    if (!session.suits(edited)) {
       throw InputError(fmt::format(
           "{} differs from the checkpoint, which holds its own options; drop it, or run again "
           "without --resume",

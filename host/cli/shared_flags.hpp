@@ -4,6 +4,7 @@
 
 #include "host/cli/command.hpp"
 #include "host/cli/settings.hpp"
+#include "host/session/session.hpp"
 
 namespace svpf::detail {
 
@@ -17,7 +18,7 @@ class SharedFlags {
   [[nodiscard]] Settings apply(Settings base = {}) const;
 
   /// Throws InputError for a flag that would change the stored model, filter or series.
-  void require_compatible(const Settings& stored) const;
+  void require_suited(const Session& session) const;
 
   /// Throws InputError, with the reason, if a flag of the group was given.
   void forbid(const SettingGroup& group, const std::string& reason) const;

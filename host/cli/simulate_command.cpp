@@ -2,7 +2,7 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::detail {

@@ -6,7 +6,7 @@
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/io/output/progress.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
 #include "host/study/adapted.hpp"
 #include "host/study/casarin_marin.hpp"
 

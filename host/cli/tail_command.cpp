@@ -1,13 +1,15 @@
 #include <chrono>
 
-#include "host/analysis/tail/check.hpp"
+#include <nlohmann/json.hpp>
+#include "host/analysis/tail/splitting.hpp"
+
 #include "host/cli/commands.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/output/progress.hpp"
 #include "host/io/output/tables.hpp"
 #include "host/io/output/tail_summary.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -60,7 +62,7 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
 
   reword(summary.tail, warnings);
   warn(summary.tail.advice);
-  print(request.json ? summary.json() : summary.text());
+  print(request.json ? json_text(summary.json()) : summary.text());
   if (!request.paths.empty()) {
     replace_file(request.paths, paths_table(summary.tail.paths).csv());
   }

@@ -5,6 +5,7 @@
 
 #include "host/backends/factory/factory.hpp"
 #include "host/learning/bank.hpp"
+#include "host/learning/likelihood_method.hpp"
 #include "host/model/parameter_space.hpp"
 #include "host/model/weights.hpp"
 #include "host/text/names.hpp"
@@ -113,18 +114,19 @@ class Twins {
           t == 7 ? datum(0, 0) : datum(y_ * std::sin(1 + t * t), t % 3 == 0 ? 1 : ~0U);
       samples[t] = {now.as<float>(), t < 15 ? 30.0F : 100.0F};
     }
-    samples.resize(model_->banked() ? 10 : samples.size());
+    const bool noisy = !model_->integrable();
+    samples.resize(noisy ? 10 : samples.size());
     const auto source = make_likelihoods(model_, hardware_);
     const auto exact = make_likelihoods(model_, {BackendKind::reference});
     // A twist that does not suit the model is never used, and its fit can be chaotic.
     bool twists = false;
-    if (model_->banked()) {
+    if (noisy) {
       const auto [plan, hopeless] = tune_bank(*exact, thetas, samples, 0, {model_->states});
       twists = plan.twisted && !hopeless;
     }
     std::vector<double> errors(filters);
     for (const auto& after : {std::optional<Datum<float>>(), std::optional(samples.back().datum)}) {
-      if (model_->banked()) {
+      if (noisy) {
         const BankPlan plan{model_->states, 2 * kTile, setup_.seed, twists && !after};
         source->plan(plan);
         exact->plan(plan);
@@ -137,10 +139,10 @@ class Twins {
       }
     }
     std::sort(errors.begin(), errors.end());
-    if (model_->banked()) {  // Where rounding changes one parent, two particle filters part ways.
+    if (noisy) {  // Where rounding changes one parent, two particle filters part ways.
       add(twists ? "bank of twisted filters" : "bank of filters", errors[filters / 2], kQuadrature);
     } else {
-      add(model_->gridded ? "quadrature" : "Gaussian filter", errors.back(), kQuadrature);
+      add(LikelihoodMethod::of(*model_).name(), errors.back(), kQuadrature);
     }
 
     source->load(exact->save());
@@ -156,7 +158,7 @@ class Twins {
     }
     add("scatter", moved / setup_.particles, kMovedChildren);
     const auto few = std::span(thetas).first(std::min<std::size_t>(filters, 3));
-    if (model_->integrable()) {
+    if (!noisy) {
       compare_shapes(source->smooth(few, samples), exact->smooth(few, samples));
     }
   }
@@ -167,7 +169,7 @@ class Twins {
     for (const std::uint32_t index : {0, 1}) {
       Step choices = step({.resample = index > 0});
       choices.index = index;
-      choices.outlook = false;
+      choices.risk = false;
       compare_step(name + (index > 0 ? ", resampled" : ", first step"), choices);
     }
   }
@@ -233,7 +235,7 @@ class Twins {
     choices.index = 3;
     choices.now = datum(y_);
     choices.previous = datum(y_ / 2);
-    choices.outlook = true;
+    choices.risk = true;
     choices.offset = Stream{setup_.seed, 3, Purpose::resample}.word(0);
     return choices;
   }

@@ -2,7 +2,6 @@
 
 #include <fmt/ranges.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "host/text/message.hpp"
@@ -15,10 +14,6 @@ constexpr std::uint64_t kLongRun = 5;
 constexpr double kLargeGap = 3;  ///< in nats
 
 }  // namespace
-
-bool collapsed(double ess, double particles) {
-  return ess < std::max(0.001 * particles, std::min(0.02 * particles, 50.0));
-}
 
 void Incidents::add(const std::string& time) {
   if (count++ < kTimesNamed) {

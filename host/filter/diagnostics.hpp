@@ -8,9 +8,6 @@
 
 namespace svpf::detail {
 
-/// Whether so few particles are left that the user must be told.
-bool collapsed(double ess, double particles);
-
 /// How the warning of a shock begins.
 inline constexpr const char* kExtremeReturn = "There is an extreme return";
 

@@ -7,14 +7,14 @@ namespace svpf {
 
 std::vector<std::vector<double>> Filter::draw(std::size_t count) const {
   engine_->require_estimates();
-  const detail::Binding& model = *engine_->model;
-  const detail::Units& units = engine_->state.units;
-  const int columns = engine_->cloud->columns() - 1;
-  const std::vector<double> sample = engine_->cloud->sample(count);
+  const detail::Problem& problem = engine_->problem();
+  const detail::Binding& model = *problem.model;
+  const detail::Units& units = problem.units;
+  const std::vector<double> sample = engine_->stepper().sample(count);
   std::vector<std::vector<double>> draws(count);
   for (std::size_t i = 0; i < count; ++i) {
-    detail::Theta<double> theta = engine_->space.centre();
-    for (int k = 0; k < columns; ++k) {
+    detail::Theta<double> theta = problem.space.centre();
+    for (int k = 0; k * count < sample.size(); ++k) {
       const double value = sample[k * count + i];
       if (k < model.states) {
         draws[i].push_back(units.restored(model.state_units[k], value));
@@ -25,7 +25,7 @@ std::vector<std::vector<double>> Filter::draw(std::size_t count) const {
     const std::vector<double> values = values_at(model, theta, units, options().jitter_intercept);
     draws[i].insert(draws[i].end(), values.begin(), values.end());
     for (int k = 0; k < model.size(); ++k) {
-      if (!engine_->space.is_free(k)) {
+      if (!problem.space.is_free(k)) {
         draws[i][model.states + k] = options().fixed.at(model.parameters[k].name);
       }
     }

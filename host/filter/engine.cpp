@@ -4,22 +4,24 @@
 #include <cmath>
 #include <utility>
 
+#include "host/backends/factory/factory.hpp"
 #include "host/model/data.hpp"
+#include "host/text/bytes.hpp"
 #include "host/text/message.hpp"
+#include "host/text/names.hpp"
 
 namespace svpf::detail {
 namespace {
 
-const Binding& checked(const Model& model) {
-  if (!model) {
-    throw InputError("a filter needs a model");
-  }
-  return *model;
-}
+/// After so many resamplings, the jitter has replaced most of what a cloud knew of its parameters.
+constexpr std::uint64_t kForgetful = 100;
 
 /// With nothing to learn there is no warm-up, and a fixed log-variance gives the units.
-FilterState prepared(FilterState state, const Binding& model, const Options& options) {
-  bool chooses = !state.has_cloud && options.fixed.size() == model.parameters.size();
+Units first_units(const Binding& model, const Options& options, const Engine::State& state) {
+  Units units = state.units;
+  require_sound(std::abs(units.level) <= 400 && std::abs(units.typical) <= 400,
+                "its units are out of range");
+  bool chooses = !state.stepper.has_cloud && options.fixed.size() == model.parameters.size();
   for (const Parameter& parameter : model.parameters) {
     const auto fixed = options.fixed.find(parameter.name);
     if (parameter.unit != Unit::log_variance || fixed == options.fixed.end()) {
@@ -29,88 +31,213 @@ FilterState prepared(FilterState state, const Binding& model, const Options& opt
       throw InputError(message("{} is the log of a variance, and must lie between -300 and 300",
                                parameter.name));
     }
-    state.units = std::exchange(chooses, false) ? Units::of(model, fixed->second) : state.units;
+    units = std::exchange(chooses, false) ? Units::of(model, fixed->second) : units;
   }
-  state.breaches.resize(options.risk.levels.size());
-  return state;
+  return units;
 }
 
-Setup setup_of(const Engine& engine, const Marking& marking) {
-  const Options& options = engine.options;
-  const auto d = static_cast<double>(engine.space.free().size());
-  const double usual = std::pow(4 / ((d + 2) * options.particles), 1 / (d + 4));
-  Setup setup{.particles = options.particles,
-              .seed = options.seed,
-              .resampling = options.resampling,
-              .bandwidth = options.bandwidth.value_or(std::min(usual, 1.0)),
-              .learns = engine.learns(),
-              .intercept = options.jitter_intercept,
-              .fixed = engine.space.centre(),
-              .marks = marking.marks};
-  setup.others.fill(setup.fixed);
-  for (std::size_t k = 0; k < marking.others.size(); ++k) {
-    Options point{.fixed = marking.others[k]};
-    point.fixed.insert(options.fixed.begin(), options.fixed.end());
-    setup.others.at(k) = ParameterSpace(*engine.model, point, engine.state.units).centre();
+void require_finite(const Moments& moments, double y, const std::string& time) {
+  const auto finite = [](const MeanSd& quantity) {
+    return std::isfinite(quantity.mean + quantity.sd);
+  };
+  if (!std::isfinite(moments.log_gain) || !std::ranges::all_of(moments.quantities, finite)) {
+    throw FilterError(message(
+        "no particle can explain observation {} (y = {:g}); check that value, its units and the "
+        "parameters",
+        time, y));
   }
-  return setup;
 }
 
 }  // namespace
 
-Engine::Engine(Model model_to_use, Options options_to_use, Hardware hardware, FilterState start,
-               const Marking& marking)
-    : model(std::move(model_to_use)),
-      options(std::move(options_to_use)),
-      policy(Policy::of(options, checked(model))),
-      state(prepared(std::move(start), *model, options)),
-      space(*model, options, state.units),
-      placement(place(hardware)),
-      device(describe_device(*model, placement)),
-      cloud(make_cloud(model, setup_of(*this, marking), placement.hardware)) {
-  if (model->banked() && state.has_cloud && state.next_refresh == 0) {
-    policy.refreshes = false;  // It was stored without the history that a bank needs.
+Engine::Engine(const Model& model, const Options& options, Hardware hardware,
+               const Marking& marking, State state)
+    : policy_(model ? Policy::of(options, *model) : throw InputError("a filter needs a model")),
+      problem_{model, options, first_units(*model, options, state)},
+      placement_(place(hardware)),
+      device_(describe_device(*model, placement_)),
+      stepper_(problem_, policy_, placement_.hardware, marking, std::move(state.stepper)),
+      learner_(problem_, policy_.refreshes, placement_.hardware, std::move(state.learner),
+               stepper_.steps()),
+      reporter_(problem_, std::move(state.reporter), stepper_.steps().value_or(0)) {}
+
+Engine::State Engine::save() const {
+  require_intact();
+  return {problem_.units, stepper_.save(), learner_.save(), reporter_.save()};
+}
+
+std::size_t Engine::update(std::span<const Dated> observations, const Filter::Sink& sink,
+                           const std::function<bool()>& stop) {
+  require_intact();
+  check_observations(*problem_.model, observations);
+  if (problem_.options.seasonal) {
+    require_times(observations);
   }
-  if (learns() && (model->integrable() || policy.refreshes)) {
-    likelihoods = make_likelihoods(model, placement.hardware);
+  std::size_t taken = 0;
+  while (taken < observations.size() && !(stop && stop())) {
+    intact_ = false;
+    if (stepper_.steps()) {
+      taken += take_steps(observations.subspan(taken), sink);
+    } else if (learner_.warms_up()) {
+      hold(observations[taken++], sink);
+    } else {
+      reporter_.expect_first(stepper_.start_from_prior());
+      learner_.await_first_refresh();
+    }
+    intact_ = true;
+  }
+  return taken;
+}
+
+/// A GPU runs each of several batches while the host reports the one before.
+std::size_t Engine::take_steps(std::span<const Dated> observations, const Filter::Sink& sink) {
+  const int batches = placement_.hardware.device ? 16 : 1;  // between two calls of `stop`
+  std::vector<StepOutcome> unreported;
+  std::size_t taken = 0;
+  try {
+    for (int batch = 0; batch < batches && taken < observations.size(); ++batch) {
+      const std::size_t most = std::min(observations.size() - taken, learner_.steps_to_refresh());
+      stepper_.queue(observations.subspan(taken, most), learner_.refreshes() ? kCollapse : 0);
+      report(std::exchange(unreported, {}), sink);
+      for (const PlannedStep& step : stepper_.collect()) {
+        if (unreported.emplace_back(conclude(observations[taken++], step)).events.refresh) {
+          break;  // The cloud is new, so any later steps must run again.
+        }
+      }
+    }
+  } catch (...) {
+    report(unreported, sink);  // The steps before an error stand.
+    throw;
+  }
+  report(unreported, sink);
+  return taken;
+}
+
+/// Acts on what a step found: an error, resampling or a refresh.
+StepOutcome Engine::conclude(const Dated& observation, const PlannedStep& taken) {
+  const std::string time = label(observation, taken.step.index);
+  require_finite(taken.moments, observation.y, time);
+  const bool resamples = stepper_.accept(taken);
+  const Lesson lesson = learner_.see(taken.step.now, taken.moments, time);
+  Moments moments = taken.moments;
+  if (lesson.cloud) {
+    learner_.anchor(moments = stepper_.replace_cloud(*lesson.cloud));
+    moments.ess = taken.moments.ess;
+    moments.invalid = taken.moments.invalid;
+  }
+  moments.log_gain = lesson.log_gain;
+  const Events events{.missing = !taken.step.now.any(),
+                      .resample = resamples && !lesson.cloud,
+                      .refresh = lesson.cloud.has_value()};
+  return {observation,
+          time,
+          moments,
+          events,
+          stepper_.seasons().season,
+          learner_.band_offsets(),
+          taken.step.resample,
+          lesson.unconverged,
+          lesson.approximation_gap};
+}
+
+void Engine::report(std::span<const StepOutcome> outcomes, const Filter::Sink& sink) {
+  const Phase phase("svpf: estimates");
+  for (const StepOutcome& outcome : outcomes) {
+    const Estimate& estimate = reporter_.report(outcome);
+    for (int k = 0; k < problem_.model->size(); ++k) {
+      marks_[k] = outcome.moments.quantities[problem_.model->states + k].mean;
+    }
+    if (sink) {
+      sink(estimate);
+    }
   }
 }
 
-RiskOptions Engine::risk() const {
-  RiskOptions risk = options.risk;
-  if (risk.periods_per_year == kByDates) {
-    risk.periods_per_year = state.calendar.periods_per_year;
+/// Keeps an observation for the warm-up, and ends that once there are enough.
+void Engine::hold(Dated observation, const Filter::Sink& sink) {
+  reporter_.count(observation);
+  observation.time = label(observation, taken());
+  learner_.hold(std::move(observation));
+  if (reporter_.observations() >= problem_.options.warmup) {
+    end_warm_up(sink);
   }
-  return risk;
+}
+
+void Engine::end_warm_up(const Filter::Sink& sink) {
+  const Phase phase("svpf: warm-up");
+  const std::span<const Dated> pending = learner_.pending();
+  WarmUpScale scale;
+  if (needs_units(*problem_.model)) {
+    scale = WarmUpScale::of(*problem_.model, pending);
+    problem_ = {problem_.model, problem_.options, scale.units};
+  }
+  reporter_.end_warm_up(scale.extremes);
+  std::vector<Datum<double>> data;
+  std::vector<Season> seasons;
+  for (const Dated& observation : pending) {
+    data.push_back(stepper_.skip(observation, scale.tick));
+    seasons.push_back(stepper_.seasons().season);
+  }
+  const Lesson lesson = learner_.warm_up(data);
+  const Moments posterior = stepper_.replace_cloud(*lesson.cloud);
+  learner_.anchor(posterior);
+  const std::vector<Moments> track = learner_.look_back(posterior);
+  for (std::size_t t = 0; t < pending.size(); ++t) {
+    const StepOutcome outcome{pending[t], pending[t].time,
+                              track[t],   {.warmup = true, .missing = !data[t].any()},
+                              seasons[t], learner_.band_offsets(),
+                              false,      lesson.unconverged && t + 1 == pending.size()};
+    report({&outcome, 1}, sink);
+  }
+  learner_.end_warm_up();
+}
+
+void Engine::finish(const Filter::Sink& sink) {
+  require_intact();
+  if (reporter_.observations() == 0) {
+    throw InputError("there is nothing to filter: every observation is missing");
+  }
+  if (!stepper_.steps()) {
+    intact_ = false;
+    end_warm_up(sink);
+    intact_ = true;
+  }
+}
+
+Summary Engine::summary() const {
+  require_estimates();
+  const Binding& model = *problem_.model;
+  const bool looks = model.forecasts && !reporter_.last().risk;
+  Summary summary = reporter_.summarise(looks ? std::optional(stepper_.look()) : std::nullopt,
+                                        stepper_.seasons().season);
+  summary.backend = name_of(placement_.hardware.backend);
+  summary.device = device_;
+  learner_.summarise(summary);
+  if (problem_.learns() && !learner_.warms_up() && !learner_.refreshes() &&
+      summary.resamplings > kForgetful) {
+    advise(summary,
+           {message("Without the refresh, model '{}' learns by the jitter alone, which has "
+                    "moved the parameters after each of {} resamplings. They and the "
+                    "log-likelihood may have drifted; compare with another <seed>.",
+                    model.name, summary.resamplings)});
+  }
+  if (problem_.units.level != 0 && !model.scales) {
+    advise(summary,
+           {message("This filter was stored with its returns rescaled, and goes on so. That is "
+                    "right only if the units of y change nothing in model '{}' but x and its "
+                    "level. If they change more, as with a mean, filter the data afresh.",
+                    model.name)});
+  }
+  advise(summary, placement_.warnings);
+  return summary;
 }
 
 double Engine::annual_scale() const {
-  return std::sqrt(risk().periods_per_year) * state.cursor.seasons.season.typical;
-}
-
-Datum<double> Engine::read(const Observation& observation, Cursor& cursor) const {
-  double& tick = cursor.tick;
-  Datum<double> datum = datum_of(observation);
-  double& y = datum.y[0];
-  if (y != 0) {
-    tick = tick > 0 ? std::min(tick, std::abs(y)) : std::abs(y);
-  } else if (datum.any() && model->volatility && learns()) {
-    y = rounded_zero(tick);
-  }
-  if (options.seasonal) {
-    cursor.seasons.see(observation);
-    y /= cursor.seasons.season.now;
-  }
-  return state.units.scaled(datum);
-}
-
-void Engine::expect(Prospect prospect) {
-  next_law = ReturnLaw::of(*model, prospect);
-  state.prospect = std::move(prospect);
+  return std::sqrt(reporter_.risk_options().periods_per_year) * stepper_.seasons().season.typical;
 }
 
 void Engine::require_intact() const {
-  if (!intact) {
+  if (!intact_) {
     throw FilterError("this filter stopped at an earlier error; start a new one");
   }
 }

@@ -1,62 +1,83 @@
+// The one filter loop, which joins the stepper, the learner and the reporter. It serves any model,
+// algorithm and back end.
 #pragma once
 
-#include "host/backends/factory/factory.hpp"
-#include "host/filter/filter_state.hpp"
-#include "host/filter/policy.hpp"
+#include "host/backends/factory/placement.hpp"
+#include "host/filter/reporter.hpp"
+#include "host/filter/stepper.hpp"
+#include "host/learning/learner.hpp"
 
 namespace svpf::detail {
 
-/// For the tangent and smooth filters.
-struct Marking {
-  Marks marks = Marks::none;
-  std::vector<ParameterValues> others;  ///< at most `kMaxPoints`, and one for each parameter
-};
+class Engine {
+ public:
+  /// Each part's own piece of a checkpoint.
+  struct State {
+    Units units;
+    Stepper::State stepper;
+    Learner::State learner;
+    Reporter::State reporter;
+  };
 
-/// All that a `Filter` owns. The other files of this folder each do one job with it: loop.hpp the
-/// steps, warm_up.hpp the first cloud, renewal.hpp the refreshes, and estimates.hpp the results.
-struct Engine {
-  /// Throws InputError for options that make no sense, and DeviceError if `cuda` cannot run.
-  Engine(Model model, Options options, Hardware hardware, FilterState state = {},
-         const Marking& marking = {});
+  /// Throws InputError for options or a state that make no sense, and DeviceError if `cuda` cannot
+  /// run. A state with a cloud needs `load_cloud` next.
+  Engine(const Model& model, const Options& options, Hardware hardware, const Marking& marking = {},
+         State state = {});
+  Engine(const Engine&) = delete;
+  [[nodiscard]] State save() const;
+  void load_cloud(std::string_view& bytes) { stepper_.load_cloud(bytes); }
 
-  Model model;
-  Options options;
-  Policy policy;
-  FilterState state;
-  ParameterSpace space;
-  Placement placement;
-  std::string device;
-  std::unique_ptr<Cloud> cloud;
-  std::unique_ptr<Likelihoods> likelihoods;   ///< null unless a warm-up or a refresh needs them
-  std::unique_ptr<const ReturnLaw> next_law;  ///< of `state.prospect`; null until it is needed
-  Theta<double> marks{};                      ///< their weighted means, at the latest estimate
-  bool intact = true;                         ///< no error has left it half way through a step
+  // These are as in `Filter`.
+  std::size_t update(std::span<const Dated> observations, const Filter::Sink& sink = {},
+                     const std::function<bool()>& stop = {});
+  void finish(const Filter::Sink& sink = {});
+  [[nodiscard]] bool started() const { return stepper_.steps() > 0U; }
+  [[nodiscard]] Summary summary() const;
+  void require_estimates() const;
 
-  [[nodiscard]] bool learns() const { return !space.free().empty(); }
-  [[nodiscard]] bool started() const { return state.cursor.index > 0; }
-  [[nodiscard]] bool forecasts_each_step() const {
-    return model->forecasts && options.risk.each_step;
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] const Placement& placement() const { return placement_; }
+  [[nodiscard]] const Stepper& stepper() const { return stepper_; }
+  [[nodiscard]] const Reporter& reporter() const { return reporter_; }
+  /// The observations so far, those of an unfinished warm-up included.
+  [[nodiscard]] std::size_t taken() const {
+    return stepper_.steps().value_or(0) + learner_.pending().size();
   }
-
-  /// The options of risk, with the periods in a year as they now stand.
-  [[nodiscard]] RiskOptions risk() const;
-
+  /// The label of the latest; empty if there is none.
+  [[nodiscard]] const std::string& last_time() const {
+    return learner_.pending().empty() ? reporter_.last().time : learner_.pending().back().time;
+  }
   /// From exp(x / 2) to the annualised volatility.
   [[nodiscard]] double annual_scale() const;
 
-  /// An observation in the filter's units. The cursor's tick and seasons learn from it.
-  [[nodiscard]] Datum<double> read(const Observation& observation, Cursor& cursor) const;
+  /// The weighted means of the marks, at the latest estimate.
+  [[nodiscard]] const Theta<double>& marks() const { return marks_; }
+  void retune(const Theta<double>& fixed) { stepper_.retune(fixed); }
+  void clear_marks() { stepper_.clear_marks(); }
 
-  /// Makes this the law that the next return is checked against.
-  void expect(Prospect prospect);
-
+ private:
+  std::size_t take_steps(std::span<const Dated> observations, const Filter::Sink& sink);
+  StepOutcome conclude(const Dated& observation, const PlannedStep& taken);
+  void report(std::span<const StepOutcome> outcomes, const Filter::Sink& sink);
+  void hold(Dated observation, const Filter::Sink& sink);
+  void end_warm_up(const Filter::Sink& sink);
   void require_intact() const;
-  void require_estimates() const;
+
+  Policy policy_;
+  Problem problem_;
+  Placement placement_;
+  std::string device_;
+  Stepper stepper_;
+  Learner learner_;
+  Reporter reporter_;
+  Theta<double> marks_{};
+  bool intact_ = true;  ///< no error has left it half way through a step
 };
 
-/// The way into a `Filter`, for code that works on its cloud. Others use inspect.hpp.
+/// The way into a `Filter`.
 struct Access {
-  static Engine& engine(const Filter& filter) { return *filter.engine_; }
+  static Engine& engine(Filter& filter) { return *filter.engine_; }
+  static const Engine& engine(const Filter& filter) { return *filter.engine_; }
   static Filter wrap(std::unique_ptr<Engine> engine) { return Filter(std::move(engine)); }
 };
 

@@ -38,19 +38,19 @@ class Future {
  public:
   Future(const Filter& filter, std::size_t starts, bool repeats)
       : engine_(Access::engine(filter)),
-        model_(*engine_.model),
-        simulator_(model_, {filter.options().seed, engine_.state.cursor.index, Purpose::forecast}),
+        model_(*engine_.problem().model),
+        simulator_(model_, {filter.options().seed, engine_.stepper().steps().value_or(0),
+                            Purpose::forecast}),
         each_(!repeats                  ? 1
               : simulator_.integrates() ? 3
                                         : 20) {
-    const FilterState& state = engine_.state;
     for (const std::vector<double>& particle : filter.draw(starts)) {
       parameters_.push_back(values_of(std::span(particle).subspan(model_.states)));
       for (std::size_t repeat = 0; repeat < each_; ++repeat) {
         states_.insert(states_.end(), particle.begin(), particle.begin() + model_.states);
       }
     }
-    last_ = datum_of({state.last.y / state.cursor.seasons.season.now, ""});
+    last_ = datum_of({engine_.reporter().last().y / engine_.stepper().seasons().season.now, ""});
     returns_.assign(size(), last_.y[0]);
   }
 
@@ -106,12 +106,12 @@ void require_finite_future(double number) {
 std::vector<Horizon> simulate_term(const Filter& filter,
                                    std::span<const std::vector<double>> inputs) {
   const Engine& engine = Access::engine(filter);
-  const RiskOptions risk = engine.risk();
-  const Seasons& seasons = engine.state.cursor.seasons;
+  const RiskOptions risk = engine.reporter().risk_options();
+  const Seasons& seasons = engine.stepper().seasons();
   const std::vector<double> scales = seasons.ahead(inputs.size());
   const double year = engine.annual_scale();
   // Where the noise is known, a variance needs only x, and so is free of the noise's heavy tails.
-  const bool known = engine.model->has_noise;
+  const bool known = engine.problem().model->has_noise;
 
   Future future(filter, kStarts, true);
   const auto size = static_cast<double>(future.size());
@@ -153,7 +153,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
 }  // namespace detail
 
 std::vector<Horizon> Filter::term_structure(int periods) const {
-  return detail::simulate_term(*this, detail::no_inputs(*engine_->model, periods));
+  return detail::simulate_term(*this, detail::no_inputs(*engine_->problem().model, periods));
 }
 
 Forecast Filter::forecast(int periods) const {
@@ -161,25 +161,25 @@ Forecast Filter::forecast(int periods) const {
 }
 
 Forecast Filter::forecast_given(std::span<const std::vector<double>> inputs) const {
-  detail::require_horizon(*engine_->model, std::ssize(inputs));
+  detail::require_horizon(*engine_->problem().model, std::ssize(inputs));
   for (std::size_t t = 0; t < inputs.size(); ++t) {
-    detail::check_inputs(*engine_->model, inputs[t], std::to_string(t + 1));
+    detail::check_inputs(*engine_->problem().model, inputs[t], std::to_string(t + 1));
   }
   return detail::simulate_term(*this, inputs).back().sum;
 }
 
 std::vector<Simulation> simulate_ahead(const Filter& filter, int periods, std::size_t count) {
   const detail::Engine& engine = detail::Access::engine(filter);
-  const auto inputs = detail::no_inputs(*engine.model, periods);
+  const auto inputs = detail::no_inputs(*engine.problem().model, periods);
   if (count < 1 || count > 1'000'000 || count * periods > detail::kMostPathSteps) {
     throw InputError(detail::message("ask for 1 to 1000000 paths, of at most {} periods in all",
                                      detail::kMostPathSteps));
   }
   detail::Future future(filter, count, false);
   Simulation empty;
-  empty.states.resize(engine.model->scalar ? 0 : engine.model->states);
+  empty.states.resize(engine.problem().model->scalar ? 0 : engine.problem().model->states);
   std::vector<Simulation> paths(count, empty);
-  for (const double scale : engine.state.cursor.seasons.ahead(periods)) {
+  for (const double scale : engine.stepper().seasons().ahead(periods)) {
     future.step({});
     for (std::size_t i = 0; i < count; ++i) {
       detail::require_finite_future(future.y(i));

@@ -1,7 +1,6 @@
 #include "host/filter/policy.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "host/text/message.hpp"
 

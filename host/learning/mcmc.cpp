@@ -15,7 +15,7 @@ constexpr int kSweeps = 8;
 
 std::vector<Theta<float>> run_chains(const Refresh& posterior, const Population& pilot) {
   const std::vector<double> weights = normalised(pilot.log_weights);
-  const Proposal proposal(posterior.space, pilot.thetas, weights, 1);
+  const Proposal proposal(posterior.problem.space, pilot.thetas, weights, 1);
   std::mt19937_64 random = host_generator(posterior.stream(Purpose::mcmc));
   std::uniform_real_distribution<> uniform;
   std::uniform_int_distribution<std::size_t> any_chain(0, kChains - 1);
@@ -42,7 +42,7 @@ std::vector<Theta<float>> run_chains(const Refresh& posterior, const Population&
       }
       const Theta<float>& head = starts[any_chain(random)];
       const Theta<float>& tail = starts[any_chain(random)];
-      for (const int k : posterior.space.free()) {
+      for (const int k : posterior.problem.space.free()) {
         candidates[c][k] += 0.7F * (head[k] - tail[k]);
       }
     }

@@ -1,7 +1,6 @@
 #include "host/learning/proposal.hpp"
 
 #include <Eigen/Cholesky>
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 

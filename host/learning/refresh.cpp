@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/learning/bank.hpp"
 #include "host/learning/mixture.hpp"
 #include "host/model/weights.hpp"
 
@@ -12,8 +11,6 @@ namespace {
 
 constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
 constexpr int kMaxRounds = 16;
-constexpr int kWayIn = 4;  ///< the rounds that a bank may take to come in from the prior
-constexpr int kScouts = 2;
 constexpr int kMixtureParts = 4;
 constexpr double kSearch = 1.5;  ///< the widening of a proposal that looks for a lost posterior
 
@@ -63,27 +60,21 @@ std::vector<double> clipped(std::span<const double> log_weights, double wanted) 
   }
 }
 
-/// Whether the posterior may bend too much for one proposal. A bank's model is likely to have
-/// parameters that the data can hardly tell apart, and it has thetas enough to fit several.
-bool may_bend(const Refresh& refresh) {
-  const std::size_t free = refresh.space.free().size();
-  return free > kFewParameters || (refresh.model.banked() && free > 2 && refresh.size >= 512);
-}
-
 Mixture proposal_for(const Refresh& refresh, const Population& population, int round) {
-  const ParameterSpace& space = refresh.space;
+  const ParameterSpace& space = refresh.problem.space;
+  const bool may_bend = refresh.method.may_bend(space.free().size(), refresh.size);
   if (population.ess() == 0) {
     return Mixture(Proposal(space));
   }
   const double wanted = fittable_size(population.thetas.size());
-  if (population.outrun && !may_bend(refresh)) {
+  if (population.outrun && !may_bend) {
     return Mixture(
         Proposal(space, population.thetas, clipped(population.log_weights, wanted), kSearch));
   }
   // Uneven weights are tempered on the way in from the prior. After that, with many parameters,
   // they come from a few draws in a bend or a mode that one proposal cannot follow.
-  const bool arrived = population.drawn_at > 0 || (refresh.model.banked() && round >= kWayIn);
-  if (may_bend(refresh) && arrived) {
+  const bool arrived = population.drawn_at > 0 || round >= refresh.method.rounds_to_arrive();
+  if (may_bend && arrived) {
     return {space, population.thetas, clipped(population.log_weights, wanted), kMixtureParts};
   }
   if (population.ess() >= wanted) {
@@ -107,19 +98,6 @@ Theta<double> hammersley(std::size_t i, std::size_t size, int dimensions) {
   return u;
 }
 
-/// The population's plan, with random numbers that no other round shares.
-BankPlan bank_plan(const Refresh& refresh, const Population& population, int round) {
-  return {refresh.model.states, population.bank.size,
-          refresh.stream(Purpose::bank).long_word(round), population.bank.twisted};
-}
-
-/// Whether a round only looks for the posterior, on the way in from the prior. Its thetas lie far
-/// out, where grids are widest, and are never kept. So its grids may leave out their tails.
-bool scouts(const Refresh& refresh, const Population& population, int round) {
-  return refresh.model.gridded && population.drawn_at == 0 && round < kScouts &&
-         population.ess() < fittable_size(refresh.size);
-}
-
 void draw(const Refresh& refresh, int round, bool shallow, Population& population) {
   const Mixture proposal = proposal_for(refresh, population, round);
   const Stream stream = refresh.stream(Purpose::proposal);
@@ -136,18 +114,9 @@ void draw(const Refresh& refresh, int round, bool shallow, Population& populatio
     }
     population.thetas[i] = proposal.at(u);
   }
-  if (refresh.model.banked()) {
-    // Far from the posterior, noise matters little, and may be great.
-    const bool far = population.drawn_at == 0 && round < kWayIn;
-    const auto [plan, hopeless] =
-        tune_bank(refresh.source, population.thetas, refresh.history,
-                  far ? 0 : refresh.options.particles, bank_plan(refresh, population, round));
-    if (hopeless && !far) {
-      population.log_weights.assign(size, -kInfinity);
-      return;
-    }
-    population.bank = plan;
-    refresh.source.plan(plan);
+  if (!refresh.method.prepare(refresh, population, round)) {
+    population.log_weights.assign(size, -kInfinity);
+    return;
   }
   population.log_weights = refresh.log_posteriors(population.thetas, shallow);
   for (std::size_t i = 0; i < size; ++i) {
@@ -159,7 +128,8 @@ void redraw(const Refresh& refresh, Population& population) {
   const std::size_t size = refresh.size;
   double before = 0;
   for (int round = 0; round < kMaxRounds; ++round) {
-    const bool shallow = scouts(refresh, population, round);
+    const bool shallow = population.drawn_at == 0 && round < refresh.method.scouting_rounds() &&
+                         population.ess() < fittable_size(size);
     draw(refresh, round, shallow, population);
     population.outrun = false;
     if (shallow) {
@@ -167,7 +137,7 @@ void redraw(const Refresh& refresh, Population& population) {
     }
     const double ess = population.ess();
     const bool stalled = std::min(ess, before) >= fittable_size(size) && ess < 1.15 * before;
-    const bool hopeless = refresh.model.banked() && ess == 0;
+    const bool hopeless = refresh.method.noisy() && ess == 0;
     if (ess >= kGood * static_cast<double>(size) || stalled || hopeless) {
       break;
     }
@@ -181,9 +151,7 @@ void carry_forward(const Refresh& refresh, Population& population) {
   std::vector<Sample> fresh(refresh.history.begin() + population.seen, refresh.history.end());
   deepen(fresh);
   const Datum<float>& previous = refresh.history[population.seen - 1].datum;
-  if (refresh.model.banked()) {
-    refresh.source.plan(bank_plan(refresh, population, kMaxRounds));
-  }
+  refresh.source.plan(refresh.plan(population, kMaxRounds));
   const std::vector<double> gains = refresh.source.integrate(population.thetas, fresh, previous);
   for (std::size_t i = 0; i < gains.size(); ++i) {
     population.log_weights[i] += gains[i];
@@ -222,18 +190,6 @@ double log_prior_evidence(const ParameterSpace& space, std::size_t size) {
   return log_sum_exp(log_weights) + std::log(static_cast<double>(size) / kPoints);
 }
 
-std::size_t population_size(const Binding& model, std::size_t free, std::uint32_t particles) {
-  const auto rounded = [](double size) { return 32 * std::lround(std::ceil(size / 32)); };
-  const double root = std::sqrt(particles);
-  if (model.banked()) {  // Its weights are noisy, so more are needed than of grids.
-    const auto factor = static_cast<double>(free > 2 ? 4 : free);
-    return std::clamp<std::size_t>(rounded(factor * root), free > kFewParameters ? 512 : 128, 2048);
-  }
-  // A Gaussian filter costs far less than a grid, and serves models with more parameters.
-  return model.gridded ? std::clamp<std::size_t>(rounded(0.75 * root), 128, 2048)
-                       : std::clamp<std::size_t>(rounded(10 * root), 512, 4096);
-}
-
 double Population::ess() const {
   return effective_size(normalised(log_weights));
 }
@@ -255,40 +211,39 @@ std::vector<double> Refresh::log_posteriors(std::span<const Theta<float>> thetas
   }
   std::vector<double> values = source.integrate(thetas, samples, std::nullopt);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    values[i] += space.log_prior(thetas[i]);
+    values[i] += problem.space.log_prior(thetas[i]);
     values[i] = std::isfinite(values[i]) ? values[i] : -kInfinity;
   }
   return values;
 }
 
 void Refresh::update(Population& population) const {
-  const bool has_grids = population.seen > 0;
-  if (has_grids) {
+  const bool has_filters = population.seen > 0;
+  if (has_filters) {
     carry_forward(*this, population);
   }
-  if (!has_grids || population.outrun || worn(population, history.size())) {
+  if (!has_filters || population.outrun || worn(population, history.size())) {
     redraw(*this, population);
   }
   population.seen = static_cast<std::uint32_t>(history.size());
 }
 
-void Refresh::scatter(std::span<const Theta<float>> thetas, std::span<const double> weights,
-                      Cloud& cloud) const {
+NewCloud Refresh::share_out(std::span<const Theta<float>> thetas,
+                            std::span<const double> weights) const {
+  const std::uint32_t particles = problem.options.particles;
   const double offset = stream(Purpose::scatter).block(0, 1)[0] * 0x1p-32;
-  std::vector<Theta<float>> carried;
-  std::vector<std::uint32_t> starts{0};
+  NewCloud draws{.laws = source.resident(), .starts = {0}};
   double cumulative = 0;
-  std::size_t last = 0;
-  for (std::size_t k = 0; k < thetas.size(); ++k) {
-    carried.push_back(space.carried(thetas[k]));
+  std::ptrdiff_t last = 0;
+  for (std::ptrdiff_t k = 0; k < std::ssize(thetas); ++k) {
+    draws.thetas.push_back(problem.space.carried(thetas[k]));
     cumulative += weights[k];
-    starts.push_back(
-        static_cast<std::uint32_t>(std::min(cumulative, 1.0) * options.particles + offset));
+    draws.starts.push_back(
+        static_cast<std::uint32_t>(std::min(cumulative, 1.0) * particles + offset));
     last = weights[k] > 0 ? k : last;
   }
-  std::fill(starts.begin() + static_cast<std::ptrdiff_t>(last) + 1, starts.end(),
-            options.particles);
-  cloud.scatter(carried, source.resident(), starts, static_cast<std::uint32_t>(history.size()));
+  std::fill(draws.starts.begin() + last + 1, draws.starts.end(), particles);
+  return draws;
 }
 
 }  // namespace svpf::detail

@@ -8,9 +8,10 @@
 #include <span>
 #include <vector>
 
-#include "host/backends/cloud.hpp"
 #include "host/backends/likelihoods.hpp"
+#include "host/learning/likelihood_method.hpp"
 #include "host/learning/proposal.hpp"
+#include "host/model/problem.hpp"
 
 namespace svpf::detail {
 
@@ -22,11 +23,11 @@ inline constexpr float kShockDepth = 100;
 /// Deepens the last steps of `history`, whose end is a shock.
 void deepen(std::span<Sample> history);
 
-/// A weighted sample of theta given the first `seen` observations. Its grids are the source's.
+/// A weighted sample of theta given the first `seen` observations. Its filters are the source's.
 struct Population {
   std::vector<Theta<float>> thetas;
   std::vector<double> log_weights;
-  std::uint32_t seen = 0;      ///< 0 if the source does not hold the grids
+  std::uint32_t seen = 0;      ///< 0 if the source does not hold the filters
   std::uint32_t drawn_at = 0;  ///< the length of the history when the thetas were drawn
   double drawn_ess = 0;
   BankPlan bank;
@@ -40,36 +41,45 @@ struct Population {
   [[nodiscard]] double log_evidence() const;
 };
 
+/// A new cloud, as `Cloud::scatter` takes it.
+struct NewCloud {
+  std::vector<Theta<float>> thetas;
+  Laws laws;
+  std::vector<std::uint32_t> starts;
+  bool unforeseen = false;  ///< a back end may have run further steps on the old cloud
+};
+
 struct Refresh {
   Likelihoods& source;
-  const Binding& model;
-  const ParameterSpace& space;
-  const Options& options;
+  const Problem& problem;
   std::span<const Sample> history;
-  std::size_t size;  ///< of the population that it draws
+  const LikelihoodMethod& method = LikelihoodMethod::of(*problem.model);
+  std::size_t size = method.population_size(problem.space.free().size(), problem.options.particles);
 
   /// Brings the population up to the end of the history. A bank that is too noisy leaves it no
   /// weight.
   void update(Population& population) const;
 
-  /// Draws a cloud from weighted thetas, and from the grids that the source holds for them.
-  void scatter(std::span<const Theta<float>> thetas, std::span<const double> weights,
-               Cloud& cloud) const;
+  /// Shares the particles among weighted thetas, whose filters the source holds.
+  [[nodiscard]] NewCloud share_out(std::span<const Theta<float>> thetas,
+                                   std::span<const double> weights) const;
 
-  /// The log of likelihood times prior. Leaves the grids in the source. `shallow` ones are cheap,
+  /// The log of likelihood times prior. Leaves the filters in the source. `shallow` ones are cheap,
   /// and wrong after a shock.
   [[nodiscard]] std::vector<double> log_posteriors(std::span<const Theta<float>> thetas,
                                                    bool shallow = false) const;
 
   [[nodiscard]] Stream stream(Purpose purpose) const {
-    return {options.seed, static_cast<std::uint32_t>(history.size()), purpose};
+    return {problem.options.seed, static_cast<std::uint32_t>(history.size()), purpose};
+  }
+  /// The population's plan, with random numbers that no other round shares.
+  [[nodiscard]] BankPlan plan(const Population& population, int round) const {
+    return {problem.model->states, population.bank.size, stream(Purpose::bank).long_word(round),
+            population.bank.twisted};
   }
 };
 
 /// What `log_evidence` would be for a population of `size` that had seen nothing.
 double log_prior_evidence(const ParameterSpace& space, std::size_t size);
-
-/// The number of small filters. It grows with the root of the number of particles.
-std::size_t population_size(const Binding& model, std::size_t free, std::uint32_t particles);
 
 }  // namespace svpf::detail

@@ -20,8 +20,7 @@ struct Binding {
 
   // These mirror kernels/model/traits.hpp.
   bool scalar;
-  bool gridded;
-  bool nearly_normal;
+  SmallFilter small_filter;
   bool path_density;
   bool guided;
   bool adapted;  ///< its guide and its look-ahead weight are exact
@@ -39,8 +38,7 @@ struct Binding {
 
   [[nodiscard]] int size() const { return static_cast<int>(parameters.size()); }
   /// Whether it has likelihoods that are free of noise, and a smoother.
-  [[nodiscard]] bool integrable() const { return gridded || nearly_normal; }
-  [[nodiscard]] bool banked() const { return !integrable() && size() > 0; }
+  [[nodiscard]] bool integrable() const { return small_filter != kBank; }
 };
 
 /// Checks what the compiler cannot, and gives a volatility model without units those of `Sv`.

@@ -96,18 +96,18 @@ void keep_if_long(std::vector<Calendar::Gap>& longest, const std::string& from,
 
 }  // namespace
 
-void Calendar::see(const Observation& observation) {
-  const std::optional<Stamp> stamp = stamp_of(observation.time);
+void Calendar::see(const Dated& observation) {
+  const Stamp& stamp = observation.stamp;
   double wait = 0;
-  if (stamp && (last_date.empty() || stamp->universal() > last_time)) {
+  if (stamp.dated() && (last_date.empty() || stamp.universal() > last_time)) {
     if (!last_date.empty()) {
-      wait = static_cast<double>(stamp->universal()) - static_cast<double>(last_time);
+      wait = static_cast<double>(stamp.universal()) - static_cast<double>(last_time);
       keep_if_long(longest, last_date, observation.time, wait / kDay);
     }
     last_date = observation.time;
-    last_time = stamp->universal();
+    last_time = stamp.universal();
     if (!settled) {
-      learn_pace(*this, *stamp);
+      learn_pace(*this, stamp);
     }
   }
   if (!std::isnan(observation.y)) {

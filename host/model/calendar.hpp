@@ -37,7 +37,7 @@ struct Calendar {
   Sizes openings;  ///< of the returns that open a session
   Sizes others;
 
-  void see(const Observation& observation);
+  void see(const Dated& observation);
 
   [[nodiscard]] bool intraday() const { return spacing > 0 && spacing < 0.9 * kMicrosecondsADay; }
   /// A warning of any gaps far longer than the usual spacing.

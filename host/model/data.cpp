@@ -24,22 +24,19 @@ void check_inputs(const Binding& model, std::span<const double> inputs, const st
   }
 }
 
-void check_observations(const Binding& model, std::span<const Observation> observations) {
+void check_observation(const Binding& model, const Observation& each, std::size_t t) {
   const auto infinite = [](double y) { return std::isinf(y); };
-  for (std::size_t t = 0; t < observations.size(); ++t) {
-    const Observation& each = observations[t];
-    if (1 + std::ssize(each.more) != model.takes.observations) {
-      throw InputError(
-          message("step {} has {} observations, and model '{}' takes {}; write "
-                  "kMissing for one that was not made",
-                  label(each, t), 1 + each.more.size(), model.name, model.takes.observations));
-    }
-    if (infinite(each.y) || std::any_of(each.more.begin(), each.more.end(), infinite)) {
-      throw InputError(
-          message("observation {} is infinite; correct it, or mark it missing", label(each, t)));
-    }
-    check_inputs(model, each.inputs, label(each, t));
+  if (1 + std::ssize(each.more) != model.takes.observations) {
+    throw InputError(
+        message("step {} has {} observations, and model '{}' takes {}; write "
+                "kMissing for one that was not made",
+                label(each, t), 1 + each.more.size(), model.name, model.takes.observations));
   }
+  if (infinite(each.y) || std::any_of(each.more.begin(), each.more.end(), infinite)) {
+    throw InputError(
+        message("observation {} is infinite; correct it, or mark it missing", label(each, t)));
+  }
+  check_inputs(model, each.inputs, label(each, t));
 }
 
 Datum<double> datum_of(const Observation& observation) {

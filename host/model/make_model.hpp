@@ -17,7 +17,7 @@ Model make_model(const M& model) {
   binding->states = detail::kStates<M>;
   binding->scalar = ScalarModel<M>;
   binding->path_density = detail::PathDensity<M>;
-  binding->gridded = detail::Gridded<M>;
+  binding->small_filter = detail::kSmallFilter<M>;
   binding->adapted = detail::Guided<M> && detail::LooksAhead<M>;
   binding->guided = detail::Guided<M>;
   binding->volatility = detail::Volatility<M>;
@@ -30,7 +30,6 @@ Model make_model(const M& model) {
   if constexpr (detail::Scales<M>) {
     binding->state_units.assign(M::state_units.begin(), M::state_units.end());
   }
-  binding->nearly_normal = detail::NearlyNormal<M>;
   if constexpr (detail::NamesStates<M>) {
     binding->state_names.assign(M::state_names.begin(), M::state_names.end());
   }

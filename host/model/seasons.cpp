@@ -105,8 +105,8 @@ void learn(Seasons& seasons, std::size_t slot, double size) {
 
 }  // namespace
 
-void Seasons::see(const Observation& observation) {
-  const std::size_t slot = enter(*this, stamp_of(observation.time).value_or(Stamp()).local());
+void Seasons::see(const Dated& observation) {
+  const std::size_t slot = enter(*this, observation.stamp.local());
   season.now = scale_of(*this, slot);
   if (!std::isnan(observation.y)) {
     learn(*this, slot, std::abs(observation.y));
@@ -141,9 +141,9 @@ bool Seasons::sound() const {
                      [&](const Slot& slot) { return sized(slot.count) && sized(slot.sum); });
 }
 
-void require_times(std::span<const Observation> observations) {
-  for (const Observation& observation : observations) {
-    if (!stamp_of(observation.time)) {
+void require_times(std::span<const Dated> observations) {
+  for (const Dated& observation : observations) {
+    if (!observation.stamp.dated()) {
       throw InputError(message("<seasonal> needs the date and the time of each return{}",
                                observation.time.empty()
                                    ? ", and these have none"
@@ -154,15 +154,15 @@ void require_times(std::span<const Observation> observations) {
 
 std::vector<Observation> deseasonalised(std::span<const Observation> observations,
                                         std::vector<Season>& seasons) {
-  require_times(observations);
+  std::vector<Dated> scaled = with_dates(observations);
+  require_times(scaled);
   Seasons learned;
-  std::vector<Observation> scaled(observations.begin(), observations.end());
-  for (Observation& observation : scaled) {
+  for (Dated& observation : scaled) {
     learned.see(observation);
     observation.y /= learned.season.now;
     seasons.push_back(learned.season);
   }
-  return scaled;
+  return {scaled.begin(), scaled.end()};
 }
 
 }  // namespace svpf::detail

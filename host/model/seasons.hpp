@@ -34,7 +34,7 @@ struct Seasons {
   Season season;
 
   /// Sets `season` for an observation, which must be dated, and then learns from it.
-  void see(const Observation& observation);
+  void see(const Dated& observation);
 
   /// Whether numbers from a checkpoint are safe to go on with.
   [[nodiscard]] bool sound() const;
@@ -44,7 +44,7 @@ struct Seasons {
 };
 
 /// Throws InputError unless each is dated.
-void require_times(std::span<const Observation> observations);
+void require_times(std::span<const Dated> observations);
 
 /// Each return over its scale, with the seasons in `seasons`.
 std::vector<Observation> deseasonalised(std::span<const Observation> observations,

@@ -36,10 +36,10 @@ SkewedT::Below SkewedT::beyond(double u) const {
 
 SkewedT::Below SkewedT::below(double z) const {
   const double w = b_ * z + a_;
-  const double stretch = w < 0 ? 1 - skew_ : 1 + skew_;
-  const Below half = beyond(std::fmin(std::abs(w) / stretch, 1e100));
-  const double probability = w < 0 ? stretch * half.probability : 1 - stretch * half.probability;
-  const double partial_w = (w < 0 ? 0 : a_) - stretch * stretch * half.partial_mean;
+  const double side = w < 0 ? 1 - skew_ : 1 + skew_;
+  const Below half = beyond(std::fmin(std::abs(w) / side, 1e100));
+  const double probability = w < 0 ? side * half.probability : 1 - side * half.probability;
+  const double partial_w = (w < 0 ? 0 : a_) - side * side * half.partial_mean;
   return {probability, b_ * half.density, (partial_w - a_ * probability) / b_};
 }
 

@@ -188,18 +188,19 @@ class LawOf final : public ReturnLaw {
 
 }  // namespace
 
-std::unique_ptr<const ReturnLaw> ReturnLaw::of(const Binding& model, const Prospect& prospect) {
-  const VarianceNodes nodes = variance_nodes(prospect.next_state);
+std::unique_ptr<const ReturnLaw> ReturnLaw::of(const Binding& model,
+                                               const PredictiveMoments& moments) {
+  const VarianceNodes nodes = variance_nodes(moments.next_state);
   if (!model.has_noise) {
     return std::make_unique<LawOf<IntegratedLaw>>(
-        integrated_mixture(model, prospect.parameters, nodes, prospect.recent));
+        integrated_mixture(model, moments.parameters, nodes, moments.recent));
   }
   const PlainModel& plain = *model.plain;
   const auto same_law = [&](const auto& a, const auto& b) {
     return plain.noise(a) == plain.noise(b);
   };
   return std::make_unique<LawOf<NoiseMixture>>(
-      NoiseMixture(plain, sigma_points(model, prospect.parameters, same_law), nodes));
+      NoiseMixture(plain, sigma_points(model, moments.parameters, same_law), nodes));
 }
 
 Forecast empirical_forecast(std::vector<double>& returns, const std::vector<double>& levels) {

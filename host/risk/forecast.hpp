@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
 #include "host/model/binding.hpp"
 #include "host/risk/volatility.hpp"
@@ -10,7 +9,7 @@
 namespace svpf::detail {
 
 /// All that the law of the next return depends on, in the user's units.
-struct Prospect {
+struct PredictiveMoments {
   Cumulants next_state;
   std::vector<MeanSd> parameters;
   double recent = 0;  ///< a return, near which the law of the next may be sought
@@ -18,7 +17,8 @@ struct Prospect {
 
 class ReturnLaw {
  public:
-  static std::unique_ptr<const ReturnLaw> of(const Binding& model, const Prospect& prospect);
+  static std::unique_ptr<const ReturnLaw> of(const Binding& model,
+                                             const PredictiveMoments& moments);
   virtual ~ReturnLaw() = default;
 
   [[nodiscard]] virtual Forecast forecast(const std::vector<double>& levels) const = 0;

@@ -4,7 +4,7 @@
 
 #include "host/io/output/chart.hpp"
 #include "host/io/output/page.hpp"
-#include "host/io/output/text_file.hpp"
+#include "host/io/rows/text_file.hpp"
 #include "host/study/adapted.hpp"
 
 namespace svpf::detail {

@@ -28,13 +28,14 @@ std::vector<Frequency> frequencies() {
 /// A copy of a filter at the end of its warm-up, to go on by another algorithm.
 Filter branch(const Filter& trunk, Algorithm algorithm, Hardware hardware) {
   const Engine& from = Access::engine(trunk);
-  Options options = from.options;
+  Options options = trunk.options();
   options.algorithm = algorithm;
-  auto engine = std::make_unique<Engine>(from.model, options, hardware, from.state);
-  for (int k = 0; k < from.cloud->columns(); ++k) {
-    engine->cloud->write(k, from.cloud->read(k));
-  }
-  engine->cloud->measure(from.state.cursor.previous);
+  auto engine =
+      std::make_unique<Engine>(from.problem().model, options, hardware, Marking(), from.save());
+  std::string cloud;
+  from.stepper().save_cloud(cloud);
+  std::string_view bytes = cloud;
+  engine->load_cloud(bytes);
   return Access::wrap(std::move(engine));
 }
 

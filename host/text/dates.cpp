@@ -356,12 +356,18 @@ std::optional<DateReadings> parse_date(std::string_view cell) {
   return date;
 }
 
-std::optional<Stamp> stamp_of(std::string_view label) {
+Stamp stamp_of(std::string_view label) {
   const std::optional<DateReadings> date = parse_date(label);
-  if (!date || date->days != every_order(date->days[0])) {
-    return std::nullopt;
+  return date && date->days == every_order(date->days[0]) ? date->in(DateOrder::ymd) : Stamp();
+}
+
+std::vector<Dated> with_dates(std::span<const Observation> observations) {
+  std::vector<Dated> all;
+  all.reserve(observations.size());
+  for (const Observation& observation : observations) {
+    all.push_back({observation, stamp_of(observation.time)});
   }
-  return date->in(DateOrder::ymd);
+  return all;
 }
 
 std::optional<DateReadings> parse_numeric_date(std::string_view cell, DateCoding coding) {

@@ -30,6 +30,7 @@ struct Stamp {
   std::int32_t day = kNoDay;  ///< since 1970
   Clock clock;
 
+  [[nodiscard]] bool dated() const { return day != kNoDay; }
   [[nodiscard]] std::int64_t local() const {
     return (day == kNoDay ? 0 : day * kMicrosecondsADay) + clock.microseconds;
   }
@@ -57,8 +58,14 @@ struct DateReadings {
 /// or a week stands for its first day.
 std::optional<DateReadings> parse_date(std::string_view cell);
 
-/// The moment that an observation's label names, if it can be read in only one way.
-std::optional<Stamp> stamp_of(std::string_view label);
+/// The moment that a label names. It is not `dated` unless the label can be read in only one way.
+Stamp stamp_of(std::string_view label);
+
+/// An observation whose label has been read. Inside the library, times travel in this form.
+struct Dated : Observation {
+  Stamp stamp{};
+};
+std::vector<Dated> with_dates(std::span<const Observation> observations);
 
 /// How a column writes dates as single numbers.
 struct DateCoding {

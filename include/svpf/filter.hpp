@@ -18,7 +18,7 @@ namespace svpf {
 namespace detail {
 struct Access;
 struct Binding;
-struct Engine;
+class Engine;
 }  // namespace detail
 
 /// A model, compiled for every back end.

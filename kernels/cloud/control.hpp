@@ -28,8 +28,8 @@ struct Reduction {
   double invalid;
   std::array<double, kMaxQuantities> mean;
   std::array<double, kMaxQuantities> variance;
-  double origin;  ///< `outlook` holds weighted means of powers about this point
-  std::array<double, Layout::outlook_size> outlook;
+  double origin;  ///< `risk` holds weighted means of powers about this point
+  std::array<double, Layout::risk_size> risk;
 
   /// Whether the host must see this before another pass runs.
   [[nodiscard]] SVPF_HD bool halts(float least_ess) const { return !(ess > 0 && ess >= least_ess); }

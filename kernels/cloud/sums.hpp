@@ -10,19 +10,17 @@ namespace svpf::detail {
 struct Layout {
   int states = 0;
   int parameters = 0;       ///< 0 when all are fixed
-  bool outlook = false;     ///< the shape of x and of its prediction, for risk
+  bool risk = false;        ///< the shape of x and of its prediction, for risk
   bool covariance = false;  ///< of theta, for the jitter
 
   enum { total, squares, invalid };
   /// After x^3 and x^4 come four powers of the predicted mean, then the transition's variance.
-  enum { cube, fourth, predicted, noise = predicted + 4, outlook_size };
+  enum { cube, fourth, predicted, noise = predicted + 4, risk_size };
 
   /// Two powers of each state, then of each parameter's value.
   [[nodiscard]] static constexpr int powers(int quantity) { return 3 + 2 * quantity; }
-  [[nodiscard]] constexpr int outlook_at() const { return powers(states + parameters); }
-  [[nodiscard]] constexpr int theta(int j) const {
-    return outlook_at() + (outlook ? outlook_size : 0) + j;
-  }
+  [[nodiscard]] constexpr int risk_at() const { return powers(states + parameters); }
+  [[nodiscard]] constexpr int theta(int j) const { return risk_at() + (risk ? risk_size : 0) + j; }
   [[nodiscard]] constexpr int product(int j, int k) const {
     return theta(parameters) + j * (j + 1) / 2 + k;
   }
@@ -32,7 +30,7 @@ struct Layout {
 };
 
 /// With more parameters than this, the sums of theta's covariance would crowd a step out of the
-/// registers. A survey takes them before each jitter instead.
+/// registers. A pass of their own takes them before each jitter instead.
 inline constexpr int kFewParameters = 6;
 
 inline constexpr int kMaxSums = Layout{kMaxStates, kMaxParameters, true, true}.size();

@@ -38,7 +38,7 @@ struct Sweep {
   bool learns;     ///< particles carry theta; otherwise all have `fixed`
   bool intercept;  ///< see `decode`
   bool auxiliary;  ///< divide by the ancestor's look-ahead weight
-  bool outlook;    ///< gather the sums for risk
+  bool risk;       ///< gather the sums for risk
   std::uint32_t particles;
   Stream stream;
   Datum<float> now;

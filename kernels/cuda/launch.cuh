@@ -15,7 +15,7 @@ inline constexpr int kQueuedPasses = 3 * kQueuedSteps;
 
 /// Consecutive steps that advance in place, and so can share a launch. They differ from the first
 /// one's `Sweep` only in their data and their random numbers.
-struct Chain {
+struct Window {
   static constexpr int kMostSteps = 16;
 
   int steps = 0;
@@ -56,8 +56,8 @@ struct Launch {
 };
 
 struct CudaKernels {
-  /// `chain` is for a pass of the kind `advance`.
-  void (*sweep)(const Launch& launch, const Sweep& sweep, const Chain& chain);
+  /// `window` is for a pass of the kind `advance`.
+  void (*sweep)(const Launch& launch, const Sweep& sweep, const Window& window);
   void (*integrate)(const Launch& launch, const Stretch& stretch);
   void (*smooth)(const Launch& launch, const Stretch& stretch, const Segment& segment);
 };

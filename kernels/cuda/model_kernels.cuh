@@ -10,23 +10,16 @@ namespace svpf::detail {
 
 template <class M>
 const CudaKernels* cuda_kernels() {
-  if constexpr (NearlyNormal<M>) {
-    static constexpr CudaKernels kernels{
-        launch_sweep<M>,
-        [](const Launch& launch, const Stretch& stretch) {
-          launch_gaussian<M>(launch, stretch, false);
-        },
-        [](const Launch& launch, const Stretch& stretch, const Segment& /*segment*/) {
-          launch_gaussian<M>(launch, stretch, true);
-        }};
-    return &kernels;
-  } else if constexpr (Banked<M>) {
-    static constexpr CudaKernels kernels{launch_sweep<M>, launch_bank<M>, nullptr};
-    return &kernels;
-  } else {
-    static constexpr CudaKernels kernels{launch_sweep<M>, launch_quadrature<M>, launch_smoother<M>};
-    return &kernels;
-  }
+  static constexpr CudaKernels kernels = [] {
+    if constexpr (kSmallFilter<M> == kGrid) {
+      return CudaKernels{launch_sweep<M>, launch_quadrature<M>, launch_smoother<M>};
+    } else if constexpr (kSmallFilter<M> == kGaussian) {
+      return CudaKernels{launch_sweep<M>, launch_gaussian<M, false>, launch_gaussian<M, true>};
+    } else {
+      return CudaKernels{launch_sweep<M>, launch_bank<M>, nullptr};
+    }
+  }();
+  return &kernels;
 }
 
 }  // namespace svpf::detail

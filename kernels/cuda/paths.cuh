@@ -7,11 +7,18 @@
 #include "kernels/cuda/launch.cuh"
 #include "kernels/paths/sieve.hpp"
 
+// Lets a kernel index an argument without a copy for each thread. GPUs before sm_70 lack it.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 700
+#define SVPF_GRID_CONSTANT
+#else
+#define SVPF_GRID_CONSTANT __grid_constant__
+#endif
+
 namespace svpf::detail {
 
 /// What a round leaves for the host.
-struct PathBooks {
-  std::array<Census, kReplicates> censuses;
+struct RoundReport {
+  std::array<SiftResult, kReplicates> results;
   std::uint32_t legs;
 };
 
@@ -32,11 +39,11 @@ SVPF_HD typename Path::template State<float> tick_normals(const Stream& stream,
 }
 
 static __global__ void __launch_bounds__(kBlockSize)
-    breed_kernel(const __grid_constant__ Brood brood, const Nursery nursery, const Trial* parents,
-                 Trial* paths) {
+    breed_kernel(const SVPF_GRID_CONSTANT Brood brood, const InitialLaw initial_law,
+                 const Trial* parents, Trial* paths) {
   const std::uint32_t i = blockIdx.x * kBlockSize + threadIdx.x;
   if (i < brood.children.size[blockIdx.y]) {
-    paths[brood.children.begin[blockIdx.y] + i] = brood.child(nursery, parents, blockIdx.y, i);
+    paths[brood.children.begin[blockIdx.y] + i] = brood.child(initial_law, parents, blockIdx.y, i);
   }
 }
 
@@ -66,7 +73,8 @@ __global__ void __launch_bounds__(kBlockSize)
   const std::uint32_t first_step = stream.step;
   do {
     s = model.tick(s, p, tick_normals<Path>(stream, slot), 0);
-  } while (++stream.step - first_step < ticks && s[Path::score] >= lower && s[Path::score] < upper);
+  } while (++stream.step - first_step < ticks && s[Path::importance] >= lower &&
+           s[Path::importance] < upper);
   SVPF_UNROLL
   for (int k = 0; k < Path::states; ++k) {
     path.state[k] = s[k];
@@ -80,20 +88,20 @@ __global__ void __launch_bounds__(kBlockSize)
 
 /// One block goes through a replicate's paths in order, so the result repeats.
 static __global__ void __launch_bounds__(kBlockSize)
-    sift_kernel(const __grid_constant__ Sieve sieve, const __grid_constant__ Groups groups,
-                const Trial* paths, Trial* kept, PathBooks* books) {
+    sift_kernel(const SVPF_GRID_CONSTANT Sieve sieve, const SVPF_GRID_CONSTANT Groups groups,
+                const Trial* paths, Trial* kept, RoundReport* report) {
   using Scan = cub::BlockScan<std::uint64_t, kBlockSize>;
-  using Reduce = cub::BlockReduce<Census, kBlockSize>;
+  using Reduce = cub::BlockReduce<SiftResult, kBlockSize>;
   __shared__ Scan::TempStorage scan;
   __shared__ Reduce::TempStorage reduce;
   const int r = blockIdx.y;
   const std::uint32_t room = sieve.room.size[r];
-  Census own{};
+  SiftResult own{};
   std::uint64_t before = 0;
   for (std::uint32_t first = 0; first < groups.size[r]; first += kBlockSize) {
     const bool inside = first + threadIdx.x < groups.size[r];
     const Trial& path = paths[groups.begin[r] + first + (inside ? threadIdx.x : 0)];
-    Census verdict = inside ? sieve.judge(path) : Census{};
+    SiftResult verdict = inside ? sieve.judge(path) : SiftResult{};
     std::uint64_t rank = 0;
     std::uint64_t all = 0;
     Scan(scan).ExclusiveSum(std::uint64_t{verdict.kept}, rank, all);
@@ -108,7 +116,7 @@ static __global__ void __launch_bounds__(kBlockSize)
   }
   own = Reduce(reduce).Sum(own);
   if (threadIdx.x == 0) {
-    books->censuses[r] = own;
+    report->results[r] = own;
   }
 }
 

@@ -3,7 +3,7 @@
 
 #include "kernels/cuda/launch.cuh"
 #include "kernels/cuda/team.cuh"
-#include "kernels/filters/smoother.hpp"
+#include "kernels/likelihood/smoother.hpp"
 
 namespace svpf::detail {
 
@@ -30,12 +30,9 @@ __global__ void __launch_bounds__(kLanes* WarpsTeam::kMostWarps)
 
 template <class M>
 void launch_quadrature(const Launch& launch, const Stretch& stretch) {
-  if constexpr (Gridded<M>) {
-    const dim3 block(kLanes, WarpsTeam::kMostWarps);
-    quadrature_kernel<<<stretch.filters, block, 0, launch.stream>>>(device_model<M>(launch),
-                                                                    stretch);
-    SVPF_CUDA(cudaGetLastError());
-  }
+  const dim3 block(kLanes, WarpsTeam::kMostWarps);
+  quadrature_kernel<<<stretch.filters, block, 0, launch.stream>>>(device_model<M>(launch), stretch);
+  SVPF_CUDA(cudaGetLastError());
 }
 
 template <class M>
@@ -47,11 +44,9 @@ __global__ void __launch_bounds__(kLanes)
 
 template <class M>
 void launch_smoother(const Launch& launch, const Stretch& stretch, const Segment& segment) {
-  if constexpr (Gridded<M>) {
-    smoother_kernel<<<stretch.filters, kLanes, 0, launch.stream>>>(device_model<M>(launch), stretch,
-                                                                   segment);
-    SVPF_CUDA(cudaGetLastError());
-  }
+  smoother_kernel<<<stretch.filters, kLanes, 0, launch.stream>>>(device_model<M>(launch), stretch,
+                                                                 segment);
+  SVPF_CUDA(cudaGetLastError());
 }
 
 }  // namespace svpf::detail

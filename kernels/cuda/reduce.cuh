@@ -113,9 +113,9 @@ __device__ float combine_blocks(BlockSums partials, double* sums) {
 }
 
 /// Reports the pass in the journal. `status.done` rises last, when all else can be seen.
-template <int states, int parameters, bool outlook, bool covariance>
+template <int states, int parameters, bool risk, bool covariance>
 __device__ __noinline__ void reduce_grid(DeviceState state, unsigned entering, float halt_below) {
-  constexpr Layout layout{states, parameters, outlook, covariance};
+  constexpr Layout layout{states, parameters, risk, covariance};
   __shared__ double sums[layout.size()];
   __shared__ Matrix<float> scratch;
   volatile Journal::Status& status = state.journal->status;
@@ -131,8 +131,8 @@ __device__ __noinline__ void reduce_grid(DeviceState state, unsigned entering, f
     status.halted = reduction.halts(halt_below);
   } else if (warp == 1 && lane < states + parameters) {
     conclusion.quantity(lane);
-  } else if (warp == 2 && lane < Layout::outlook_size) {
-    conclusion.outlook(lane);
+  } else if (warp == 2 && lane < Layout::risk_size) {
+    conclusion.risk(lane);
   } else if (warp == 3 && lane == 0) {
     conclusion.covariance(scratch);
   }

@@ -139,14 +139,6 @@ class DeviceArray {
     return get();
   }
 
-  T* upload(const T* from, std::size_t size, cudaStream_t stream) {
-    if (size > 0) {
-      SVPF_CUDA(
-          cudaMemcpyAsync(reserve(size), from, size * sizeof(T), cudaMemcpyHostToDevice, stream));
-    }
-    return get();
-  }
-
   [[nodiscard]] T* get() const { return memory_.get(); }
 
  private:

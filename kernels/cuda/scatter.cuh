@@ -4,7 +4,7 @@
 #include <cub/block/block_scan.cuh>
 
 #include "kernels/cloud/sweep.hpp"
-#include "kernels/filters/stretch.hpp"
+#include "kernels/likelihood/stretch.hpp"
 #include "kernels/stages/resample.hpp"
 
 namespace svpf::detail {
@@ -38,30 +38,12 @@ static __global__ void __launch_bounds__(kNodes)
 }
 
 static __global__ void __launch_bounds__(kNodes)
-    scatter_normals(const Scatter request, const Columns cloud, float* log_weights) {
+    scatter_draws(const Scatter request, const Columns cloud, float* log_weights) {
   const int k = blockIdx.x;
   for (std::uint32_t i = request.starts[k] + threadIdx.x; i < request.starts[k + 1]; i += kNodes) {
-    const std::array<float, 2> state = request.normal_draw(k, i);
-    cloud[0][i] = state[0];
-    cloud[1][i] = state[1];
+    request.draw_state(k, i, cloud);
     for (int j = 0; j < request.parameters; ++j) {
-      cloud[2 + j][i] = request.thetas[k][j];
-    }
-    log_weights[i] = 0;
-  }
-}
-
-static __global__ void __launch_bounds__(kNodes)
-    scatter_particles(const Scatter request, const Columns cloud, float* log_weights) {
-  const int k = blockIdx.x;
-  const int states = request.laws.states;
-  for (std::uint32_t i = request.starts[k] + threadIdx.x; i < request.starts[k + 1]; i += kNodes) {
-    const std::uint32_t donor = request.donor(k, i);
-    for (int j = 0; j < states; ++j) {
-      cloud[j][i] = request.laws.column(k, j)[donor];
-    }
-    for (int j = 0; j < request.parameters; ++j) {
-      cloud[states + j][i] = request.thetas[k][j];
+      cloud[request.states + j][i] = request.thetas[k][j];
     }
     log_weights[i] = 0;
   }

@@ -81,7 +81,7 @@ __device__ __forceinline__ void carry(const M& model, const Sweep& sweep,
   reduce_block(sums, state.partials);
   if (arrives_last(state.journal->status)) {
     constexpr Layout layout = P::layout;
-    reduce_grid<layout.states, layout.parameters, layout.outlook, layout.covariance>(
+    reduce_grid<layout.states, layout.parameters, layout.risk, layout.covariance>(
         state, sweep.entering(), sweep.halt_below);
   }
 }
@@ -94,20 +94,20 @@ __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
   }
 }
 
-/// Takes the chain's steps from `begin` to `end`, or to the first that halts. Each waits for the
+/// Takes the window's steps from `begin` to `end`, or to the first that halts. Each waits for the
 /// moments of the one before, so several need a cooperative launch.
 template <class M, class P>
 __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
-    chain_kernel(const M model, const Sweep first, const Chain chain, int begin, int end,
-                 const DeviceState state) {
+    window_kernel(const M model, const Sweep first, const Window window, int begin, int end,
+                  const DeviceState state) {
   const Journal::Status& status = state.journal->status;
   unsigned done = status.done;
   bool halted = status.halted != 0;
   for (int t = begin; !halted; halted = ++t == end || halts_after(++done, status)) {
     Sweep sweep = first;
     sweep.stream.step += t;
-    sweep.previous = chain.data[t];
-    sweep.now = chain.data[t + 1];
+    sweep.previous = window.data[t];
+    sweep.now = window.data[t + 1];
     carry<M, P>(model, sweep, state);
   }
 }
@@ -116,12 +116,12 @@ template <class M>
 struct SweepLauncher {
   const Launch& launch;
   const Sweep& sweep;
-  const Chain& chain;
+  const Window& window;
 
   template <class P>
   void run() const {
     if constexpr (requires { requires P::in_place; }) {
-      run_chain(chain_kernel<M, P>);
+      run_window(window_kernel<M, P>);
     } else {
       sweep_kernel<M, P><<<blocks_for(sweep_kernel<M, P>), kBlockSize, 0, launch.stream>>>(
           device_model<M>(launch), sweep, launch.state);
@@ -143,29 +143,29 @@ struct SweepLauncher {
 
   /// A device that refuses a cooperative launch, as a shared one may, takes a step at a time.
   template <class Kernel>
-  void run_chain(Kernel kernel) const {
+  void run_window(Kernel kernel) const {
     cudaLaunchAttribute cooperative{cudaLaunchAttributeCooperative};
     cooperative.val.cooperative = 1;
     cudaLaunchConfig_t config{
         dim3(blocks_for(kernel)), dim3(kBlockSize), 0, launch.stream, &cooperative, 1};
     const auto take = [&](int begin, int end) {
-      return cudaLaunchKernelEx(&config, kernel, device_model<M>(launch), sweep, chain, begin, end,
+      return cudaLaunchKernelEx(&config, kernel, device_model<M>(launch), sweep, window, begin, end,
                                 launch.state);
     };
-    if (chain.steps > 1 && take(0, chain.steps) == cudaSuccess) {
+    if (window.steps > 1 && take(0, window.steps) == cudaSuccess) {
       return;
     }
     cudaGetLastError();
     config.numAttrs = 0;
-    for (int t = 0; t < chain.steps; ++t) {
+    for (int t = 0; t < window.steps; ++t) {
       check(take(t, t + 1), "cudaLaunchKernelEx", __FILE__, __LINE__);
     }
   }
 };
 
 template <class M>
-void launch_sweep(const Launch& launch, const Sweep& sweep, const Chain& chain) {
-  dispatch<M, float>(sweep, SweepLauncher<M>{launch, sweep, chain});
+void launch_sweep(const Launch& launch, const Sweep& sweep, const Window& window) {
+  dispatch<M, float>(sweep, SweepLauncher<M>{launch, sweep, window});
 }
 
 }  // namespace svpf::detail

@@ -3,12 +3,12 @@
 
 #include <cub/warp/warp_scan.cuh>
 
-#include "kernels/filters/bank.hpp"
+#include "kernels/likelihood/bank.hpp"
 #include "kernels/stages/resample.hpp"
 
 namespace svpf::detail {
 
-/// See `Quadrature` and `SmallFilter`.
+/// See `Quadrature` and `BankFilter`.
 struct WarpTeam {
   using Real = float;
   static constexpr int width = kLanes;

@@ -80,9 +80,15 @@ template <class M>
 concept NearlyNormal = VectorModel<M> && DescribesItself<M> && M::nearly_normal && kStates<M>
 == 2 && kInputs<M> == 0;
 
-/// Whether its likelihoods must come from a bank of small particle filters.
+/// The small filters that can give one theta its likelihood. A back end lists its code for each in
+/// this order. Above the back ends, host/learning/likelihood_method.hpp hides which is in use.
+enum SmallFilter { kGrid, kGaussian, kBank };
+
+/// The best that the model allows.
 template <class M>
-concept Banked = !Gridded<M> && !NearlyNormal<M> && !M::parameters.empty();
+inline constexpr SmallFilter kSmallFilter = Gridded<M>        ? kGrid
+                                            : NearlyNormal<M> ? kGaussian
+                                                              : kBank;
 
 template <class M>
 concept NamesStates =

@@ -33,13 +33,13 @@ struct Brood {
   Kind kind;
   Groups parents;
   Groups children;
-  float upper;          ///< the score at which they stop
+  float upper;          ///< the importance at which they stop
   bool pilot = false;   ///< fresh paths may come from any replicate's origins
   int traced = 0;       ///< the replicates below this
   std::uint32_t index;  ///< names its random numbers
 
   /// Child i of a replicate.
-  [[nodiscard]] SVPF_HD Trial child(const Nursery& nursery, const Trial* from, int replicate,
+  [[nodiscard]] SVPF_HD Trial child(const InitialLaw& initial_law, const Trial* from, int replicate,
                                     std::uint32_t i) const {
     from += parents.begin[replicate];
     if (kind == Kind::same) {
@@ -47,18 +47,18 @@ struct Brood {
     }
     const std::uint32_t birth = children.begin[replicate] + i;
     const std::uint32_t luck =
-        nursery.stream(index).block(kind == Kind::even ? replicate : birth, 1)[0];
+        initial_law.stream(index).block(kind == Kind::even ? replicate : birth, 1)[0];
     const std::uint64_t size = parents.size[replicate];
     Trial trial{};
     if (kind == Kind::fresh) {
       // Replicates that share no origins show the error of the origins in their spread too.
-      const bool apart = !pilot && nursery.size > 1;
-      trial.origin = apart ? luck % (nursery.size / kReplicates) * kReplicates + replicate
-                           : luck % nursery.size;
+      const bool apart = !pilot && initial_law.size > 1;
+      trial.origin = apart ? luck % (initial_law.size / kReplicates) * kReplicates + replicate
+                           : luck % initial_law.size;
       trial.brood = index;
       trial.birth = birth;
       trial.leg = replicate < traced ? Trial::kNewborn : Trial::kUntraced;
-      trial.state = nursery.first_state(trial);
+      trial.state = initial_law.first_state(trial);
     } else {
       const std::uint64_t picked = luck * size >> 32;
       trial = from[kind == Kind::even ? (picked + i * size) / children.size[replicate] : picked];

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/paths/score.hpp"
+#include "kernels/paths/importance.hpp"
 #include "svpf/models/sv2.hpp"
 #include "svpf/models/sv_leverage.hpp"
 
@@ -11,7 +11,7 @@ struct PathPlan {
   /// `x` is the open period's log-variance, and (`z1`, `z2`) its shock so far. `lost` is the loss
   /// of the closed periods. Only a full path has the rest: the fast factor, and whether the open
   /// period's shock must fall on the side to which the noise is skewed.
-  enum Coordinate { x, z1, z2, lost, ticks_left, score, fast, forced, coordinates };
+  enum Coordinate { x, z1, z2, lost, ticks_left, importance, fast, forced, coordinates };
 
   /// `shape` is nu if `student`, and otherwise rho. Only a full path has those from `rho` on. Its
   /// noise is a symmetric one times `left` or `right`, less `offset`.
@@ -34,7 +34,7 @@ struct PathPlan {
     indices
   };
 
-  // An open path that has moved scores from kLowest to 0. These are all the other scores.
+  // An open path that has moved has an importance from kLowest to 0. These are its other values.
   static constexpr float kReached = 1;
   static constexpr float kLowest = -1e8F;
   static constexpr float kFresh = -2e8F;
@@ -48,14 +48,14 @@ struct PathPlan {
   float spread;  ///< the sd that the prelude gives x
   bool student;
   bool leverage;
-  bool scored;  ///< plain Monte Carlo needs no score
+  bool ranked;  ///< plain Monte Carlo needs no importance
   bool bursts;  ///< the horizon outlasts the volatility's memory
   bool tamed;   ///< see `Dynamics`
 };
 
 /// A path of future returns as a model, so that a cloud's `advance` carries it on until its
-/// score leaves the band from `lower` to `upper`. A `full` path has a mean, a skew and a second
-/// factor, and may have both heavy tails and leverage.
+/// importance leaves the band from `lower` to `upper`. A `full` path has a mean, a skew and a
+/// second factor, and may have both heavy tails and leverage.
 ///
 /// A period's shock is the end of a Brownian motion, drawn in `ticks` pieces. That leaves its law
 /// exact, and lets a path be split inside a period: one large fall may be the likeliest way down.
@@ -86,7 +86,8 @@ struct PathModel : PathPlan {
   template <class Real>
   SVPF_HD State<Real> propagate(State<Real> s, const Values<Real>& p, const State<Real>& z) const {
     for (int k = 0; k < kTicksAStep; ++k) {
-      const auto runs = select(s[score] < p[upper], s[score], Real(-kInfinity)) >= p[lower];
+      const auto runs =
+          select(s[importance] < p[upper], s[importance], Real(-kInfinity)) >= p[lower];
       const State<Real> moved = tick(s, p, z, k);
       SVPF_UNROLL
       for (int j = 0; j < states; ++j) {
@@ -130,8 +131,8 @@ struct PathModel : PathPlan {
       s[forced] = select(closes, square(z[4]) + square(z[5]) - p[forced_above], s[forced]);
     }
 
-    s[score] = Real(+kLowest);
-    if (scored) {
+    s[importance] = Real(+kLowest);
+    if (ranked) {
       const Outlook<Real> outlook{.distance = fmin(fmax(loss - total, Real(0.0F)), Real(1e15F)),
                                   .distance_before = loss - s[lost],
                                   .z1 = sided(s, p),
@@ -142,10 +143,10 @@ struct PathModel : PathPlan {
                                   .next_x = select(closes, s[x], close.mean_x),
                                   .undrawn = (s[ticks_left] - remaining) * square(each)};
       const Real chance = log_chance(outlook, as_one_factor(s, p), bursts, student);
-      s[score] = select(chance > s[score], fmin(chance, Real(0.0F)), s[score]);
+      s[importance] = select(chance > s[importance], fmin(chance, Real(0.0F)), s[importance]);
     }
-    s[score] = select(s[ticks_left] < 0.5F, Real(+kExpired), s[score]);
-    s[score] = select(s[lost] >= loss, Real(+kReached), s[score]);
+    s[importance] = select(s[ticks_left] < 0.5F, Real(+kExpired), s[importance]);
+    s[importance] = select(s[lost] >= loss, Real(+kReached), s[importance]);
     return s;
   }
 
@@ -201,7 +202,7 @@ struct PathModel : PathPlan {
     return sqrt(growth * (1.0F - 2.0F / p[shape]));
   }
 
-  /// The score knows one factor. It gets a blend of the two, by their shares of the noise.
+  /// The importance knows one factor. It gets a blend of the two, by their shares of the noise.
   template <class Real>
   static SVPF_HD decltype(auto) as_one_factor(const State<Real>& s, const Values<Real>& p) {
     if constexpr (full) {

@@ -6,7 +6,7 @@
 namespace svpf::detail {
 
 /// What a sieve found in one replicate.
-struct Census {
+struct SiftResult {
   double gain;            ///< fixed splitting: the weight that has reached the loss
   std::uint32_t kept;     ///< whether or not there was room for them
   std::uint32_t tried;    ///< the paths up to the one that filled the room
@@ -14,7 +14,7 @@ struct Census {
   std::uint32_t level;    ///< fixed splitting: the highest of those
   std::uint32_t overflowed;
 
-  [[nodiscard]] SVPF_HD Census operator+(const Census& other) const {
+  [[nodiscard]] SVPF_HD SiftResult operator+(const SiftResult& other) const {
     return {gain + other.gain,
             kept + other.kept,
             tried + other.tried,
@@ -26,7 +26,7 @@ struct Census {
 
 /// A level of fixed splitting. A path on rung k stands for 1 / (R_1 ... R_k) of a fresh one.
 struct Rung {
-  float score;           ///< at which a path leaves it upwards
+  float importance;      ///< at which a path leaves it upwards
   std::uint32_t splits;  ///< into how many
   double weight;
 };
@@ -41,30 +41,30 @@ struct Sieve {
   bool restart = false;  ///< split and prune by RESTART; otherwise keep the paths that rose
   std::array<Rung, kMostRungs> rungs{};
 
-  /// What one path adds to its replicate's census.
-  [[nodiscard]] SVPF_HD Census judge(const Trial& path) const {
+  /// What one path adds to its replicate's result.
+  [[nodiscard]] SVPF_HD SiftResult judge(const Trial& path) const {
     const float lost = path.state[PathPlan::lost];
-    Census census{.overflowed = abs(lost) <= kInfinity ? 0U : 1U};
+    SiftResult sifted{.overflowed = abs(lost) <= kInfinity ? 0U : 1U};
     if (!restart) {
-      census.kept = path.rose() ? 1 : 0;
-    } else if (path.score() == PathPlan::kReached) {
-      census.gain = path.counted ? 0 : rungs[path.level].weight;
-      census.kept = path.traced() ? 1 : 0;
+      sifted.kept = path.rose() ? 1 : 0;
+    } else if (path.importance() == PathPlan::kReached) {
+      sifted.gain = path.counted ? 0 : rungs[path.level].weight;
+      sifted.kept = path.traced() ? 1 : 0;
     } else {
       const int level = level_of(path);
-      std::uint64_t copies = level >= path.born && path.score() > PathPlan::kExpired ? 1 : 0;
+      std::uint64_t copies = level >= path.born && path.importance() > PathPlan::kExpired ? 1 : 0;
       for (int k = path.level; k < level && copies < kMostCopies; ++k) {
         copies *= rungs[k].splits;
       }
-      census.kept = census.running = copies < kMostCopies ? copies : kMostCopies;
-      census.level = level;
+      sifted.kept = sifted.running = copies < kMostCopies ? copies : kMostCopies;
+      sifted.level = level;
     }
-    return census;
+    return sifted;
   }
 
   /// One of the copies that `judge` counted.
   [[nodiscard]] SVPF_HD Trial copy_of(Trial path, std::uint32_t copy) const {
-    path.counted = restart && path.score() == PathPlan::kReached;
+    path.counted = restart && path.importance() == PathPlan::kReached;
     if (restart && !path.counted) {
       const int level = level_of(path);
       for (int k = path.level; k < level; ++k) {
@@ -73,7 +73,7 @@ struct Sieve {
       }
       path.level = level;
       path.lower = floor_of(level);
-      path.upper = rungs[level].score;
+      path.upper = rungs[level].importance;
     }
     return path;
   }
@@ -82,15 +82,15 @@ struct Sieve {
   /// A retrial lives until it falls below the level before its own. Pruning it at its own level
   /// would spend most of the work on paths that cross that level back and forth.
   [[nodiscard]] SVPF_HD float floor_of(int level) const {
-    return level >= 2 ? rungs[level - 2].score : PathPlan::kFresh;
+    return level >= 2 ? rungs[level - 2].importance : PathPlan::kFresh;
   }
 
   [[nodiscard]] SVPF_HD int level_of(const Trial& path) const {
     int level = path.level;
-    while (path.score() >= rungs[level].score) {
+    while (path.importance() >= rungs[level].importance) {
       ++level;
     }
-    while (level > 0 && path.score() < floor_of(level)) {
+    while (level > 0 && path.importance() < floor_of(level)) {
       --level;
     }
     return level;

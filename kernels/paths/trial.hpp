@@ -29,7 +29,7 @@ struct Trial {
   static constexpr std::uint32_t kNewborn = UINT32_MAX - 1;  ///< traced, but it has not moved
 
   std::array<float, PathPlan::coordinates> state;
-  float lower;  ///< it runs while its score is in this band
+  float lower;  ///< it runs while its importance is in this band
   float upper;
   std::uint32_t origin;
   std::uint32_t brood;  ///< these two name the random numbers of its start
@@ -39,16 +39,16 @@ struct Trial {
   std::uint8_t born;   ///< fixed splitting: the level of which it is a retrial
   bool counted;        ///< fixed splitting: it has added to the estimate
 
-  [[nodiscard]] SVPF_HD float score() const { return state[PathPlan::score]; }
-  [[nodiscard]] SVPF_HD bool rose() const { return score() >= upper; }
-  [[nodiscard]] SVPF_HD bool fell() const { return score() < lower; }
+  [[nodiscard]] SVPF_HD float importance() const { return state[PathPlan::importance]; }
+  [[nodiscard]] SVPF_HD bool rose() const { return importance() >= upper; }
+  [[nodiscard]] SVPF_HD bool fell() const { return importance() < lower; }
   [[nodiscard]] SVPF_HD bool runs() const { return !rose() && !fell(); }
   [[nodiscard]] SVPF_HD bool traced() const {
-    return leg != kUntraced && score() > PathPlan::kExpired;
+    return leg != kUntraced && importance() > PathPlan::kExpired;
   }
 };
 
-/// A stretch of a traced path, which can be computed again from its random numbers.
+/// A part of a traced path, which can be computed again from its random numbers.
 struct PathLeg {
   std::uint32_t parent;
   std::uint32_t slot;
@@ -64,7 +64,7 @@ SVPF_HD std::array<float, 4> four_normals(const Block& words) {
 }
 
 /// What the start of every path of an estimate depends on.
-struct Nursery {
+struct InitialLaw {
   const Origin* origins;
   std::uint32_t size;  ///< 1, or a multiple of `kReplicates`
   std::uint64_t key;
@@ -83,7 +83,7 @@ struct Nursery {
     state[PathPlan::fast] = origin.fast + origin.fast_sd * z[0];
     state[PathPlan::forced] = square(z[2]) + square(z[3]) - origin.values[PathPlan::forced_above];
     state[PathPlan::ticks_left] = ticks;
-    state[PathPlan::score] = PathPlan::kFresh;
+    state[PathPlan::importance] = PathPlan::kFresh;
     return state;
   }
 };

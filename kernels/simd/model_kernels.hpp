@@ -4,20 +4,13 @@
 #pragma once
 
 #include "kernels/entry_points.hpp"
-#include "kernels/filters/gaussian.hpp"
-#include "kernels/filters/smoother.hpp"
+#include "kernels/likelihood/gaussian.hpp"
+#include "kernels/likelihood/smoother.hpp"
 #include "kernels/simd/sweep.hpp"
 #include "kernels/simd/team.hpp"
 #include "kernels/stages/resample.hpp"
 
 namespace svpf::detail::SVPF_ISA {
-
-template <class M>
-[[gnu::flatten, gnu::noinline]] void run_gaussian(const void* model, const Stretch& stretch,
-                                                  int first, bool keeps) {
-  Gaussian<M, BatchCrew>(*static_cast<const M*>(model), stretch, {first, stretch.filters})
-      .run(keeps);
-}
 
 template <class M>
 [[gnu::flatten]] Layout sweep_chunk(const void* model, const Sweep& sweep, const Control& control,
@@ -30,30 +23,23 @@ template <class M>
   return layout;
 }
 
+/// As `CpuKernels::small_filters`.
 template <class M>
-[[gnu::flatten]] void integrate_filter(const void* model, const Stretch& stretch, int filter) {
-  if constexpr (Gridded<M>) {
+[[gnu::flatten]] void run_small_filters(const void* object, const Stretch& stretch, int first,
+                                        Shape* shapes, bool smooths) {
+  const M& model = *static_cast<const M*>(object);
+  if constexpr (kSmallFilter<M> == kGrid) {
     alignas(64) Nodes nodes{};
-    Quadrature<M, GridTeam> quadrature(*static_cast<const M*>(model), stretch.thetas[filter],
-                                       nodes);
-    stretch.log_likelihoods[filter] = quadrature.run(stretch, stretch.laws.grids[filter]);
-  } else if constexpr (NearlyNormal<M>) {
-    run_gaussian<M>(model, stretch, filter, false);
-  } else if constexpr (Banked<M>) {
-    stretch.log_likelihoods[filter] =
-        SmallFilter<M, BatchTeam>(*static_cast<const M*>(model), stretch, filter).run();
-  }
-}
-
-template <class M>
-[[gnu::flatten]] void smooth_filter(const void* model, const Stretch& stretch, int filter,
-                                    Shape* shapes) {
-  if constexpr (Gridded<M>) {
-    alignas(64) Nodes nodes{};
-    Smoother<M, GridTeam>(*static_cast<const M*>(model), stretch.thetas[filter], nodes)
-        .run(stretch, {shapes}, filter);
-  } else if constexpr (NearlyNormal<M>) {
-    run_gaussian<M>(model, stretch, filter, true);
+    if (smooths) {
+      return Smoother<M, GridTeam>(model, stretch.thetas[first], nodes)
+          .run(stretch, {shapes}, first);
+    }
+    stretch.log_likelihoods[first] = Quadrature<M, GridTeam>(model, stretch.thetas[first], nodes)
+                                         .run(stretch, stretch.laws.grids[first]);
+  } else if constexpr (kSmallFilter<M> == kGaussian) {
+    Gaussian<M, BatchLanes>(model, stretch, {first, stretch.filters}).run(smooths);
+  } else if constexpr (kParameters<M> > 0) {
+    stretch.log_likelihoods[first] = BankFilter<M, BatchTeam>(model, stretch, first).run();
   }
 }
 
@@ -74,8 +60,9 @@ template <class M, Isa isa>
 const CpuKernels* cpu_kernels() {
   static_assert(isa == Isa::SVPF_ISA);
   static constexpr CpuKernels kernels{
-      SVPF_ISA::sweep_chunk<M>, NearlyNormal<M> ? SVPF_ISA::BatchCrew::Real::width : 1,
-      SVPF_ISA::integrate_filter<M>, SVPF_ISA::smooth_filter<M>, SVPF_ISA::scale_weights};
+      SVPF_ISA::sweep_chunk<M>,
+      kSmallFilter<M> == kGaussian ? SVPF_ISA::BatchLanes::Real::width : 1,
+      SVPF_ISA::run_small_filters<M>, SVPF_ISA::scale_weights};
   return &kernels;
 }
 

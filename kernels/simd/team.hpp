@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "kernels/filters/bank.hpp"
+#include "kernels/likelihood/bank.hpp"
 #include "kernels/simd/normals.hpp"
 
 namespace svpf::detail::SVPF_ISA {
@@ -43,7 +43,7 @@ struct PackTeam {
 /// A node's work is one long chain of dependent instructions, so a grid takes 16 at a time.
 using GridTeam = PackTeam<16 / kWidth>;
 
-/// See `SmallFilter`.
+/// See `BankFilter`.
 struct BatchTeam : PackTeam<1> {
   static void normals(const Stream& stream, std::uint32_t first, std::uint32_t count,
                       std::uint32_t draw, float* out) {
@@ -72,7 +72,7 @@ struct BatchTeam : PackTeam<1> {
 };
 
 /// See `Gaussian`. Lanes beyond the last filter repeat it.
-struct BatchCrew {
+struct BatchLanes {
   using Real = Pack<2>;
   int first;
   int filters;

@@ -9,8 +9,8 @@ namespace svpf::detail {
 
 /// The shape of the log-variance now and at the next step, for risk.
 template <class M, class Real, class Tally>
-SVPF_HD void tally_outlook(const M& model, const State<M, Real>& x, const Values<Real>& p,
-                           Real weight, const Sweep& sweep, float centre, int at, Tally& sums) {
+SVPF_HD void tally_risk(const M& model, const State<M, Real>& x, const Values<Real>& p, Real weight,
+                        const Sweep& sweep, float centre, int at, Tally& sums) {
   const Real d = x[0] - centre;
   const Normal<Real> next = next_log_variance(model, x, p, sweep.now);
   sums.template add_powers<2>(at + Layout::cube, weight * square(d), d);
@@ -48,9 +48,9 @@ SVPF_HD void tally(const M& model, const Particle& particle, const Values<Real>&
     sums.template add_powers<2>(Layout::powers(layout.states + k), weight,
                                 p[k] - control.centre[layout.states + k]);
   }
-  if constexpr (layout.outlook) {
-    if (sweep.outlook) {
-      tally_outlook(model, x, p, weight, sweep, control.centre[0], layout.outlook_at(), sums);
+  if constexpr (layout.risk) {
+    if (sweep.risk) {
+      tally_risk(model, x, p, weight, sweep, control.centre[0], layout.risk_at(), sums);
     }
   }
   if constexpr (layout.covariance) {
@@ -109,8 +109,8 @@ class Conclusion {
     control_.centre[j] = static_cast<float>(mean);
   }
 
-  SVPF_HD void outlook(int j) const {
-    out_.outlook[j] = layout_.outlook ? sums_[layout_.outlook_at() + j] * inverse_ : 0;
+  SVPF_HD void risk(int j) const {
+    out_.risk[j] = layout_.risk ? sums_[layout_.risk_at() + j] * inverse_ : 0;
   }
 
   /// `root` is scratch.

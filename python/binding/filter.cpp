@@ -1,9 +1,9 @@
-#include "host/filter/inspect.hpp"
-#include "host/io/checkpoint/encoding.hpp"
+#include "host/filter/engine.hpp"
 #include "host/io/checkpoint/files.hpp"
-#include "host/io/output/run_summary.hpp"
-#include "host/io/output/steps_csv.hpp"
 #include "host/io/output/tables.hpp"
+#include "host/io/rows/steps_csv.hpp"
+#include "host/session/store.hpp"
+#include "host/text/message.hpp"
 #include "python/binding/module.hpp"
 
 namespace svpf::python {
@@ -17,23 +17,46 @@ class BoundFilter {
   explicit BoundFilter(Restored restored)
       : filter_(std::move(restored.filter)),
         attachment_(std::move(restored.attachment)),
-        mean_(decode_ledger(attachment_).value_or(Ledger()).mean) {}
+        mean_(decode_seen_rows(attachment_).value_or(SeenRows()).mean) {}
+
+  /// Brings a stored series up to the end of `input`. The rows that are left to take are those of a
+  /// warm-up that was ended early, which are not stored.
+  static std::pair<BoundFilter, SeenRows> stored(const std::string& stem, const Request& request,
+                                                 const SeenRows& input) try {
+    Unlocked unlocked;
+    const auto session = open_stored(stem, request, input);
+    for (auto rows = session->fresh(input.rows); !rows.empty();) {
+      rows = session->take(
+          rows, [](const Estimate& /*estimate*/) {}, [&] { return unlocked.poll(); });
+    }
+    std::vector<Estimate> unstored;
+    session->finish([&](const Estimate& estimate) { unstored.push_back(estimate); });
+    BoundFilter bound({std::move(session->filter())});
+    std::ranges::for_each(unstored, bound.sink());
+    return {std::move(bound), session->seen()};
+  } catch (InputError& error) {
+    for (Message::Part& part : error.message.parts) {
+      part = part.option == "resume" ? Message::Part{"'" + stem + ".svpf'"} : part;
+    }
+    throw;
+  }
 
   /// Stops between two steps, with the filter whole, if a signal handler or `progress` raises.
-  void update(const Numbers& y, const Times& times, const nb::callable& progress) {
-    std::vector<Observation> observations = observations_of(y, times);
+  void update(const SeenRows& input, const nb::callable& progress) {
+    std::vector<Dated> observations = input.returns();
+    if (observations.empty()) {
+      return;
+    }
+    require_later(observations.front());
     for (Observation& observation : observations) {
       observation.y -= mean_;
     }
-    if (!observations.empty()) {  // The command's rows end here, but its --demean goes on.
-      attachment_ = encode_ledger({.mean = mean_});
-    }
+    // The command's rows end here, but its --demean goes on.
+    attachment_ = encode_seen_rows({.mean = mean_});
     const std::size_t before = taken();
     Unlocked unlocked;
-    filter_.update(observations, sink(), [&] {
-      unlocked.poll([&] { progress(taken() - before); });
-      return false;
-    });
+    Access::engine(filter_).update(
+        observations, sink(), [&] { return unlocked.poll([&] { progress(taken() - before); }); });
   }
 
   void finish() {
@@ -48,13 +71,12 @@ class BoundFilter {
                           std::exchange(times_, {}), std::exchange(events_, {}));
   }
 
-  [[nodiscard]] RunSummary summary(int horizon) const {
-    const Unlocked unlocked;
-    return RunSummary::of(filter_, horizon);
+  [[nodiscard]] nb::object summary(int horizon) const {
+    return fields_from([&](Unlocked& /*unlocked*/) { return RunSummary::of(filter_, horizon); });
   }
 
-  [[nodiscard]] Frame smooth(const Numbers& y, const Times& times) const {
-    const std::vector<Observation> data = observations_of(y, times);
+  [[nodiscard]] Frame smooth(const SeenRows& input) const {
+    const std::vector<Observation> data = input.observations();
     Unlocked unlocked;
     return smoothed_table(filter_.smooth(data, [&] { unlocked.poll(); }));
   }
@@ -69,10 +91,11 @@ class BoundFilter {
     return future_table(filter_, periods, count);
   }
 
-  [[nodiscard]] Tail tail(TailOptions options) const {
-    Unlocked unlocked;
-    options.poll = [&] { unlocked.poll(); };
-    return svpf::tail(filter_, options);
+  [[nodiscard]] nb::object tail(TailOptions options) const {
+    return fields_from([&](Unlocked& unlocked) {
+      options.poll = [&] { unlocked.poll(); };
+      return svpf::tail(filter_, options);
+    });
   }
 
   [[nodiscard]] nb::bytes encode() const {
@@ -80,25 +103,29 @@ class BoundFilter {
     return nb::bytes(bytes.data(), bytes.size());
   }
 
-  /// Whether the filter runs as the request asks. By default it keeps its own periods in a year.
-  [[nodiscard]] bool suits(const Request& request) const {
-    Options own = filter_.options();
-    const bool by_dates = request.options.risk.periods_per_year == kByDates;
-    own.risk.periods_per_year = by_dates ? kByDates : inspect(filter_).periods_per_year;
-    return request.model == filter_.model_name() && request.options == own;
-  }
-
   [[nodiscard]] Options options() const { return filter_.options(); }
-  [[nodiscard]] std::size_t taken() const { return inspect(filter_).taken; }
-  /// A checkpoint of version 1 knows only its last label.
-  [[nodiscard]] std::string last_date() const {
-    const Standing standing = inspect(filter_);
-    return standing.last_date.empty() ? standing.last_time : standing.last_date;
+  [[nodiscard]] std::size_t taken() const { return Access::engine(filter_).taken(); }
+  /// Of the returns so far; 0 if they are too few.
+  [[nodiscard]] double typical_size() const {
+    const Calendar::Sizes& sizes = Access::engine(filter_).reporter().calendar().others;
+    return sizes.count >= 5 ? sizes.mean() : 0;
   }
-  [[nodiscard]] double typical_size() const { return inspect(filter_).typical_size; }
   [[nodiscard]] bool started() const { return filter_.started(); }
 
  private:
+  /// Keeps a day from being filtered twice. A checkpoint of version 1 knows only its last label.
+  void require_later(const Dated& first) const {
+    const Engine& engine = Access::engine(filter_);
+    const std::string& date = engine.reporter().calendar().last_date;
+    const std::string& last = date.empty() ? engine.last_time() : date;
+    const Stamp reached = stamp_of(last);
+    if (first.stamp.dated() && reached.dated() && first.stamp.universal() <= reached.universal()) {
+      throw InputError(
+          message("the filter has reached {}, and these returns begin at {}; give only later ones",
+                  last, first.time));
+    }
+  }
+
   Filter::Sink sink() {
     return [this](const Estimate& estimate) {
       const std::vector<double> row = step_numbers(estimate);
@@ -127,7 +154,7 @@ BoundFilter decode(const nb::bytes& bytes, Hardware hardware) {
   return BoundFilter(decode_checkpoint(view, hardware, {}));
 }
 
-BoundFilter read(const std::string& path, Hardware hardware) {
+BoundFilter load(const std::string& path, Hardware hardware) {
   const Unlocked unlocked;
   return BoundFilter(read_checkpoint(path, hardware, {}));
 }
@@ -138,7 +165,8 @@ void bind_filter(nb::module_& module) {
   nb::class_<BoundFilter>(module, "Filter")
       .def_static("create", create)
       .def_static("decode", decode)
-      .def_static("read", read)
+      .def_static("read", load)
+      .def_static("stored", &BoundFilter::stored)
       .def("encode", &BoundFilter::encode)
       .def("update", &BoundFilter::update)
       .def("finish", &BoundFilter::finish)
@@ -149,10 +177,8 @@ void bind_filter(nb::module_& module) {
       .def("paths", &BoundFilter::paths)
       .def("tail", &BoundFilter::tail)
       .def_prop_ro("options", &BoundFilter::options)
-      .def("suits", &BoundFilter::suits)
       .def_prop_ro("typical_size", &BoundFilter::typical_size)
       .def_prop_ro("taken", &BoundFilter::taken)
-      .def_prop_ro("last_date", &BoundFilter::last_date)
       .def_prop_ro("started", &BoundFilter::started);
 }
 

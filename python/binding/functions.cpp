@@ -1,38 +1,53 @@
-#include <cmath>
-
-#include "host/analysis/tail/check.hpp"
+#include "host/analysis/ranking.hpp"
+#include "host/analysis/tail/splitting.hpp"
 #include "host/backends/cuda/cuda.hpp"
 #include "host/backends/factory/placement.hpp"
 #include "host/filter/policy.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/checkpoint/files.hpp"
+#include "host/model/builtin_models.hpp"
 #include "host/model/parameter_space.hpp"
 #include "host/text/names.hpp"
 #include "python/binding/module.hpp"
-#include "svpf/likelihood.hpp"
 
 namespace svpf::python {
 namespace {
 
 using namespace detail;
 
-Fit fit_series(const Request& request, const Numbers& y, const Times& times, FitOptions options) {
-  const std::vector<Observation> data = observations_of(y, times);
-  Unlocked unlocked;
-  options.poll = [&] { unlocked.poll(); };
-  return fit(builtin_model(request.model), data, options, request.hardware);
+nb::object fit_series(const Request& request, const SeenRows& input, bool profile, bool recursive) {
+  return fields_from([&](Unlocked& unlocked) {
+    const Options& given = request.options;
+    const FitOptions options{given.fixed,     profile,    recursive,
+                             given.particles, given.seed, [&] { unlocked.poll(); }};
+    return fit(builtin_model(request.model), input.observations(), options, request.hardware);
+  });
 }
 
-Tail stationary_tail(const Request& request, TailOptions options) {
-  Unlocked unlocked;
-  options.poll = [&] { unlocked.poll(); };
-  return tail(builtin_model(request.model), request.options.fixed, options, request.hardware);
+nb::object stationary_tail(const Request& request, TailOptions options) {
+  return fields_from([&](Unlocked& unlocked) {
+    options.poll = [&] { unlocked.poll(); };
+    return tail(builtin_model(request.model), request.options.fixed, options, request.hardware);
+  });
 }
 
-Simulation simulate_series(const Request& request, std::size_t length) {
-  const Unlocked unlocked;
-  return simulate(builtin_model(request.model), request.options.fixed, length,
-                  request.options.seed);
+nb::tuple simulate_series(const Request& request, std::size_t length) {
+  Simulation series = [&] {
+    const Unlocked unlocked;
+    return simulate(builtin_model(request.model), request.options.fixed, length,
+                    request.options.seed);
+  }();
+  return nb::make_tuple(array_of(std::move(series.y)), array_of(std::move(series.x)));
+}
+
+std::vector<Request> requests_for(const std::vector<std::string>& names, const Request& request) {
+  std::vector<Model> models;
+  std::ranges::transform(names, std::back_inserter(models), builtin_model);
+  std::vector<Request> requests;
+  for (const Options& options : options_for(models, request.options)) {
+    requests.push_back({{}, names[requests.size()], options, request.hardware});
+  }
+  return requests;
 }
 
 /// Refuses what a filter would, without building one.
@@ -74,7 +89,14 @@ std::pair<std::string, std::vector<std::string>> best_backend() {
 }  // namespace
 
 void bind_functions(nb::module_& module) {
+  nb::class_<Predictions>(module, "Predictions")
+      .def(nb::init<std::string, std::vector<double>, std::optional<double>>(), nb::arg(),
+           nb::arg(), nb::arg().none());
   module.def("fit", fit_series)
+      .def("volatility_names", volatility_names)
+      .def("requests_for", requests_for)
+      .def("rank", [](const std::vector<Predictions>& all,
+                      const Times& times) { return fields_of(rank(all, times)); })
       .def("tail", stationary_tail)
       .def("simulate", simulate_series)
       .def("check_filter", check_filter)

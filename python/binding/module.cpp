@@ -40,14 +40,6 @@ std::vector<std::string> worded(const std::vector<Message>& messages) {
   return detail::texts(messages, as_keyword);
 }
 
-std::vector<Observation> observations_of(const Numbers& y, const Times& times) {
-  std::vector<Observation> observations(y.size());
-  for (std::size_t t = 0; t < y.size(); ++t) {
-    observations[t] = {y(t), times.empty() ? "" : times.at(t)};
-  }
-  return observations;
-}
-
 nb::object array_of(std::vector<double> values) {
   using Array = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
   auto* owned = new std::vector<double>(std::move(values));
@@ -56,9 +48,9 @@ nb::object array_of(std::vector<double> values) {
   return Array(owned->data(), {owned->size()}, owner).cast();
 }
 
-void Unlocked::poll(const std::function<void()>& report) {
+bool Unlocked::poll(const std::function<void()>& report) {
   if (std::chrono::steady_clock::now() - polled_ < std::chrono::milliseconds(100)) {
-    return;
+    return false;
   }
   const nb::gil_scoped_acquire lock;
   if (PyErr_CheckSignals() != 0) {
@@ -68,6 +60,7 @@ void Unlocked::poll(const std::function<void()>& report) {
     report();
   }
   polled_ = std::chrono::steady_clock::now();
+  return false;
 }
 
 }  // namespace svpf::python
@@ -75,10 +68,8 @@ void Unlocked::poll(const std::function<void()>& report) {
 NB_MODULE(_core, module) {
   nanobind::register_exception_translator(svpf::python::raise_in_python);
   svpf::python::bind_options(module);
-  svpf::python::bind_results(module);
   svpf::python::bind_filter(module);
   svpf::python::bind_functions(module);
-  svpf::python::bind_choice(module);
   svpf::python::bind_report(module);
   svpf::python::bind_series(module);
 }

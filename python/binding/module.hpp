@@ -12,8 +12,11 @@
 
 #include <chrono>
 
-#include "svpf/series.hpp"
-#include "svpf/tail.hpp"
+#include "host/io/input/seen_rows.hpp"
+#include "host/io/output/run_summary.hpp"
+#include "host/session/settings.hpp"
+#include "svpf/choice.hpp"
+#include "svpf/likelihood.hpp"
 
 namespace svpf::python {
 
@@ -22,35 +25,40 @@ namespace nb = nanobind;
 using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Times = std::vector<std::string>;  ///< one for each number, or none
 
-/// All that keywords can set.
-struct Request {
-  std::string model = "sv";
-  Options options;
-  Hardware hardware;
-  InputOptions input;
-};
+using Request = detail::Settings;
 
 std::vector<std::string> worded(const std::vector<Message>& messages);
-std::vector<Observation> observations_of(const Numbers& y, const Times& times);
 /// A NumPy array that owns the values.
 nb::object array_of(std::vector<double> values);
+
+nb::object fields_of(const detail::RunSummary& run);
+nb::object fields_of(ModelChoice ranked);
+nb::object fields_of(const Fit& fit);
+nb::object fields_of(const Tail& tail);
 
 /// Lets other Python threads run while it lives.
 class Unlocked {
  public:
-  /// A few times a second, runs Python's signal handlers and then `report`. Throws what they raise.
-  void poll(const std::function<void()>& report = {});
+  /// A few times a second, runs Python's signal handlers and then `report`. Throws what they raise,
+  /// and otherwise returns false, as a `stop` that never asks to.
+  bool poll(const std::function<void()>& report = {});
 
  private:
   nb::gil_scoped_release release_;
   std::chrono::steady_clock::time_point polled_ = std::chrono::steady_clock::now();
 };
 
+/// Gives the fields of what `work(unlocked)` returns.
+nb::object fields_from(const auto& work) {
+  return fields_of([&] {
+    Unlocked unlocked;
+    return work(unlocked);
+  }());
+}
+
 void bind_options(nb::module_& module);
-void bind_results(nb::module_& module);
 void bind_filter(nb::module_& module);
 void bind_functions(nb::module_& module);
-void bind_choice(nb::module_& module);
 void bind_report(nb::module_& module);
 void bind_series(nb::module_& module);
 

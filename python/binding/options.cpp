@@ -1,6 +1,6 @@
+#include "host/io/checkpoint/fields.hpp"
 #include "host/text/names.hpp"
 #include "python/binding/module.hpp"
-#include "svpf/likelihood.hpp"
 
 namespace svpf::python {
 namespace {
@@ -12,6 +12,20 @@ void bind_enum(nb::module_& module, const char* title) {
   for (const auto& [name, value] : detail::names(Enum{})) {
     bound.value(name.c_str(), value);
   }
+}
+
+/// Its members have the names that they have in a checkpoint.
+template <class Struct>
+void bind_fields(nb::module_& module, const char* title) {
+  nb::class_<Struct> bound(module, title);
+  const Struct example;
+  detail::for_each_field(example, [&]<class Member>(const char* name, Member& member) {
+    const auto at = [offset = reinterpret_cast<char*>(&member) -
+                              reinterpret_cast<const char*>(&example)](Struct& whole) -> Member& {
+      return *reinterpret_cast<Member*>(reinterpret_cast<char*>(&whole) + offset);
+    };
+    bound.def_prop_rw(name, at, [at](Struct& whole, const Member& value) { at(whole) = value; });
+  });
 }
 
 }  // namespace
@@ -33,53 +47,9 @@ void bind_options(nb::module_& module) {
       .def_rw("backend", &Hardware::backend)
       .def_rw("threads", &Hardware::threads)
       .def_rw("device", &Hardware::device);
-  nb::class_<RiskOptions>(module, "RiskOptions")
-      .def(nb::init<>())
-      .def_rw("each_step", &RiskOptions::each_step)
-      .def_rw("levels", &RiskOptions::levels)
-      .def_rw("band", &RiskOptions::band)
-      .def_rw("periods_per_year", &RiskOptions::periods_per_year);
-  nb::class_<Options>(module, "Options")
-      .def(nb::init<>())
-      .def_rw("particles", &Options::particles)
-      .def_rw("seed", &Options::seed)
-      .def_rw("algorithm", &Options::algorithm)
-      .def_rw("resampling", &Options::resampling)
-      .def_rw("ess_threshold", &Options::ess_threshold)
-      .def_rw("bandwidth", &Options::bandwidth)
-      .def_rw("jitter_intercept", &Options::jitter_intercept)
-      .def_rw("fixed", &Options::fixed)
-      .def_rw("priors", &Options::priors)
-      .def_rw("casarin_marin_prior", &Options::casarin_marin_prior)
-      .def_rw("warmup", &Options::warmup)
-      .def_rw("start", &Options::start)
-      .def_rw("refresh", &Options::refresh)
-      .def_rw("risk", &Options::risk)
-      .def_rw("seasonal", &Options::seasonal);
-  nb::class_<InputOptions>(module, "InputOptions")
-      .def(nb::init<>())
-      .def_rw("column", &InputOptions::column)
-      .def_rw("kind", &InputOptions::kind)
-      .def_rw("demean", &InputOptions::demean)
-      .def_rw("since", &InputOptions::from)
-      .def_rw("until", &InputOptions::to)
-      .def_rw("encoding", &InputOptions::encoding)
-      .def_rw("separator", &InputOptions::separator)
-      .def_rw("decimal", &InputOptions::decimal)
-      .def_rw("date_order", &InputOptions::date_order)
-      .def_rw("missing", &InputOptions::missing)
-      .def_rw("duplicates", &InputOptions::duplicates)
-      .def_rw("sort", &InputOptions::sort)
-      .def_rw("where", &InputOptions::where)
-      .def_rw("drop_stale", &InputOptions::drop_stale)
-      .def_rw("skip", &InputOptions::skip);
-  nb::class_<FitOptions>(module, "FitOptions")
-      .def(nb::init<>())
-      .def_rw("fixed", &FitOptions::fixed)
-      .def_rw("profile", &FitOptions::profile)
-      .def_rw("recursive", &FitOptions::recursive)
-      .def_rw("particles", &FitOptions::particles)
-      .def_rw("seed", &FitOptions::seed);
+  bind_fields<RiskOptions>(module, "RiskOptions");
+  bind_fields<Options>(module, "Options");
+  bind_fields<InputOptions>(module, "InputOptions");
   nb::class_<TailOptions>(module, "TailOptions")
       .def(nb::init<>())
       .def_rw("horizon", &TailOptions::horizon)

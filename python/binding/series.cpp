@@ -1,11 +1,8 @@
 // From a user's file, array or index to returns and their dates.
 #include "svpf/series.hpp"
 
-#include <cmath>
-
 #include "host/io/input/conventions.hpp"
 #include "host/io/input/doubts.hpp"
-#include "host/io/input/overlap.hpp"
 #include "host/text/message.hpp"
 #include "python/binding/module.hpp"
 
@@ -36,25 +33,18 @@ std::string as_remedy(const Message::Part& option) {
   return worded({Message{{option}}}).front();
 }
 
-/// The returns, as the command makes them, how far each may be off by the values' last digits, and
-/// the warnings.
+/// The values as rows, their returns as the command makes them, and the warnings.
 nb::tuple to_returns(const Numbers& values, const Times& times, bool prices, bool demean) {
   std::vector<Row> rows(values.size());
   for (std::size_t t = 0; t < rows.size(); ++t) {
-    rows[t] = {times.empty() ? Stamp() : stamp_of(times.at(t)).value_or(Stamp()), values(t)};
+    rows[t] = {times.empty() ? Stamp() : stamp_of(times.at(t)), values(t)};
   }
-  Ledger ledger{.options = {.demean = demean}};
-  ledger.open({.dated = !times.empty(), .kind = prices ? SeriesKind::prices : SeriesKind::returns},
-              rows);
-  const std::vector<Observation> returns = ledger.append(rows);
-  const Precision precision(rows);
-  std::vector<double> errors;
-  ledger.walk(0, [&](std::size_t t, double /*y*/) {
-    errors.push_back(prices ? precision.of_return(ledger.price_before(t), values(t))
-                            : precision.of_value(values(t)));
-  });
-  return nb::make_tuple(values_of(returns), array_of(std::move(errors)),
-                        texts(doubts_about(ledger, returns), as_remedy));
+  SeenRows input{.options = {.demean = demean}};
+  input.open({.dated = !times.empty(), .kind = prices ? SeriesKind::prices : SeriesKind::returns},
+             rows);
+  input.rows = std::move(rows);
+  return nb::make_tuple(input, values_of(input.observations()),
+                        texts(doubts_and_gaps(input), as_remedy));
 }
 
 /// Labels in ISO 8601, or none unless each is a date and they show the order of day and month.
@@ -81,7 +71,7 @@ Times to_dates(const Times& labels) {
 }
 
 /// The column's name, the times, the returns and the warnings.
-nb::tuple read(const std::string& path, const InputOptions& options) {
+nb::tuple read_returns(const std::string& path, const InputOptions& options) {
   const Series series = [&] {
     Unlocked unlocked;
     return read_series(path, options, [&] { unlocked.poll(); });
@@ -95,7 +85,8 @@ nb::tuple read(const std::string& path, const InputOptions& options) {
 }  // namespace
 
 void bind_series(nb::module_& module) {
-  module.def("to_returns", to_returns).def("to_dates", to_dates).def("read", read);
+  const nb::class_<SeenRows> opaque(module, "Rows");
+  module.def("to_returns", to_returns).def("to_dates", to_dates).def("read", read_returns);
 }
 
 }  // namespace svpf::python

@@ -1,8 +1,8 @@
 """Choosing among the models."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from svpf import _core
 from svpf._filter import Wanted, run
 from svpf._messages import warn
-from svpf._options import Backend, Prior, with_help
-from svpf._request import options_in, to_request
+from svpf._options import ChoiceOptions, with_help
+from svpf._request import to_request
 from svpf._results import Displayed, Result
 from svpf._series import to_returns
 from svpf._tables import to_frame
@@ -62,18 +62,7 @@ def choose(
     paths: int = 0,
     smooth: bool = False,
     progress: bool | None = None,
-    fixed: Mapping[str, float] | None = None,
-    prior: Prior = "default",
-    seed: int = 1,
-    particles: int = 1_000_000,
-    warmup: int = 100,
-    levels: Sequence[float] = (0.99,),
-    band: float = 0.9,
-    periods_per_year: float | None = None,
-    seasonal: bool = False,
-    backend: Backend = "auto",
-    threads: int | None = None,
-    device: int | None = None,
+    **options: Unpack[ChoiceOptions],
 ) -> Choice:
     """Filter a series with each model, and rank them by the sum of their log predictions.
 
@@ -84,7 +73,7 @@ def choose(
         returns: As for `svpf.filter`.
         models: Two or more names. The default is every volatility model.
     """
-    request = to_request(options_in(locals()))
+    request = to_request(options)
     wanted = Wanted(horizon, draws, paths, smooth)
     if isinstance(models, str):
         raise TypeError(f"give `models` as a list, like [{models!r}, 'sv2']")
@@ -101,17 +90,9 @@ def choose(
     labels = data.times or list(map(str, data.index))
     ranking = _core.rank([_predictions(*each) for each in results.items()], labels)
     time_of = dict(zip(labels, data.index, strict=True))
-    rows = {
-        rank.model: {
-            "score": rank.score,
-            "score_se": float("nan") if rank.score_se is None else rank.score_se,
-            "lead": rank.lead,
-            "ahead_since": time_of.get(rank.ahead_since),
-            "best_time": time_of.get(rank.best_time),
-            "best_gain": rank.best_gain,
-        }
-        for rank in ranking.ranks
-    }
+    table = pd.DataFrame(ranking["ranking"]).set_index("model").astype({"score_se": float})
+    for name in ("ahead_since", "best_time"):
+        table[name] = [time_of.get(rank[name]) for rank in ranking["ranking"]]
     own = [
         f"{name}: {warning}"
         for name, result in results.items()
@@ -119,11 +100,11 @@ def choose(
         if warning not in data.warnings
     ]
     choice = Choice(
-        table=pd.DataFrame.from_dict(rows, orient="index").rename_axis("model"),
-        leads=to_frame(ranking.leads).set_axis(data.index),
-        results={name: results[name] for name in rows},
-        warnings=[*data.warnings, *ranking.warnings, *own],
-        _text=ranking.lines,
+        table=table,
+        leads=to_frame(ranking["leads"]).set_axis(data.index),
+        results={name: results[name] for name in table.index},
+        warnings=[*data.warnings, *ranking["warnings"], *own],
+        _text=ranking["_text"],
     )
     warn(choice.warnings)
     return choice

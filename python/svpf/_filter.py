@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from svpf import _core
 from svpf._messages import progress_bar, warn
-from svpf._options import Backend, Jitter, Prior, Resampling, Start, with_help
+from svpf._options import Backend, FilterOptions, with_help
 from svpf._request import count, options_in, to_request
 from svpf._results import Result, Summary, summary_fields
 from svpf._series import Path, Returns, time_index, to_returns
@@ -58,34 +58,14 @@ def filter(
     paths: int = 0,
     smooth: bool = False,
     progress: bool | None = None,
-    model: str = "sv",
-    fixed: Mapping[str, float] | None = None,
-    prior: Prior = "default",
-    seed: int = 1,
-    particles: int = 1_000_000,
-    warmup: int = 100,
-    levels: Sequence[float] = (0.99,),
-    band: float = 0.9,
-    periods_per_year: float | None = None,
-    seasonal: bool = False,
-    risk: bool = True,
-    backend: Backend = "auto",
-    threads: int | None = None,
-    device: int | None = None,
-    algorithm: str = "auto",
-    refresh: bool = True,
-    resampling: Resampling = "systematic",
-    ess_threshold: float | None = None,
-    bandwidth: float | None = None,
-    jitter: Jitter = "mu",
-    start: Start = "refresh",
+    **options: Unpack[FilterOptions],
 ) -> Result:
     """Follow the volatility of a series, and learn the model's parameters.
 
     Args:
         returns: An array or a Series, oldest first, in any units. NaN marks a missing value.
     """
-    request = to_request(options_in(locals()))
+    request = to_request(options)
     wanted = Wanted(horizon, draws, paths, smooth)
     result = run(request, to_returns(returns, prices, demean), wanted, progress)
     warn(result.warnings)
@@ -100,33 +80,8 @@ class Filter:
     """
 
     @with_help
-    def __init__(
-        self,
-        *,
-        model: str = "sv",
-        fixed: Mapping[str, float] | None = None,
-        prior: Prior = "default",
-        seed: int = 1,
-        particles: int = 1_000_000,
-        warmup: int = 100,
-        levels: Sequence[float] = (0.99,),
-        band: float = 0.9,
-        periods_per_year: float | None = None,
-        seasonal: bool = False,
-        risk: bool = True,
-        backend: Backend = "auto",
-        threads: int | None = None,
-        device: int | None = None,
-        algorithm: str = "auto",
-        refresh: bool = True,
-        resampling: Resampling = "systematic",
-        ess_threshold: float | None = None,
-        bandwidth: float | None = None,
-        jitter: Jitter = "mu",
-        start: Start = "refresh",
-    ) -> None:
+    def __init__(self, **options: Unpack[FilterOptions]) -> None:
         """Make a filter that has seen no returns."""
-        options = options_in(locals())
         self._adopt(_core.Filter.create(to_request(options)), options)
 
     def _adopt(self, core: _core.Filter, options: Mapping[str, Any]) -> None:
@@ -142,7 +97,6 @@ class Filter:
         """
         data = to_returns(y)
         with self._lock:
-            _require_later(data, self._core.last_date)
             doubts = _prices_among(data, self._core.typical_size)
             feed(self._core, data, progress)
             steps = take_steps(self._core)
@@ -222,9 +176,9 @@ def run(request: _core.Request, data: Returns, wanted: Wanted, progress: bool | 
     return conclude(core, data, take_steps(core), wanted)
 
 
-def feed(core: _core.Filter, data: Returns, progress: bool | None, first: int = 0) -> None:
-    with progress_bar(len(data.y) - first, "step", progress) as report:
-        core.update(data.y[first:], data.times[first:], report)
+def feed(core: _core.Filter, data: Returns, progress: bool | None) -> None:
+    with progress_bar(len(data.y), "step", progress) as report:
+        core.update(data.rows, report)
 
 
 def take_steps(core: _core.Filter) -> pd.DataFrame:
@@ -238,7 +192,7 @@ def take_steps(core: _core.Filter) -> pd.DataFrame:
 def conclude(core: _core.Filter, data: Returns, steps: pd.DataFrame, wanted: Wanted) -> Result:
     smoothed = None
     if wanted.smooth:
-        smoothed = to_frame(core.smooth(data.y, data.times)).set_axis(data.index)
+        smoothed = to_frame(core.smooth(data.rows)).set_axis(data.index)
     fields = wanted.fields(core, data.warnings)
     return Result(**fields, steps=steps.set_axis(data.index), smoothed=smoothed, _name=data.name)
 
@@ -255,14 +209,3 @@ def _prices_among(data: Returns, typical: float) -> list[str]:
         f"The value {large[0]:g} is {large[0] / typical:.0f} times the usual size of a return. "
         "It looks like a price, and `update` takes returns."
     ]
-
-
-def _require_later(data: Returns, last_time: str) -> None:
-    """Keeps a day from being filtered twice."""
-    if data.times and last_time:
-        both = time_index([last_time, data.times[0]])
-        if isinstance(both, pd.DatetimeIndex) and both[1] <= both[0]:
-            raise ValueError(
-                f"the filter has reached {last_time}, and these returns begin at {data.times[0]}; "
-                "give only later ones"
-            )

@@ -11,7 +11,7 @@ from svpf import _core
 from svpf._messages import warn
 from svpf._options import Backend, with_help
 from svpf._request import options_in, to_request
-from svpf._results import Displayed, MaybeNone
+from svpf._results import Displayed, MaybeNone, own_fields
 from svpf._series import to_returns
 
 _PROFILE_COLUMNS = ["parameter", "value", "log_likelihood"]
@@ -71,30 +71,14 @@ def fit(
         recursive: Follow the tangent filter's score, one return at a time.
         particles: Of that filter; only a recursive fit has any.
     """
-    options = options_in(locals())
-    request = to_request(options)
+    request = to_request({"particles": 20_000} | options_in(locals()))
     data = to_returns(returns, prices, demean)
-    how = _core.FitOptions()
-    how.fixed, how.seed = request.options.fixed, request.options.seed
-    how.profile, how.recursive = bool(profile), bool(recursive)
-    if "particles" in options:
-        how.particles = request.options.particles
-    found = _core.fit(request, data.y, data.times, how)
-
-    names = [value.name for value in found.parameters]
-    points = [(value.name, *point) for value in found.parameters for point in value.profile]
-    result = Fit(
-        backend=found.backend,
-        observations=found.observations,
-        parameters={v.name: {"estimate": v.estimate, "se": v.se} for v in found.parameters},
-        log_likelihood=found.log_likelihood,
-        aic=found.aic,
-        bic=found.bic,
-        converged=found.converged,
-        on_boundary=found.on_boundary,
-        warnings=data.warnings + found.warnings,
-        profile=pd.DataFrame(points, columns=_PROFILE_COLUMNS) if profile else None,
-        steps=pd.DataFrame(found.path, data.index, names) if recursive else None,
-    )
+    found = _core.fit(request, data.rows, bool(profile), bool(recursive))
+    points = [(name, *point) for name, curve in found["profile"].items() for point in curve]
+    found["warnings"] = data.warnings + found["warnings"]
+    found["profile"] = pd.DataFrame(points, columns=_PROFILE_COLUMNS) if profile else None
+    if recursive:
+        found["steps"] = pd.DataFrame(found["path"], data.index, list(found["parameters"]))
+    result = Fit(**own_fields(Fit, found))
     warn(result.warnings)
     return result

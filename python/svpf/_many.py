@@ -1,24 +1,24 @@
 """Filtering many series, on an executor of the user's."""
 
 import pathlib
-from collections.abc import Callable, Generator, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator
 from concurrent.futures import Executor, as_completed
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, Unpack
 
 import pandas as pd
 
 from svpf import _core
-from svpf._filter import Wanted, conclude, feed, take_steps
+from svpf._filter import Wanted, run
 from svpf._gpus import best_backend, use_own_gpu
 from svpf._messages import progress_bar, warn
-from svpf._options import Backend, Jitter, Prior, Resampling, Start, with_help
-from svpf._request import options_in, to_request
+from svpf._options import FilterOptions, with_help
+from svpf._request import to_request
 from svpf._results import Result
 from svpf._series import Path, to_returns
-from svpf._store import Store
+from svpf._store import run_stored
 
 
 class DaskClient(Protocol):
@@ -68,20 +68,9 @@ class Job:
     def run(self, name: str, column: "pd.Series[Any]") -> Result:
         request = to_request(self.options)
         data = to_returns(column, self.prices, self.demean)
-        store = Store(self.folder, name) if self.folder else None
-        if store and store.checkpoint.exists():
-            core, steps = store.load(request, data)
-        else:
-            core = _core.Filter.create(request)
-            steps = take_steps(core)
-        if core.taken < len(data.y):
-            feed(core, data, progress=False, first=core.taken)
-            steps = pd.concat([steps, take_steps(core)])
-            if store and core.started:  # A warm-up is ended early below, and is not kept.
-                store.save(core, steps)
-        core.finish()
-        steps = pd.concat([steps, take_steps(core)])
-        return conclude(core, data, steps, self.wanted)
+        if self.folder:
+            return run_stored(self.folder, name, request, data, self.wanted)
+        return run(request, data, self.wanted, progress=False)
 
     def run_on_worker(self, name: str, column: "pd.Series[Any]") -> Result:
         if (device := self.options.get("device")) is not None:
@@ -104,27 +93,7 @@ def filter_many(
     paths: int = 0,
     smooth: bool = False,
     progress: bool | None = None,
-    model: str = "sv",
-    fixed: Mapping[str, float] | None = None,
-    prior: Prior = "default",
-    seed: int = 1,
-    particles: int = 1_000_000,
-    warmup: int = 100,
-    levels: Sequence[float] = (0.99,),
-    band: float = 0.9,
-    periods_per_year: float | None = None,
-    seasonal: bool = False,
-    risk: bool = True,
-    backend: Backend = "auto",
-    threads: int | None = None,
-    device: int | None = None,
-    algorithm: str = "auto",
-    refresh: bool = True,
-    resampling: Resampling = "systematic",
-    ess_threshold: float | None = None,
-    bandwidth: float | None = None,
-    jitter: Jitter = "mu",
-    start: Start = "refresh",
+    **options: Unpack[FilterOptions],
 ) -> Batch:
     """Filter each column as `svpf.filter` would. A column that fails does not stop the others.
 
@@ -135,13 +104,13 @@ def filter_many(
         checkpoints: A folder that every worker can reach. A later call with the same folder and
             options filters only the returns that are new.
     """
-    options = options_in(locals())
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"give a DataFrame, not {type(frame).__name__}")
     if (repeated := pd.Index(map(str, frame.columns)).duplicated()).any():
         raise ValueError(f"two columns are named {frame.columns[repeated][0]}; rename one")
     wanted = Wanted(horizon, draws, paths, smooth)
-    _core.check_filter(to_request(options))
+    _core.check_filter(to_request(given))
     folder = None if checkpoints is None else pathlib.Path(checkpoints).absolute()
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
@@ -149,12 +118,12 @@ def filter_many(
     if executor is not None:
         if not isinstance(executor, Executor):
             executor = executor.get_executor(pure=False)
-        options.setdefault("threads", 1)
+        given.setdefault("threads", 1)
         # One back end for all, so that no result depends on which worker took it.
-        if options.get("backend") in (None, "auto") and options.get("device") is None:
-            options["backend"], warnings = executor.submit(best_backend).result()
+        if given.get("backend") in (None, "auto") and given.get("device") is None:
+            given["backend"], warnings = executor.submit(best_backend).result()
             warn(warnings)
-    job = Job(options, prices, demean, wanted, folder)
+    job = Job(given, prices, demean, wanted, folder)
 
     results: dict[Hashable, Result] = {}
     errors: dict[Hashable, Exception] = {}

@@ -1,17 +1,23 @@
 """Warnings and progress."""
 
+import os
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
 from tqdm import tqdm
 
 
 def warn(messages: Iterable[str]) -> None:
-    """For a public function to call, so that the warning points at its caller."""
+    """Each warning points at the first caller outside the package."""
+    files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe()))
+    inside = takewhile(lambda file: os.path.dirname(file) == os.path.dirname(__file__), files)
+    level = 1 + len(list(inside))
     for message in messages:
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        warnings.warn(message, RuntimeWarning, stacklevel=level)
 
 
 @contextmanager

@@ -1,10 +1,11 @@
 """The keywords that several functions take: their types, and their help."""
 
 import datetime
+import functools
 import inspect
 import textwrap
-from collections.abc import Callable, Mapping
-from typing import Any, Literal, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast, get_args
 
 Backend = Literal["auto", "cuda", "cpu", "reference"]
 Resampling = Literal["systematic", "stratified", "multinomial", "residual"]
@@ -12,6 +13,36 @@ Jitter = Literal["mu", "alpha"]
 Prior = Literal["default", "casarin-marin"] | Mapping[str, tuple[float, float]]
 Start = Literal["refresh", "mcmc"]
 Date = str | datetime.date
+
+
+class ChoiceOptions(TypedDict, total=False):
+    """The keywords of a filter, each with its type and the library's default."""
+
+    fixed: Annotated[Mapping[str, float] | None, None]
+    prior: Annotated[Prior, "default"]
+    seed: Annotated[int, 1]
+    particles: Annotated[int, 1_000_000]
+    warmup: Annotated[int, 100]
+    levels: Annotated[Sequence[float], (0.99,)]
+    band: Annotated[float, 0.9]
+    periods_per_year: Annotated[float | None, None]
+    seasonal: Annotated[bool, False]
+    backend: Annotated[Backend, "auto"]
+    threads: Annotated[int | None, None]
+    device: Annotated[int | None, None]
+
+
+class FilterOptions(ChoiceOptions, total=False):
+    model: Annotated[str, "sv"]
+    risk: Annotated[bool, True]
+    algorithm: Annotated[str, "auto"]
+    refresh: Annotated[bool, True]
+    resampling: Annotated[Resampling, "systematic"]
+    ess_threshold: Annotated[float | None, None]
+    bandwidth: Annotated[float | None, None]
+    jitter: Annotated[Jitter, "mu"]
+    start: Annotated[Start, "refresh"]
+
 
 HELP = {
     "prices": "The values are prices, to become 100 log returns.",
@@ -47,8 +78,34 @@ HELP = {
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+def _spelled_out(function: _Function) -> _Function:
+    """Shows `**options` as the keywords that it stands for, and refuses any other."""
+    signature = inspect.signature(function)
+    *parameters, last = signature.parameters.values()
+    if last.kind != last.VAR_KEYWORD:
+        return function
+    for name, annotated in get_args(last.annotation)[0].__annotations__.items():
+        kind, default = get_args(annotated)
+        parameters.append(
+            last.replace(name=name, kind=last.KEYWORD_ONLY, annotation=kind, default=default)
+        )
+    known = {parameter.name for parameter in parameters}
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for name in keywords.keys() - known:
+            raise TypeError(
+                f"{function.__qualname__}() got an unexpected keyword argument {name!r}"
+            )
+        return function(*arguments, **keywords)
+
+    checked.__dict__["__signature__"] = signature.replace(parameters=parameters)
+    return cast(_Function, checked)
+
+
 def with_help(function: _Function) -> _Function:
     """Adds the help of each keyword that the docstring's last section, "Args:", leaves out."""
+    function = _spelled_out(function)
     text = inspect.cleandoc(function.__doc__ or "")
     text += "" if "Args:" in text else "\n\nArgs:"
     for name in inspect.signature(function).parameters:

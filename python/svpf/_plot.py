@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,12 +10,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-if TYPE_CHECKING:
-    from svpf._results import Result
-
 # Okabe and Ito's colours, as in the command's report.
 BLUE, RED, GREEN, ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#8a929c"
 _NOT_OVER_TIME = ("pit", "fan")
+
+
+class Tables(NamedTuple):
+    """What the charts need of a result."""
+
+    steps: pd.DataFrame
+    smoothed: pd.DataFrame | None
+    term_structure: pd.DataFrame | None
+    parameters: list[str]
+    learned: list[str]
 
 
 class _ShownOnce(Figure):
@@ -27,11 +34,11 @@ class _ShownOnce(Figure):
 
 
 def plot_result(
-    result: "Result", names: str | Sequence[str] | None, ax: Axes | Iterable[Axes] | None
+    result: Tables, names: str | Sequence[str] | None, ax: Axes | Iterable[Axes] | None
 ) -> Figure:
     panels = _panels(result)
     main = "volatility" if "volatility" in panels else "x"
-    usual = [main] if isinstance(ax, Axes) else ["returns", main, *result._learned]
+    usual = [main] if isinstance(ax, Axes) else ["returns", main, *result.learned]
     chosen = usual if names is None else [names] if isinstance(names, str) else list(names)
     if not chosen or set(chosen) - panels.keys():
         raise ValueError(f"this result has the charts {', '.join(panels)}; not {chosen}")
@@ -83,7 +90,7 @@ def _figure_of(chart: Axes) -> Figure:
     return root
 
 
-def _panels(result: "Result") -> dict[str, Callable[[Axes], None]]:
+def _panels(result: Tables) -> dict[str, Callable[[Axes], None]]:
     steps = result.steps.set_axis(_time_axis(result.steps.index))
     panels: dict[str, Callable[[Axes], None]] = {"returns": partial(_draw_returns, steps)}
     if "volatility" in steps:

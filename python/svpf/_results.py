@@ -3,14 +3,14 @@
 import html
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TypedDict
 
 import pandas as pd
 
 from svpf import _core
 from svpf._series import Path
-from svpf._tables import from_frame, to_frame
+from svpf._tables import from_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -142,9 +142,12 @@ class Result(Summary):
             ax: One of Matplotlib's axes for each chart, in place of a new figure. A single one
                 gets the volatility, unless `charts` says otherwise.
         """
-        from svpf._plot import plot_result  # Matplotlib is slow to import.
+        from svpf._plot import Tables, plot_result  # Matplotlib is slow to import.
 
-        return plot_result(self, charts, ax)
+        tables = Tables(
+            self.steps, self.smoothed, self.term_structure, list(self.parameters), self._learned
+        )
+        return plot_result(tables, charts, ax)
 
     def report(self, path: Path) -> None:
         """Write the command's report: one HTML page, with no scripts or outside files."""
@@ -162,42 +165,18 @@ class Result(Summary):
         _core.write_file(os.fspath(path), page.html().encode(), False)
 
 
-_BACKTEST = """level forecasts breaches expected kupiec_p independence_p christoffersen_p
-    mean_loss mean_shortfall shortfall_p"""
+def own_fields(kind: Any, found: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a dataclass, from those of the command's JSON. One that is absent is None."""
+    return {each.name: found.get(each.name) for each in fields(kind)}
 
 
-def summary_fields(run: _core.RunSummary, warnings: Sequence[str]) -> dict[str, Any]:
-    """The fields that the command's JSON has too, with any earlier warnings first."""
-    summary, ahead, checks = run.summary, run.horizon_forecast, run.summary.checks
-    term = to_frame(run.term).set_index("periods") if ahead else None
-    intervals = ({"low": each.low, "high": each.high} for each in run.intervals)
-    risk = summary.last.risk
-    parameters = map(_mean_sd, summary.last.parameters)
-    return {
-        "backend": summary.backend,
-        "observations": summary.observations,
-        "log_likelihood": summary.log_likelihood,
-        "parameters": dict(zip(run.parameter_names, parameters, strict=True)),
-        "x": _mean_sd(summary.last.states[0]),
-        "volatility": _volatility(risk) if risk else None,
-        "forecast": _forecast(risk.next) if risk else None,
-        "horizon_forecast": _forecast(ahead) | {"periods": run.horizon} if ahead else None,
-        "backtests": [
-            {name: getattr(test, name) for name in _BACKTEST.split()} for test in summary.backtests
-        ],
-        "warnings": [
-            *warnings,
-            *(each for each in summary.warnings if not _explained(each, warnings)),
-        ],
-        "states": dict(zip(run.state_names, map(_mean_sd, summary.last.states), strict=True)),
-        "log_likelihood_se": summary.log_likelihood_se,
-        "periods_per_year": summary.periods_per_year,
-        "model": run.model,
-        "band": run.options.risk.band,
-        "intervals": dict(zip(run.state_names + run.parameter_names, intervals, strict=True)),
-        "checks": checks and {name: getattr(checks, name) for name in Checks.__annotations__},
-        "term_structure": term,
-        "_text": run.lines,
+def summary_fields(found: dict[str, Any], warnings: Sequence[str]) -> dict[str, Any]:
+    """Those of a `Summary`, with any earlier warnings first."""
+    term = found.get("term_structure")
+    later = (each for each in found["warnings"] if not _explained(each, warnings))
+    return own_fields(Summary, found) | {
+        "warnings": [*warnings, *later],
+        "term_structure": term and pd.DataFrame(term).set_index("periods"),
     }
 
 
@@ -205,19 +184,3 @@ def _explained(warning: str, doubts: Sequence[str]) -> bool:
     """Whether it repeats a doubt about the data, or takes one of their slips for a real shock."""
     slips = any("give NaN" in doubt for doubt in doubts)
     return warning in doubts or (slips and warning.startswith("There is an extreme return"))
-
-
-def _mean_sd(value: _core.MeanSd) -> MeanSd:
-    return {"mean": value.mean, "sd": value.sd}
-
-
-def _volatility(risk: _core.Risk) -> dict[str, float]:
-    return {"mean": risk.volatility, "low": risk.volatility_low, "high": risk.volatility_high}
-
-
-def _forecast(forecast: _core.Forecast) -> dict[str, float]:
-    values = {"variance": forecast.variance}
-    for tail in forecast.tails:
-        values[f"var_{tail.name}"] = tail.value_at_risk
-        values[f"es_{tail.name}"] = tail.expected_shortfall
-    return values

@@ -23,7 +23,7 @@ class Returns:
     index: "pd.Index[Any]"
     times: list[str]  # as the command writes them; none unless the index holds dates
     warnings: list[str]
-    errors: NDArray[np.float64]  # how far each return may be off by the values' last digits
+    rows: _core.Rows  # the values and their dates, as the library keeps them
     name: str
 
 
@@ -36,7 +36,7 @@ def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> R
         where = times[bad[0]] if times else f"index {index[bad[0]]}"
         need = "a price must be positive and finite" if prices else "a return must be finite"
         raise ValueError(f"the value at {where} is {values[bad[0]]}, and {need}; NaN skips it")
-    y, errors, doubts = _core.to_returns(values, times, bool(prices), bool(demean))
+    rows, y, doubts = _core.to_returns(values, times, bool(prices), bool(demean))
     if not times and _looks_like_time(index):
         doubts.append(
             "The index looks like time, but svpf cannot tell its dates. The values are taken in "
@@ -46,7 +46,7 @@ def to_returns(data: ArrayLike, prices: bool = False, demean: bool = False) -> R
         kept = np.flatnonzero(~np.isnan(values))[1:]
         index = index[kept]
         times = [times[t] for t in kept] if times else []
-    return Returns(y, index, times, doubts, errors, "" if series.name is None else str(series.name))
+    return Returns(y, index, times, doubts, rows, "" if series.name is None else str(series.name))
 
 
 def _looks_like_time(index: "pd.Index[Any]") -> bool:
@@ -169,7 +169,5 @@ def simulate(
     request = to_request(options_in(locals()))
     if not 1 <= length <= 100_000_000:
         raise ValueError(f"length must be from 1 to 100000000, not {length}")
-    series = _core.simulate(request, length)
-    return pd.DataFrame(
-        {"y": series.y, "x": series.x}, index=pd.RangeIndex(1, length + 1, name="time")
-    )
+    y, x = _core.simulate(request, length)
+    return pd.DataFrame({"y": y, "x": x}, index=pd.RangeIndex(1, length + 1, name="time"))

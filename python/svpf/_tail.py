@@ -12,7 +12,7 @@ from svpf._filter import Filter, feed
 from svpf._messages import warn
 from svpf._options import Backend, Jitter, Prior, Resampling, Start, with_help
 from svpf._request import choice, count, options_in, real, to_request
-from svpf._results import Displayed, MaybeNone
+from svpf._results import Displayed, MaybeNone, own_fields
 from svpf._series import to_returns
 from svpf._tables import to_frame
 
@@ -107,24 +107,22 @@ def tail(
             core = _core.Filter.create(request)
             feed(core, data, progress)
             core.finish()
-            warnings, found = data.warnings + core.summary(1).summary.warnings, core.tail(event)
-    result = Tail(
-        backend=found.backend,
-        horizon=event.horizon,
-        loss=event.loss,
-        probability=found.probability,
-        standard_error=found.standard_error,
-        confidence_interval=(found.low, found.high),
-        warnings=warnings + found.warnings,
-        paths=to_frame(found.paths) if paths else None,
-    )
+            warnings, found = data.warnings + core.summary(1)["warnings"], core.tail(event)
+    found |= {
+        "horizon": event.horizon,
+        "loss": event.loss,
+        "confidence_interval": tuple(found["confidence_interval"]),
+        "warnings": warnings + found["warnings"],
+        "paths": to_frame(found["paths"]) if paths else None,
+    }
+    result = Tail(**own_fields(Tail, found))
     warn(result.warnings)
     return result
 
 
 def _from_filter(
     online: Filter, event: _core.TailOptions, options: Mapping[str, Any]
-) -> tuple[list[str], _core.Tail]:
+) -> tuple[list[str], dict[str, Any]]:
     if others := sorted(options.keys() - {"particles", "seed"}):
         raise TypeError(f"a Filter holds its own `{others[0]}`")
     given = to_request(options).options
@@ -132,4 +130,4 @@ def _from_filter(
         core = online._started()
         event.particles = (core.options if options.get("particles") is None else given).particles
         event.seed = (core.options if options.get("seed") is None else given).seed
-        return core.summary(1).summary.warnings, core.tail(event)
+        return core.summary(1)["warnings"], core.tail(event)

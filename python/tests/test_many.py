@@ -63,22 +63,48 @@ def test_bad_options_are_refused_once():
         svpf.filter_many(market(2).set_axis([1, "1"], axis=1))
 
 
-def test_a_rerun_filters_only_what_is_new(monkeypatch):
+def test_a_rerun_filters_only_what_is_new():
     frame = market(3)
     frame.iloc[:40, 1] = np.nan  # Listed later: its warm-up is not over at row 60.
     frame.iloc[45, 2] = np.nan
     expected = one_by_one(frame)
     with pytest.warns(RuntimeWarning, match="warm-up"):
         svpf.filter_many(frame[:60], checkpoints="store", **SMALL)
-
-    firsts = []
-    feed = svpf._many.feed
-    monkeypatch.setattr(
-        svpf._many, "feed", lambda *args, **kw: (firsts.append(kw["first"]), feed(*args, **kw))
-    )
     for _ in range(2):
         assert as_bytes(svpf.filter_many(frame, checkpoints="store", **SMALL).results) == expected
-    assert firsts == [60, 0, 60]
+
+    rows = Path("store/S_0-61d8d369f9a9.csv")  # A row that is filtered again would lose this mark.
+    rows.write_text(rows.read_text().replace("warmup", "marked", 1))
+    steps = svpf.filter_many(frame, checkpoints="store", **SMALL).results["S/0"].steps
+    assert steps["event"].iloc[0] == "marked"
+
+
+@pytest.mark.parametrize("first", [20, 60])
+def test_a_rerun_takes_a_window_or_the_new_rows_alone(first):
+    frame = market(1)
+    svpf.filter_many(frame[:60], checkpoints="store", **SMALL)
+    batch = svpf.filter_many(frame[first:], checkpoints="store", smooth=True, **SMALL)
+    assert as_bytes(batch.results) == one_by_one(frame)
+    assert len(batch.results["S/0"].smoothed) == len(frame)
+
+
+def test_a_rerun_takes_rescaled_prices_and_keeps_its_first_mean():
+    prices = 100 * np.exp(market(1).cumsum() / 100)
+    options = {"checkpoints": "store", "prices": True, **SMALL}
+    svpf.filter_many(prices[:60], demean=True, **options)
+    steps = svpf.filter_many(prices[30:] / 2, demean=True, **options).results["S/0"].steps
+    returns = market(1)["S/0"].iloc[1:]
+    assert steps["y"].tolist() == pytest.approx((returns - returns.iloc[:59].mean()).tolist())
+    with pytest.warns(RuntimeWarning, match="options differ"):
+        svpf.filter_many(prices, **options)
+
+
+def test_a_store_that_has_lost_rows_is_refused():
+    svpf.filter_many(market(1), checkpoints="store", **SMALL)
+    rows = Path("store/S_0-61d8d369f9a9.csv")
+    rows.write_text(rows.read_text()[:-10])
+    with pytest.warns(RuntimeWarning, match="lost rows.*S_0-61d8d369f9a9.svpf"):
+        svpf.filter_many(market(1), checkpoints="store", **SMALL)
 
 
 def test_a_kill_between_the_two_files_loses_nothing():
@@ -98,7 +124,7 @@ def test_a_rerun_refuses_changed_history_and_changed_options():
     with pytest.warns(RuntimeWarning, match="2 series failed.*options differ"):
         svpf.filter_many(frame, checkpoints="store", seed=2, **SMALL)
     frame.loc["2020-01-10", "S/1"] = 1.0
-    with pytest.warns(RuntimeWarning, match="1 series failed.*changed at 2020-01-10"):
+    with pytest.warns(RuntimeWarning, match="1 series failed.*history has changed.*2020-01-10"):
         svpf.filter_many(frame, checkpoints="store", **SMALL)
 
 

@@ -119,5 +119,5 @@ def test_the_keywords_defaults_are_the_librarys():
     for other in (svpf.Filter, svpf.filter_many, svpf.choose, svpf.simulate):
         shared = defaults(other).items()
         assert all(usual.get(name, value) == value for name, value in shared)
-    unset = svpf.Filter(**dict.fromkeys(defaults(svpf.Filter)) | {"backend": "cpu"})
-    assert pickle.dumps(svpf.Filter(backend="cpu")) == pickle.dumps(unset)
+    shown = svpf.Filter(**defaults(svpf.Filter) | {"backend": "cpu"})
+    assert pickle.dumps(svpf.Filter(backend="cpu")) == pickle.dumps(shown)

@@ -23,7 +23,7 @@ Engine marked_engine(const Model& model, Options options, Hardware hardware,
         "auto, sis, sir and sir-r");
   }
   options.risk.each_step = false;
-  return {model, std::move(options), hardware, {}, marking};
+  return {model, options, hardware, marking};
 }
 
 }  // namespace detail
@@ -32,14 +32,14 @@ Score tangent_filter(const Model& model, std::span<const Observation> data, cons
                      Hardware hardware) {
   detail::Engine engine = detail::marked_engine(model, options, hardware, {detail::Marks::tangent});
   Score score;
-  update(engine, data, [&](const Estimate& estimate) {
+  engine.update(detail::with_dates(data), [&](const Estimate& estimate) {
     score.log_likelihood += estimate.log_pred;
     for (int k = 0; k < model->size(); ++k) {
-      score.gradient[model->parameters[k].name] += engine.marks[k];
+      score.gradient[model->parameters[k].name] += engine.marks()[k];
     }
   });
-  finish(engine);
-  score.warnings = detail::texts(engine.placement.warnings);
+  engine.finish();
+  score.warnings = detail::texts(engine.placement().warnings);
   return score;
 }
 
@@ -55,16 +55,16 @@ std::vector<double> smooth_filter(const Model& model, std::span<const Observatio
     const auto points = others.subspan(done, count);
     detail::Engine engine = detail::marked_engine(
         model, options, hardware, {detail::Marks::smooth, {points.begin(), points.end()}});
-    update(engine, data, [&](const Estimate& estimate) {
+    engine.update(detail::with_dates(data), [&](const Estimate& estimate) {
       for (std::size_t k = 0; k < count; ++k) {
-        if (!(engine.marks[k] > 0 && engine.marks[k] < 1e9)) {  // Marks are capped at 1e13.
+        if (!(engine.marks()[k] > 0 && engine.marks()[k] < 1e9)) {  // Marks are capped at 1e13.
           throw FilterError("at observation " + estimate.time +
                             ", a point is too far from the pivot to be weighted");
         }
-        log_likelihoods[done + k] += estimate.log_pred + std::log(engine.marks[k]);
+        log_likelihoods[done + k] += estimate.log_pred + std::log(engine.marks()[k]);
       }
     });
-    finish(engine);
+    engine.finish();
     done += count;
   }
   return log_likelihoods;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/filter/loop.hpp"
+#include "host/filter/engine.hpp"
 
 namespace svpf::detail {
 

@@ -40,16 +40,6 @@ struct Ascent {
 /// them afresh loses only the filter's short memory, and leaves the score's mean zero at the truth.
 constexpr std::size_t kMarkLife = 200;  ///< in observations
 
-void clear_marks(CloudMemory& cloud, int states, std::uint32_t particles) {
-  const std::vector<double> zeros(particles);
-  for (int column = states; column + 1 < cloud.columns(); ++column) {
-    cloud.write(column, zeros);
-  }
-  Control control = cloud.control();
-  std::fill(control.centre.begin() + states, control.centre.end(), 0.0F);
-  cloud.restore(control);
-}
-
 Options fixed_at(const Binding& model, const Theta<double>& theta, const Units& units,
                  const FitOptions& fit) {
   Options options{.particles = fit.particles, .seed = fit.seed, .risk = {.each_step = false}};
@@ -76,8 +66,9 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
   };
   Engine engine = marked_engine(model, fixed_at(*model, space.centre(), units, options), hardware,
                                 {Marks::tangent});
-  const Units apart{units.level - engine.state.units.level};  // the series' from the filter's
+  const Units apart{units.level - engine.problem().units.level};  // the series' from the filter's
 
+  const std::vector<Dated> dated = with_dates(data);
   Ascent ascent{VectorXd::Zero(size)};
   VectorXd halfway = ascent.average;
   VectorXd score = VectorXd::Zero(size);
@@ -89,22 +80,22 @@ Optimum fit_recursively(const Model& model, const ParameterSpace& space, const U
     if (t > 0 && t % data.size() == 0) {
       ascent.earlier += std::exchange(ascent.steps, 0);
     }
-    update(engine, data.subspan(t % data.size(), 1));
+    engine.update({&dated[t % data.size()], 1});
     for (Eigen::Index j = 0; j < size; ++j) {
       const int k = free[j];
       const Parameter& parameter = model->parameters[k];
       const double slope = value_slope(parameter.range, theta_at(ascent.position)[k]);
-      score[j] += engine.marks[k] * apart.restored(parameter.unit, MeanSd{0, slope}).sd;
+      score[j] += engine.marks()[k] * apart.restored(parameter.unit, MeanSd{0, slope}).sd;
     }
-    if (!engine.state.last.events.missing) {
+    if (!engine.reporter().last().events.missing) {
       ascent.follow(std::exchange(score, VectorXd::Zero(size)));
       Theta<double> next = theta_at(ascent.position);
       for (int k = 0; k < model->size(); ++k) {
         next[k] = Units{-apart.level}.scaled(model->parameters[k], next[k]);
       }
-      engine.cloud->retune(next);
-      if (engine.state.observations % kMarkLife == 0) {
-        clear_marks(*engine.cloud, model->states, options.particles);
+      engine.retune(next);
+      if (engine.reporter().observations() % kMarkLife == 0) {
+        engine.clear_marks();
       }
     }
     if (t + data.size() >= steps) {
@@ -129,12 +120,12 @@ double particle_log_likelihood(const Model& model, const Theta<double>& theta, c
                                std::span<const Observation> data, const FitOptions& options,
                                Hardware hardware) {
   Engine engine(model, fixed_at(*model, theta, units, options), hardware);
-  update(engine, data, [&](const Estimate& /*estimate*/) {
+  engine.update(with_dates(data), [&](const Estimate& /*estimate*/) {
     if (options.poll) {
       options.poll();
     }
   });
-  return engine.state.log_likelihood;
+  return engine.reporter().summarise({}, {}).log_likelihood;
 }
 
 }  // namespace svpf::detail

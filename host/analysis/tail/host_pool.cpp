@@ -29,33 +29,33 @@ class HostPool final : public PathPool {
   void launch(const Brood& brood) override {
     children_ = brood.children;
     paths_.resize(children_.end());
-    const Nursery nursery = plan_.nursery(plan_.origins.data());
+    const InitialLaw initial_law = plan_.initial_law(plan_.origins.data());
     parallel_for(threads_, kReplicates, [&](std::size_t r) {
       for (std::uint32_t i = 0; i < children_.size[r]; ++i) {
         paths_[children_.begin[r] + i] =
-            brood.child(nursery, parents_.data(), static_cast<int>(r), i);
+            brood.child(initial_law, parents_.data(), static_cast<int>(r), i);
       }
     });
     climb();
   }
 
-  Censuses sift(const Sieve& sieve) override {
+  SiftResults sift(const Sieve& sieve) override {
     kept_.resize(std::max<std::size_t>(kept_.size(), sieve.room.end()));
-    Censuses censuses{};
+    SiftResults results{};
     parallel_for(threads_, kReplicates, [&](std::size_t r) {
       const std::uint32_t room = sieve.room.size[r];
-      Census census{};
+      SiftResult sifted{};
       for (const Trial& path : std::span(paths_).subspan(children_.begin[r], children_.size[r])) {
-        Census verdict = sieve.judge(path);
-        for (std::uint32_t copy = 0; copy < verdict.kept && census.kept + copy < room; ++copy) {
-          kept_[sieve.room.begin[r] + census.kept + copy] = sieve.copy_of(path, copy);
+        SiftResult verdict = sieve.judge(path);
+        for (std::uint32_t copy = 0; copy < verdict.kept && sifted.kept + copy < room; ++copy) {
+          kept_[sieve.room.begin[r] + sifted.kept + copy] = sieve.copy_of(path, copy);
         }
-        verdict.tried = census.kept < room ? 1 : 0;
-        census = census + verdict;
+        verdict.tried = sifted.kept < room ? 1 : 0;
+        sifted = sifted + verdict;
       }
-      censuses[r] = census;
+      results[r] = sifted;
     });
-    return censuses;
+    return results;
   }
 
   void promote() override { parents_.swap(kept_); }

@@ -5,7 +5,7 @@
 namespace svpf::detail {
 
 struct Level {
-  float score;
+  float importance;
   double share;  ///< the pilot's estimate of the chance of getting here from the level before
 };
 

@@ -47,13 +47,13 @@ void reach_quota(Trials& trials, const Level& level, std::uint32_t size, Replica
       const double enough = std::ceil((lacking + 3 * std::sqrt(lacking)) / level.share);
       children[r] = static_cast<std::uint32_t>(std::min(enough, 2.0 * size));
     }
-    trials.climb(Brood::Kind::random, children, level.score);
-    const Censuses censuses = trials.sift(sieve);
+    trials.climb(Brood::Kind::random, children, level.importance);
+    const SiftResults results = trials.sift(sieve);
     for (int r = 0; r < kReplicates; ++r) {
-      const std::uint32_t taken = std::min(censuses[r].kept, sieve.room.size[r]);
+      const std::uint32_t taken = std::min(results[r].kept, sieve.room.size[r]);
       sieve.room.begin[r] += taken;
       sieve.room.size[r] -= taken;
-      tried[r] += censuses[r].tried;
+      tried[r] += results[r].tried;
     }
   }
   for (int r = 0; r < kReplicates; ++r) {
@@ -71,7 +71,7 @@ Sieve restart_sieve(std::span<const Level> levels, std::uint32_t size) {
   for (std::size_t k = 0; k < levels.size(); ++k) {
     expected *= levels[k].share;
     const auto splits = static_cast<std::uint32_t>(std::max(1L, std::lround(1 / expected)));
-    sieve.rungs.at(k) = {levels[k].score, splits, weight};
+    sieve.rungs.at(k) = {levels[k].importance, splits, weight};
     expected *= splits;
     weight /= splits;
   }
@@ -79,14 +79,14 @@ Sieve restart_sieve(std::span<const Level> levels, std::uint32_t size) {
 }
 
 /// Sifts again, with more room, if there was too little.
-Censuses sift_all(Trials& trials, Sieve& sieve, std::uint32_t size) {
+SiftResults sift_all(Trials& trials, Sieve& sieve, std::uint32_t size) {
   constexpr double kMostGrowth = 20;
-  const Censuses censuses = trials.sift(sieve);
+  const SiftResults results = trials.sift(sieve);
   Counts room = sieve.room.size;
   double all = 0;
   for (int r = 0; r < kReplicates; ++r) {
-    room[r] = censuses[r].kept > room[r] ? censuses[r].kept + size / 2 : room[r];
-    all += censuses[r].running;
+    room[r] = results[r].kept > room[r] ? results[r].kept + size / 2 : room[r];
+    all += results[r].running;
   }
   if (all > std::min(kMostGrowth * kReplicates * size, 1e9)) {
     throw FilterError(
@@ -96,7 +96,7 @@ Censuses sift_all(Trials& trials, Sieve& sieve, std::uint32_t size) {
     sieve.room = Groups::packed(room);
     trials.sift(sieve);
   }
-  return censuses;
+  return results;
 }
 
 }  // namespace
@@ -107,13 +107,13 @@ Replicates fixed_effort(Trials& trials, std::span<const Level> levels, std::uint
   Counts children = for_each_replicate(size);
   const Sieve sieve{.room = Groups::packed(children)};
   for (const Level& level : levels) {
-    trials.climb(Brood::Kind::even, children, level.score);
-    const Censuses censuses = trials.sift(sieve);
+    trials.climb(Brood::Kind::even, children, level.importance);
+    const SiftResults results = trials.sift(sieve);
     Groups survivors = sieve.room;
     for (int r = 0; r < kReplicates; ++r) {
-      survivors.size[r] = censuses[r].kept;
-      children[r] = censuses[r].kept > 0 ? size : 0;
-      replicates.estimates[r] *= static_cast<double>(censuses[r].kept) / size;
+      survivors.size[r] = results[r].kept;
+      children[r] = results[r].kept > 0 ? size : 0;
+      replicates.estimates[r] *= static_cast<double>(results[r].kept) / size;
     }
     trials.promote(survivors);
     if (children == Counts{}) {
@@ -141,16 +141,16 @@ Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::u
   Sieve sieve = restart_sieve(levels, size);
   Groups kept{.size = for_each_replicate(size)};
   for (bool running = true; running;) {
-    trials.climb(Brood::Kind::same, kept.size, levels[0].score);
-    const Censuses censuses = sift_all(trials, sieve, size);
+    trials.climb(Brood::Kind::same, kept.size, levels[0].importance);
+    const SiftResults results = sift_all(trials, sieve, size);
     kept = sieve.room;
     running = false;
     for (int r = 0; r < kReplicates; ++r) {
-      kept.size[r] = censuses[r].kept;
-      running = running || censuses[r].running > 0;
-      replicates.estimates[r] += censuses[r].gain;
+      kept.size[r] = results[r].kept;
+      running = running || results[r].running > 0;
+      replicates.estimates[r] += results[r].gain;
       replicates.levels_passed =
-          std::max(replicates.levels_passed, static_cast<int>(censuses[r].level));
+          std::max(replicates.levels_passed, static_cast<int>(results[r].level));
     }
     trials.promote(kept);
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/analysis/tail/levels.hpp"
+#include "svpf/tail.hpp"
 
 namespace svpf::detail {
 
@@ -21,5 +22,9 @@ Replicates fixed_performance(Trials& trials, std::span<const Level> levels, std:
 /// A path that rises through a level gets a fixed number of retrials, which RESTART prunes when
 /// they fall back.
 Replicates fixed_splitting(Trials& trials, std::span<const Level> levels, std::uint32_t size);
+
+/// Throws InputError for a model or options that `tail` would refuse. A caller with a series to
+/// filter first can so refuse them at once.
+void check_tail(const Model& model, const TailOptions& options);
 
 }  // namespace svpf::detail

@@ -85,7 +85,7 @@ PoolPlan plan(const PathStart& start, const TailOptions& options) {
                       .spread = static_cast<float>(start.spread),
                       .student = student,
                       .leverage = dynamics.rho != 0,
-                      .scored = !plain,
+                      .ranked = !plain,
                       .bursts = options.horizon * (1 - dynamics.phi) > 2,
                       .tamed = student && dynamics.tamed};
   const bool full =

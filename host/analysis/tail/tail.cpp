@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/analysis/tail/check.hpp"
 #include "host/analysis/tail/splitting.hpp"
 #include "host/analysis/tail/start.hpp"
 #include "host/backends/profile.hpp"
@@ -123,31 +122,31 @@ void check_tail(const Model& model, const TailOptions& options) {
 
 Tail tail(const Filter& filter, const TailOptions& options) {
   const detail::Engine& engine = detail::Access::engine(filter);
-  detail::check_tail(engine.model, options);
-  if (engine.options.seasonal) {
+  detail::check_tail(engine.problem().model, options);
+  if (filter.options().seasonal) {
     throw InputError(detail::message("a tail probability cannot allow for <seasonal>"));
   }
   const std::uint32_t particles = filter.options().particles;
   const std::uint32_t origins = std::clamp(particles / 8, std::min(particles, 1U << 16), 1U << 20);
   const auto cloud =
       filter.draw(std::size_t{origins / detail::kReplicates + 1} * detail::kReplicates);
-  const Estimate& last = engine.state.last;
+  const Estimate& last = engine.reporter().last();
   const detail::Datum<double> previous = detail::datum_of({last.y, ""});
   std::vector<double> means(last.parameters.size());
   std::transform(last.parameters.begin(), last.parameters.end(), means.begin(),
                  [](const MeanSd& parameter) { return parameter.mean; });
   const auto origin = [&](std::size_t k) {
-    const int states = engine.model->states;
+    const int states = engine.problem().model->states;
     const Values<double> p = detail::values_of(std::span(cloud[k]).subspan(states));
     detail::PlainState x{};
     std::copy_n(cloud[k].begin(), states, x.begin());
     return std::pair{p, detail::FirstState::of([&](const detail::PlainState& z) {
-                       return engine.model->plain->draw_next(x, p, previous, {}, z);
+                       return engine.problem().model->plain->draw_next(x, p, previous, {}, z);
                      })};
   };
-  return detail::estimate(
-      {*engine.model, last.states[0].mean, detail::values_of(means), 0, cloud.size(), origin},
-      options, engine.placement.hardware);
+  return detail::estimate({*engine.problem().model, last.states[0].mean, detail::values_of(means),
+                           0, cloud.size(), origin},
+                          options, engine.placement().hardware);
 }
 
 Tail tail(const Model& model, const ParameterValues& parameters, const TailOptions& options,

@@ -14,25 +14,25 @@ Trials::Trials(PoolPlan plan, Hardware hardware)
       pool_(hardware.device ? make_cuda_paths(plan_, *hardware.device)
                             : make_host_pool(plan_, hardware)) {}
 
-void Trials::climb(Brood::Kind kind, const Counts& children, float score) {
+void Trials::climb(Brood::Kind kind, const Counts& children, float importance) {
   if (plan_.poll) {
     plan_.poll();
   }
   pool_->launch({.kind = parents_ ? kind : Brood::Kind::fresh,
                  .parents = parents_.value_or(Groups{}),
                  .children = Groups::packed(children),
-                 .upper = score,
+                 .upper = importance,
                  .pilot = pilot_,
                  .traced = pilot_ ? 0 : plan_.traced,
                  .index = broods_++});
 }
 
-Censuses Trials::sift(const Sieve& sieve) {
-  const Censuses censuses = pool_->sift(sieve);
-  if (std::ranges::any_of(censuses, [](const Census& one) { return one.overflowed > 0; })) {
+SiftResults Trials::sift(const Sieve& sieve) {
+  const SiftResults results = pool_->sift(sieve);
+  if (std::ranges::any_of(results, [](const SiftResult& one) { return one.overflowed > 0; })) {
     throw FilterError("a simulated path overflowed; check the parameters");
   }
-  return censuses;
+  return results;
 }
 
 void Trials::promote(const Groups& kept) {
@@ -59,7 +59,8 @@ Simulation Trials::replay_as(const Trial& trial) const {
   const auto& values = plan_.origins[trial.origin].values;
   const Values<double> p = values_of(std::vector<double>(values.begin(), values.end()));
   typename Path::template State<double> s{};
-  std::copy_n(plan_.nursery(plan_.origins.data()).first_state(trial).begin(), s.size(), s.begin());
+  std::copy_n(plan_.initial_law(plan_.origins.data()).first_state(trial).begin(), s.size(),
+              s.begin());
 
   Simulation path;
   for (auto leg = line.rbegin(); leg != line.rend(); ++leg) {

@@ -14,11 +14,11 @@ class Trials {
   /// `hardware` has been placed.
   Trials(PoolPlan plan, Hardware hardware);
 
-  /// Runs children until they reach `score` or the horizon ends. Until there are parents, the
+  /// Runs children until they reach `importance` or the horizon ends. Until there are parents, the
   /// children are fresh.
-  void climb(Brood::Kind kind, const Counts& children, float score);
+  void climb(Brood::Kind kind, const Counts& children, float importance);
   /// See `PathPool::sift`. Throws FilterError if a path has overflowed.
-  Censuses sift(const Sieve& sieve);
+  SiftResults sift(const Sieve& sieve);
   /// Makes parents of the paths that were kept there.
   void promote(const Groups& kept);
 

@@ -59,8 +59,8 @@ class CpuCloud final : public SweepCloud {
 
   void scatter(std::span<const Theta<float>> thetas, Laws laws,
                std::span<const std::uint32_t> starts, std::uint32_t step) override {
-    const Scatter request{thetas.data(), laws, starts.data(), model_->size(),
-                          stream(step, Purpose::scatter)};
+    const Scatter request{thetas.data(),  laws,           starts.data(),
+                          model_->states, model_->size(), stream(step, Purpose::scatter)};
     prepared_ = false;
     parallel_for(threads_, thetas.size(),
                  [&](std::size_t k) { scatter_one(request, static_cast<int>(k)); });
@@ -114,8 +114,8 @@ class CpuCloud final : public SweepCloud {
     for (int j = 0; j < layout.states + layout.parameters; ++j) {
       conclusion.quantity(j);
     }
-    for (int j = 0; j < Layout::outlook_size; ++j) {
-      conclusion.outlook(j);
+    for (int j = 0; j < Layout::risk_size; ++j) {
+      conclusion.risk(j);
     }
     Matrix<float> scratch;
     conclusion.covariance(scratch);
@@ -135,18 +135,11 @@ class CpuCloud final : public SweepCloud {
   void scatter_one(const Scatter& request, int k) const {
     const std::uint32_t begin = request.starts[k];
     const std::uint32_t end = request.starts[k + 1];
-    if (model_->gridded) {
+    if (model_->small_filter == kGrid) {
       scatter_grid(request, k);
-    }
-    for (std::uint32_t i = begin; i < end && model_->nearly_normal; ++i) {
-      const std::array<float, 2> state = request.normal_draw(k, i);
-      cloud()[0][i] = state[0];
-      cloud()[1][i] = state[1];
-    }
-    for (std::uint32_t i = begin; i < end && model_->banked(); ++i) {
-      const std::uint32_t donor = request.donor(k, i);
-      for (int j = 0; j < model_->states; ++j) {
-        cloud()[j][i] = request.laws.column(k, j)[donor];
+    } else {
+      for (std::uint32_t i = begin; i < end; ++i) {
+        request.draw_state(k, i, cloud());
       }
     }
     for (int j = 0; j < request.parameters; ++j) {

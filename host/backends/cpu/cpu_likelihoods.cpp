@@ -10,16 +10,14 @@ namespace {
 class CpuLikelihoods final : public HostLikelihoods {
  public:
   CpuLikelihoods(const Model& model, int threads)
-      : model_(model),
+      : HostLikelihoods(model),
         threads_(thread_count(threads)),
         kernels_(*model->cpu.at(static_cast<std::size_t>(best_isa(*model)))) {}
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
                                 std::optional<Datum<float>> after) override {
-    const Stretch stretch = prepare(thetas, samples, after, thetas.size());
-    for_each_group(stretch,
-                   [&](int first) { kernels_.integrate(model_->plain->object(), stretch, first); });
+    run(prepare(thetas, samples, after, thetas.size()), nullptr, false);
     return log_likelihoods_;
   }
 
@@ -27,18 +25,14 @@ class CpuLikelihoods final : public HostLikelihoods {
                             std::span<const Sample> samples) override {
     const Stretch stretch = prepare(thetas, samples, {}, thetas.size() * samples.size());
     std::vector<Shape> shapes(laws_.grids.size());
-    for_each_group(stretch, [&](int first) {
-      kernels_.smooth(model_->plain->object(), stretch, first, shapes.data());
-    });
-    return model_->gridded ? shapes : smooth_normals(laws_.normals, samples.size());
+    run(stretch, shapes.data(), true);
+    return shapes.empty() ? smooth_normals(laws_.normals, samples.size()) : shapes;
   }
 
  private:
   Stretch prepare(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                   const std::optional<Datum<float>>& after, std::size_t laws) {
-    laws_.grids.resize(model_->gridded ? laws : 0);
-    laws_.normals.resize(model_->nearly_normal ? laws : 0);
-    laws_.particles.resize(bank_.particle_numbers(laws));
+    reserve(laws);
     numbers_.resize(laws * BankWork::numbers_each(bank_.states, bank_.size));
     words_.resize(laws * BankWork::words_each(bank_.size));
     log_likelihoods_.resize(thetas.size());
@@ -46,14 +40,14 @@ class CpuLikelihoods final : public HostLikelihoods {
                       {bank_.seed, bank_.twisted, numbers_.data(), words_.data()});
   }
 
-  template <class Work>
-  void for_each_group(const Stretch& stretch, const Work& work) const {
+  void run(const Stretch& stretch, Shape* shapes, bool smooths) const {
     const int size = kernels_.filters_at_once;
-    parallel_for(threads_, (stretch.filters + size - 1) / size,
-                 [&](std::size_t k) { work(static_cast<int>(k) * size); });
+    parallel_for(threads_, (stretch.filters + size - 1) / size, [&](std::size_t k) {
+      kernels_.small_filters(model_->plain->object(), stretch, static_cast<int>(k) * size, shapes,
+                             smooths);
+    });
   }
 
-  Model model_;
   int threads_;
   const CpuKernels& kernels_;
   std::vector<double> log_likelihoods_;

@@ -129,8 +129,8 @@ void parallel_for(int threads, std::size_t count, const std::function<void(std::
     std::call_once(once, [] { pthread_atfork([] { own_helpers.reset(); }, nullptr, nullptr); });
     own_helpers = std::make_unique<Helpers>();
   }
-  const Booking working(&TimeSheet::kernels);
-  const Booking waiting(&TimeSheet::waits);
+  const Timed working(&TimeSheet::kernels);
+  const Timed waiting(&TimeSheet::waits);
   const auto useful = static_cast<int>(std::clamp<std::size_t>(count, 1, threads));
   own_helpers->run(useful - 1, count, work);
 }

@@ -24,12 +24,12 @@ class CudaCloud final : public SweepCloud {
   CudaCloud(const Model& model, int device, const Setup& setup)
       : SweepCloud(model, setup),
         queue_(model, device),
-        cloud_(cloud_words() + sums_words() + sizeof(Books) / sizeof(float)),
+        cloud_(cloud_words() + sums_words() + sizeof(Records) / sizeof(float)),
         resampler_(setup.particles, setup.resampling, queue_.stream()),
-        books_(reinterpret_cast<Books*>(cloud_.get() + cloud_words() + sums_words())),
-        state_{&books_->control, &books_->journal, {cloud_.get() + cloud_words()}} {
+        records_(reinterpret_cast<Records*>(cloud_.get() + cloud_words() + sums_words())),
+        state_{&records_->control, &records_->journal, {cloud_.get() + cloud_words()}} {
     clear(cloud_.get(), cloud_words());
-    clear(books_, 1);
+    clear(records_, 1);
     attach(cloud_.get());
   }
 
@@ -46,21 +46,22 @@ class CudaCloud final : public SweepCloud {
   }
 
   void submit() override {
-    if (chain_.steps > 0) {
-      launch(chain_start_);
-      chain_.steps = 0;
+    if (window_.steps > 0) {
+      launch(window_start_);
+      window_.steps = 0;
     }
   }
 
   void scatter(std::span<const Theta<float>> thetas, Laws laws,
                std::span<const std::uint32_t> starts, std::uint32_t step) override {
     const OnDevice on = queue_.enter();
-    const Scatter request{queue_.upload(thetas_, thetas).data(), laws,
-                          queue_.upload(starts_, starts).data(), model_->size(),
+    const Scatter request{queue_.upload(thetas_, thetas).data(),
+                          laws,
+                          queue_.upload(starts_, starts).data(),
+                          model_->states,
+                          model_->size(),
                           stream(step, Purpose::scatter)};
-    const auto kernel = model_->gridded    ? scatter_grids
-                        : model_->banked() ? scatter_particles
-                                           : scatter_normals;
+    const auto kernel = model_->small_filter == kGrid ? scatter_grids : scatter_draws;
     kernel<<<thetas.size(), kNodes, 0, queue_.stream()>>>(request, cloud(), log_weights());
     SVPF_CUDA(cudaGetLastError());
   }
@@ -94,7 +95,7 @@ class CudaCloud final : public SweepCloud {
   }
 
  private:
-  struct Books {
+  struct Records {
     Control control;
     Journal journal;
   };
@@ -104,35 +105,35 @@ class CudaCloud final : public SweepCloud {
   }
 
   /// Particle-steps in one launch, which keep it far within a display GPU's watchdog.
-  static constexpr std::uint64_t kLongestChain = 1U << 26;
+  static constexpr std::uint64_t kLongestWindow = 1U << 26;
 
-  /// Steps in place are held back while they make a chain.
+  /// Steps in place are held back while they make a window.
   void run(const Sweep& sweep) override {
-    if (!continues_chain(sweep)) {
+    if (!continues_window(sweep)) {
       submit();
     }
     if (sweep.kind != PassKind::advance) {
       return launch(sweep);
     }
-    if (chain_.steps == 0) {
-      chain_start_ = sweep;
-      chain_.data[0] = sweep.previous;
+    if (window_.steps == 0) {
+      window_start_ = sweep;
+      window_.data[0] = sweep.previous;
     }
-    chain_.data[++chain_.steps] = sweep.now;
+    window_.data[++window_.steps] = sweep.now;
   }
 
-  [[nodiscard]] bool continues_chain(const Sweep& sweep) const {
-    const Sweep& start = chain_start_;
-    const auto steps = static_cast<std::uint32_t>(chain_.steps);
-    return steps < Chain::kMostSteps && std::uint64_t{steps} * sweep.particles < kLongestChain &&
+  [[nodiscard]] bool continues_window(const Sweep& sweep) const {
+    const Sweep& start = window_start_;
+    const auto steps = static_cast<std::uint32_t>(window_.steps);
+    return steps < Window::kMostSteps && std::uint64_t{steps} * sweep.particles < kLongestWindow &&
            sweep.kind == start.kind && sweep.stream.step == start.stream.step + steps &&
-           sweep.previous == chain_.data[steps] && sweep.outlook == start.outlook &&
+           sweep.previous == window_.data[steps] && sweep.risk == start.risk &&
            sweep.halt_below == start.halt_below;
   }
 
   void launch(const Sweep& sweep) {
     const OnDevice on = queue_.enter();
-    queue_.kernels().sweep(queue_.launch(state_), sweep, chain_);
+    queue_.kernels().sweep(queue_.launch(state_), sweep, window_);
   }
 
   std::vector<Reduction> wait(std::size_t queued) override {
@@ -154,14 +155,14 @@ class CudaCloud final : public SweepCloud {
   }
 
   DeviceQueue queue_;
-  DeviceArray<float> cloud_;  ///< then the blocks' sums, then the books
+  DeviceArray<float> cloud_;  ///< then the blocks' sums, then the records
   CudaResampler resampler_;
-  Books* books_;
+  Records* records_;
   DeviceState state_;
   DeviceArray<Theta<float>> thetas_;
   DeviceArray<std::uint32_t> starts_;
-  Sweep chain_start_{};
-  Chain chain_;
+  Sweep window_start_{};
+  Window window_;
 };
 
 }  // namespace

@@ -21,10 +21,10 @@ int segment_length(std::size_t steps) {
   return static_cast<int>(std::min(steps, std::clamp<std::size_t>(root, 128, kStepsALaunch / 2)));
 }
 
-/// Calls `launch` with each window of a stretch.
-void in_windows(Stretch stretch, int window, const auto& launch) {
+/// Calls `launch` with each part of a stretch.
+void in_launches(Stretch stretch, const auto& launch) {
   do {
-    stretch.end = stretch.begin + std::min(window, stretch.steps - stretch.begin);
+    stretch.end = stretch.begin + std::min(kStepsALaunch, stretch.steps - stretch.begin);
     launch(stretch);
     stretch.begin = stretch.end;
   } while (stretch.begin < stretch.steps);
@@ -33,7 +33,7 @@ void in_windows(Stretch stretch, int window, const auto& launch) {
 class CudaLikelihoods final : public Likelihoods {
  public:
   CudaLikelihoods(const Model& model, int device)
-      : queue_(model, device), gridded_(model->gridded), nearly_normal_(model->nearly_normal) {}
+      : queue_(model, device), kind_(model->small_filter) {}
   ~CudaLikelihoods() override { queue_.close(); }
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
@@ -41,8 +41,8 @@ class CudaLikelihoods final : public Likelihoods {
                                 std::optional<Datum<float>> after) override {
     const OnDevice on = queue_.enter();
     const Stretch stretch = upload(thetas, samples, after, thetas.size());
-    in_windows(stretch, kStepsALaunch,
-               [&](const Stretch& window) { queue_.kernels().integrate(queue_.launch(), window); });
+    in_launches(stretch,
+                [&](const Stretch& part) { queue_.kernels().integrate(queue_.launch(), part); });
     return queue_.download(log_likelihoods_.get(), thetas.size());
   }
 
@@ -50,7 +50,7 @@ class CudaLikelihoods final : public Likelihoods {
                             std::span<const Sample> samples) override {
     const OnDevice on = queue_.enter();
     const std::size_t count = thetas.size() * samples.size();
-    if (gridded_) {
+    if (kind_ == kGrid) {
       std::vector<Shape> all(count);
       smooth_grids(thetas, samples, [&](auto some, std::size_t first, std::size_t steps) {
         for (std::size_t i = 0; i < some.size(); ++i) {
@@ -59,15 +59,14 @@ class CudaLikelihoods final : public Likelihoods {
       });
       return all;
     }
-    in_windows(upload(thetas, samples, {}, count), kStepsALaunch, [&](const Stretch& window) {
-      queue_.kernels().smooth(queue_.launch(), window, {});
-    });
+    in_launches(upload(thetas, samples, {}, count),
+                [&](const Stretch& part) { queue_.kernels().smooth(queue_.launch(), part, {}); });
     return smooth_normals(queue_.download(normals_.get(), count), samples.size());
   }
 
   void smooth_in_parts(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                        const ShapeSink& take) override {
-    if (!gridded_) {
+    if (kind_ != kGrid) {
       return smooth_by_thetas(thetas, samples, kNormalsAtOnce, take);
     }
     const std::size_t batch = kJointsAtOnce * segment_length(samples.size()) / samples.size() + 1;
@@ -86,7 +85,7 @@ class CudaLikelihoods final : public Likelihoods {
   }
   void load(const SavedLaws& laws) override {
     const OnDevice on = queue_.enter();
-    reserve({laws.grids.size(), laws.normals.size(), laws.particles.size()});
+    reserve(LawCounts::of(laws));
     queue_.copy(grids_.get(), laws.grids.data(), std::span(laws.grids).size_bytes());
     queue_.copy(normals_.get(), laws.normals.data(), std::span(laws.normals).size_bytes());
     queue_.copy(particles_.get(), laws.particles.data(), std::span(laws.particles).size_bytes());
@@ -95,12 +94,6 @@ class CudaLikelihoods final : public Likelihoods {
   double time(const std::function<void()>& work) override { return queue_.time(work); }
 
  private:
-  struct Counts {
-    std::size_t grids = 0;
-    std::size_t normals = 0;
-    std::size_t particles = 0;
-  };
-
   /// All thetas at once, so that the time is linear in the history. A first pass keeps the grids
   /// between segments, and each segment is then filtered again and smoothed.
   void smooth_grids(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
@@ -113,10 +106,10 @@ class CudaLikelihoods final : public Likelihoods {
     const DeviceArray<Shape> shapes(filters * length);
     const Stretch whole = upload(thetas, samples, {}, filters * length);
     for (int k = 1; k <= last; ++k) {
-      Stretch window = whole;
-      window.begin = (k - 1) * length;
-      window.end = k * length;
-      queue_.kernels().integrate(queue_.launch(), window);
+      Stretch part = whole;
+      part.begin = (k - 1) * length;
+      part.end = k * length;
+      queue_.kernels().integrate(queue_.launch(), part);
       SVPF_CUDA(cudaMemcpyAsync(joints.get() + k * filters, grids_.get(), filters * sizeof(Grid),
                                 cudaMemcpyDeviceToDevice, queue_.stream()));
     }
@@ -134,7 +127,7 @@ class CudaLikelihoods final : public Likelihoods {
     }
   }
 
-  void reserve(Counts counts) {
+  void reserve(LawCounts counts) {
     held_ = counts;
     grids_.reserve(counts.grids);
     normals_.reserve(counts.normals);
@@ -149,15 +142,14 @@ class CudaLikelihoods final : public Likelihoods {
 
   Stretch upload(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                  const std::optional<Datum<float>>& after, std::size_t laws) {
-    reserve({gridded_ ? laws : 0, nearly_normal_ ? laws : 0, bank_.particle_numbers(laws)});
+    reserve(LawCounts::of(kind_, laws, bank_));
     return stretch_of(queue_.upload(thetas_, thetas), queue_.upload(samples_, samples), after,
                       resident(), log_likelihoods_.reserve(thetas.size()), reserve_bank(laws));
   }
 
   DeviceQueue queue_;
-  bool gridded_;
-  bool nearly_normal_;
-  Counts held_;
+  SmallFilter kind_;
+  LawCounts held_;
   DeviceArray<Grid> grids_;
   DeviceArray<NormalLaw<float>> normals_;
   DeviceArray<float> particles_;

@@ -20,7 +20,7 @@ template <class Path>
 class CudaPaths final : public PathPool {
  public:
   CudaPaths(const PoolPlan& plan, int device) : queue_(nullptr, device), plan_(plan) {
-    nursery_ = plan.nursery(queue_.upload(origins_, std::span(plan.origins)).data());
+    initial_law_ = plan.initial_law(queue_.upload(origins_, std::span(plan.origins)).data());
   }
   ~CudaPaths() override { queue_.close(); }
 
@@ -30,14 +30,14 @@ class CudaPaths final : public PathPool {
     const std::uint32_t count = children_.end();
     const std::uint32_t widest = *std::max_element(children_.size.begin(), children_.size.end());
     breed_kernel<<<dim3(blocks_for(widest), kReplicates), kBlockSize, 0, queue_.stream()>>>(
-        brood, nursery_, parents_.get(), paths_.reserve(count));
+        brood, initial_law_, parents_.get(), paths_.reserve(count));
     SVPF_CUDA(cudaGetLastError());
 
     const auto ticks = static_cast<std::uint32_t>(plan_.ticks);
     const std::uint32_t window = std::clamp(kTicksALaunch / count, 1U, ticks);
     const std::uint32_t launches = (ticks + window - 1) / window;
     const std::size_t traced = plan_.traced < kReplicates ? children_.begin[plan_.traced] : count;
-    const LegLog log{new_legs_.reserve(traced * launches), &books_.get()->legs,
+    const LegLog log{new_legs_.reserve(traced * launches), &report_.get()->legs,
                      static_cast<std::uint32_t>(legs_.size())};
     SVPF_CUDA(cudaMemsetAsync(log.count, 0, sizeof *log.count, queue_.stream()));
     for (std::uint32_t k = 0; k < launches; ++k, step_ += window) {
@@ -48,17 +48,17 @@ class CudaPaths final : public PathPool {
     legs_due_ = true;
   }
 
-  Censuses sift(const Sieve& sieve) override {
+  SiftResults sift(const Sieve& sieve) override {
     const OnDevice on = queue_.enter();
     sift_kernel<<<dim3(1, kReplicates), kBlockSize, 0, queue_.stream()>>>(
-        sieve, children_, paths_.get(), kept_.reserve(sieve.room.end()), books_.get());
+        sieve, children_, paths_.get(), kept_.reserve(sieve.room.end()), report_.get());
     SVPF_CUDA(cudaGetLastError());
-    const PathBooks books = queue_.download(books_.get(), 1).front();
+    const RoundReport report = queue_.download(report_.get(), 1).front();
     if (std::exchange(legs_due_, false)) {
-      const std::vector<PathLeg> legs = queue_.download(new_legs_.get(), books.legs);
+      const std::vector<PathLeg> legs = queue_.download(new_legs_.get(), report.legs);
       legs_.insert(legs_.end(), legs.begin(), legs.end());
     }
-    return books.censuses;
+    return report.results;
   }
 
   void promote() override { std::swap(parents_, kept_); }
@@ -87,8 +87,8 @@ class CudaPaths final : public PathPool {
   DeviceArray<Trial> paths_{plan_.particles};
   DeviceArray<Trial> kept_{plan_.particles};
   DeviceArray<PathLeg> new_legs_;
-  DeviceArray<PathBooks> books_{1};
-  Nursery nursery_{};
+  DeviceArray<RoundReport> report_{1};
+  InitialLaw initial_law_{};
   Groups children_;
   std::vector<PathLeg> legs_;
   std::uint32_t step_ = 0;

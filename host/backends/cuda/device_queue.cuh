@@ -21,7 +21,7 @@ class DeviceQueue {
     SVPF_CUDA(cudaGetDeviceProperties(&properties, device));
     multiprocessors_ = properties.multiProcessorCount;
     if (model) {
-      table_.upload(model->table.values, model->table.size, stream());
+      upload(table_, std::span(model->table.values, model->table.size));
     }
   }
 
@@ -60,9 +60,16 @@ class DeviceQueue {
     return staged_.get();
   }
 
+  /// Does not wait. CUDA may read the host's memory at any time up to the next wait, so the queue
+  /// keeps a copy until then.
   template <class T>
   std::span<const T> upload(DeviceArray<T>& to, std::span<const T> from) const {
-    return {to.upload(from.data(), from.size(), stream()), from.size()};
+    if (const auto bytes = std::as_bytes(from); !bytes.empty()) {
+      const void* const kept = uploads_.emplace_back(bytes.begin(), bytes.end()).data();
+      SVPF_CUDA(cudaMemcpyAsync(to.reserve(from.size()), kept, bytes.size(), cudaMemcpyHostToDevice,
+                                stream()));
+    }
+    return {to.get(), from.size()};
   }
 
   template <class T>
@@ -89,19 +96,21 @@ class DeviceQueue {
     TimeSheet* const sheet = TimeSheet::open();
     const OwnedEvent idle = sheet != nullptr ? record_event(stream()) : nullptr;
     {
-      const Booking booking(&TimeSheet::waits);
+      const Timed waiting(&TimeSheet::waits);
       SVPF_CUDA(cudaStreamSynchronize(stream()));
     }
     if (sheet != nullptr) {
       sheet->kernels += seconds_between(busy_since_, idle);
     }
     busy_since_.reset();
+    uploads_.clear();
   }
 
   Model model_;
   int device_;
   int multiprocessors_ = 0;
   std::optional<OnDevice> while_freeing_;  ///< outlives the members below
+  mutable std::vector<std::vector<std::byte>> uploads_;
   OwnedStream stream_ = make_stream();
   DeviceArray<float> table_;
   PinnedMemory staged_ = make_pinned(kStaged);

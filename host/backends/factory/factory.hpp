@@ -9,7 +9,7 @@ namespace svpf::detail {
 
 std::unique_ptr<Cloud> make_cloud(const Model& model, const Setup& setup, Hardware hardware);
 
-/// For a model that is `integrable` or `banked`.
+/// For a model that has parameters, or is `integrable`.
 std::unique_ptr<Likelihoods> make_likelihoods(const Model& model, Hardware hardware);
 
 /// The GPU, or the vector instructions and the threads.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/model/plain_model.hpp"
-#include "kernels/filters/normal_law.hpp"
+#include "kernels/likelihood/normal_law.hpp"
 
 namespace svpf::detail {
 

@@ -11,7 +11,7 @@ namespace svpf::detail {
 std::vector<Moments> plain_track(const Binding& model, const Values<double>& p,
                                  std::span<const Sample> samples) {
   std::vector<Moments> track;
-  if (model.nearly_normal) {
+  if (model.small_filter == kGaussian) {
     PlainGaussian filter(*model.plain, p);
     for (const Sample& sample : samples) {
       filter.update(sample.datum.as<double>());

@@ -1,11 +1,11 @@
-// The twists of kernels/filters/twist.hpp, in double.
+// The twists of kernels/likelihood/twist.hpp, in double.
 #pragma once
 
 #include <Eigen/Core>
 #include <vector>
 
 #include "host/model/plain_model.hpp"
-#include "kernels/filters/stretch.hpp"
+#include "kernels/likelihood/stretch.hpp"
 
 namespace svpf::detail {
 

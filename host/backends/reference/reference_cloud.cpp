@@ -41,7 +41,7 @@ class ReferenceCloud final : public Cloud {
     }
   }
 
-  void survey() override {
+  void measure_covariance() override {
     const std::vector<double> w = normalised(log_weights_);
     for (int j = 0; j < carried_; ++j) {
       mean_[j] = weighted_cumulants(w, [&](std::size_t i) { return theta(j)[i]; }).mean;
@@ -96,18 +96,18 @@ class ReferenceCloud final : public Cloud {
       invalid += log_weight < kInfinity ? 0 : 1;
       log_weights_[i] = log_weight < kInfinity ? log_weight : -kInfinity;
     }
-    Moments& moments = done_.emplace_back(reduce(step.now, step.outlook));
+    Moments& moments = done_.emplace_back(reduce(step.now, step.risk));
     moments.log_gain = std::exchange(first_stage_, 0) + log_sum_exp(log_weights_);
     moments.invalid = invalid;
     if ((step.jitter && carried_ <= kFewParameters) || setup_.marks != Marks::none) {
-      survey();
+      measure_covariance();
     }
   }
 
   std::vector<Moments> collect() override { return std::exchange(done_, {}); }
 
   Moments measure(const Datum<double>& last) override {
-    survey();
+    measure_covariance();
     Moments moments = reduce(last, true);
     moments.invalid = static_cast<double>(std::count_if(log_weights_.begin(), log_weights_.end(),
                                                         [](double w) { return std::isnan(w); }));
@@ -119,9 +119,8 @@ class ReferenceCloud final : public Cloud {
     const Scatter request{
         .laws = laws, .starts = starts.data(), .stream = {setup_.seed, step, Purpose::scatter}};
     for (int k = 0; k < static_cast<int>(thetas.size()); ++k) {
-      const std::vector<PlainState> states = binding_->gridded    ? from_grid(request, k)
-                                             : binding_->banked() ? from_particles(request, k)
-                                                                  : from_normal(request, k);
+      const std::vector<PlainState> states =
+          std::array{from_grid, from_normal, from_particles}[binding_->small_filter](request, k);
       for (std::uint32_t i = starts[k]; i < starts[k + 1]; ++i) {
         set_state(i, states[i - starts[k]]);
         for (int j = 0; j < carried_; ++j) {
@@ -151,7 +150,7 @@ class ReferenceCloud final : public Cloud {
     }
     return control;
   }
-  void restore(const Control& /*control*/) override { survey(); }
+  void restore(const Control& /*control*/) override { measure_covariance(); }
 
  private:
   [[nodiscard]] const std::vector<double>& theta(int j) const { return cloud_[states_ + j]; }
@@ -255,7 +254,7 @@ class ReferenceCloud final : public Cloud {
     }
   }
 
-  [[nodiscard]] Moments reduce(const Datum<double>& last, bool outlook) const {
+  [[nodiscard]] Moments reduce(const Datum<double>& last, bool risk) const {
     const std::vector<double> w = normalised(log_weights_);
     Moments moments;
     moments.ess = std::min<double>(effective_size(w), n_);
@@ -265,7 +264,7 @@ class ReferenceCloud final : public Cloud {
       moments.state = k == 0 ? x : moments.state;
     }
     reduce_values(w, &moments.quantities[states_]);
-    if (outlook && binding_->forecasts) {
+    if (risk && binding_->forecasts) {
       moments.next_state = predicted_cumulants(
           w, [&](std::size_t i) { return model_.next_log_variance(state(i), values(i), last); });
     }

@@ -11,7 +11,7 @@ namespace {
 
 class ReferenceQuadrature final : public HostLikelihoods {
  public:
-  explicit ReferenceQuadrature(Model model) : model_(std::move(model)) {}
+  using HostLikelihoods::HostLikelihoods;
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
@@ -43,14 +43,11 @@ class ReferenceQuadrature final : public HostLikelihoods {
     }
     return shapes;
   }
-
- private:
-  Model model_;
 };
 
 class ReferenceGaussian final : public HostLikelihoods {
  public:
-  explicit ReferenceGaussian(Model model) : model_(std::move(model)) {}
+  using HostLikelihoods::HostLikelihoods;
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
@@ -87,18 +84,16 @@ class ReferenceGaussian final : public HostLikelihoods {
   [[nodiscard]] PlainGaussian at(const Theta<float>& theta) const {
     return {*model_->plain, model_->plain->values(theta)};
   }
-
-  Model model_;
 };
 
 class ReferenceBank final : public HostLikelihoods {
  public:
-  explicit ReferenceBank(Model model) : model_(std::move(model)) {}
+  using HostLikelihoods::HostLikelihoods;
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
                                 std::span<const Sample> samples,
                                 std::optional<Datum<float>> after) override {
-    laws_.particles.resize(bank_.particle_numbers(thetas.size()));
+    reserve(thetas.size());
     const Stretch stretch =
         stretch_of(thetas, samples, after, resident(), nullptr, {bank_.seed, bank_.twisted});
     std::vector<double> log_likelihoods(thetas.size());
@@ -112,21 +107,18 @@ class ReferenceBank final : public HostLikelihoods {
                             std::span<const Sample> /*samples*/) override {
     throw std::logic_error("a bank of particle filters does not smooth");
   }
-
- private:
-  Model model_;
 };
+
+template <class Filters>
+std::unique_ptr<Likelihoods> make(const Model& model) {
+  return std::make_unique<Filters>(model);
+}
 
 }  // namespace
 
 std::unique_ptr<Likelihoods> make_reference_likelihoods(const Model& model) {
-  if (model->banked()) {
-    return std::make_unique<ReferenceBank>(model);
-  }
-  if (model->nearly_normal) {
-    return std::make_unique<ReferenceGaussian>(model);
-  }
-  return std::make_unique<ReferenceQuadrature>(model);
+  return std::array{make<ReferenceQuadrature>, make<ReferenceGaussian>,
+                    make<ReferenceBank>}[model->small_filter](model);
 }
 
 }  // namespace svpf::detail

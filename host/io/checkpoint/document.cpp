@@ -1,6 +1,5 @@
 #include "host/io/checkpoint/document.hpp"
 
-#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <set>
 #include <utility>
@@ -29,23 +28,6 @@ concept List = std::same_as<T, std::vector<typename T::value_type>>;
 /// A list of plain rows may be long, so it is kept as one run of bytes for each field.
 template <class T>
 concept Columnar = List<T> && std::is_trivially_copyable_v<typename T::value_type>;
-
-template <class Visit>
-struct Chain {
-  const Visit& visit;
-
-  const Chain& operator()(const char* name, auto& member) const {
-    visit(name, member);
-    return *this;
-  }
-};
-
-/// Calls `visit(name, member)` for each field of a struct. One list serves reading and writing.
-template <class T, class Visit>
-void for_each_field(const T& value, const Visit& visit) {
-  const Chain<Visit> chain{visit};
-  fields(chain, const_cast<T&>(value));
-}
 
 /// Where one field lies in each row of a table.
 struct Cells {
@@ -249,16 +231,16 @@ std::string write_document(const Stored& stored) {
   return packed(write(stored));
 }
 
-std::string write_document(const Ledger& ledger) {
-  return packed(write(ledger));
+std::string write_document(const SeenRows& seen) {
+  return packed(write(seen));
 }
 
 void read_document(std::string_view bytes, Stored& stored) {
   unpack(bytes, stored);
 }
 
-void read_document(std::string_view bytes, Ledger& ledger) {
-  unpack(bytes, ledger);
+void read_document(std::string_view bytes, SeenRows& seen) {
+  unpack(bytes, seen);
 }
 
 }  // namespace svpf::detail

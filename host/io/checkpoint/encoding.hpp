@@ -1,7 +1,7 @@
 // Checkpoints as bytes. docs/online.md has the format.
 #pragma once
 
-#include "host/io/input/ledger.hpp"
+#include "host/io/input/seen_rows.hpp"
 #include "svpf/checkpoint.hpp"
 
 namespace svpf::detail {
@@ -17,11 +17,11 @@ struct Restored {
 std::string encode_checkpoint(const Filter& filter, std::string_view attachment);
 Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model model);
 
-/// The command line's attachment. Decoding gives nothing for an attachment of another kind.
-/// Reads only that of a checkpoint, and builds no filter.
+/// Reads only a checkpoint's attachment, and builds no filter.
 std::string attachment_of(std::string_view bytes);
 
-std::string encode_ledger(const Ledger& ledger);
-std::optional<Ledger> decode_ledger(std::string_view attachment);
+/// A session's attachment. Decoding gives nothing for an attachment of another kind.
+std::string encode_seen_rows(const SeenRows& seen);
+std::optional<SeenRows> decode_seen_rows(std::string_view attachment);
 
 }  // namespace svpf::detail

@@ -1,9 +1,8 @@
-// The name of each field in a checkpoint. A new field needs only its entry here: a file without it
-// leaves the member at its default. A name that has been released never changes.
+// The name of each field in a checkpoint, but for those that the engine's parts list themselves. A
+// file without a field leaves the member at its default. A released name never changes.
 #pragma once
 
-#include "host/io/checkpoint/stored.hpp"
-#include "host/io/input/ledger.hpp"
+#include "host/io/checkpoint/document.hpp"
 
 namespace svpf::detail {
 
@@ -39,7 +38,7 @@ void fields(auto& io, CredibleInterval& v) {
 void fields(auto& io, Cumulants& v) {
   io("mean", v.mean)("variance", v.variance)("third", v.third)("fourth", v.fourth);
 }
-void fields(auto& io, Prospect& v) {
+void fields(auto& io, PredictiveMoments& v) {
   io("next_state", v.next_state)("parameters", v.parameters)("recent", v.recent);
 }
 void fields(auto& io, PitSums& v) {
@@ -98,7 +97,7 @@ void fields(auto& io, Calendar& v) {
 }
 void fields(auto& io, Cursor& v) {
   io("index", v.index)("previous", v.previous)("tick", v.tick)("resample_due", v.resample_due)(
-      "jitter_due", v.jitter_due)("surveyed", v.surveyed)("seasons", v.seasons);
+      "jitter_due", v.jitter_due)("surveyed", v.has_covariance)("seasons", v.seasons);
 }
 void fields(auto& io, Sample& v) {
   io("datum", v.datum)("depth", v.depth);
@@ -123,14 +122,11 @@ void fields(auto& io, Diagnostics& v) {
       "run_start", v.run_start)("short_warmup", v.short_warmup)("approximation_gap",
                                                                 v.approximation_gap);
 }
-void fields(auto& io, FilterState& v) {
-  io("has_cloud", v.has_cloud)("units", v.units)("cursor", v.cursor)("pending", v.pending)(
-      "history", v.history)("population", v.population)("next_refresh", v.next_refresh)(
-      "log_evidence", v.log_evidence)("observations", v.observations)(
-      "log_likelihood", v.log_likelihood)("resamplings", v.resamplings)("refreshes", v.refreshes)(
-      "last", v.last)("breaches", v.breaches)("diagnostics", v.diagnostics)("anchors", v.anchors)(
-      "score_variance", v.score_variance)("calendar", v.calendar)("reaches", v.reaches)(
-      "prospect", v.prospect)("pits", v.pits);
+void fields(auto& io, Engine::State& v) {
+  io("units", v.units);
+  v.stepper.fields(io);
+  v.learner.fields(io);
+  v.reporter.fields(io);
 }
 void fields(auto& io, Control& v) {
   io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(
@@ -146,9 +142,10 @@ void fields(auto& io, NormalLaw<float>& v) {
   io("now", v.now)("next", v.next)("cross", v.cross);
 }
 void fields(auto& io, Stored& v) {
-  io("model", v.model)("options", v.options)("state", v.state)("attachment", v.attachment)(
-      "grids", v.grids)("wide", v.wide)("control", v.control)("normals", v.normals)("particles",
-                                                                                    v.particles);
+  SavedLaws& laws = v.state.learner.laws;
+  io("model", v.model)("options", v.options)("state", v.state)("attachment", v.attachment);
+  io("wide", v.state.stepper.wide)("control", v.state.stepper.control);
+  io("grids", laws.grids)("normals", laws.normals)("particles", laws.particles);
 }
 void fields(auto& io, Clock& v) {
   io("microseconds", v.microseconds)("offset", v.offset)("present", v.present)("has_offset",
@@ -167,8 +164,25 @@ void fields(auto& io, Format& v) {
 void fields(auto& io, Join& v) {
   io("row", v.row)("price", v.price);
 }
-void fields(auto& io, Ledger& v) {
+void fields(auto& io, SeenRows& v) {
   io("options", v.options)("format", v.format)("mean", v.mean)("rows", v.rows)("joins", v.joins);
+}
+
+template <class Visit>
+struct FieldVisitor {
+  const Visit& visit;
+
+  const FieldVisitor& operator()(const char* name, auto& member) const {
+    visit(name, member);
+    return *this;
+  }
+};
+
+/// Calls `visit(name, member)` for each field of a struct. One list serves reading and writing.
+template <class T, class Visit>
+void for_each_field(const T& value, const Visit& visit) {
+  const FieldVisitor<Visit> visitor{visit};
+  fields(visitor, const_cast<T&>(value));
 }
 
 }  // namespace svpf::detail

@@ -49,7 +49,7 @@ void in_order(auto& io, Estimate& v) {
   io(v.time, v.y, v.states, v.parameters, v.ess, v.log_pred, v.events, v.risk);
 }
 void in_order(auto& io, Cursor& v) {
-  io(v.index, v.previous, v.tick, v.resample_due, v.jitter_due, v.surveyed);
+  io(v.index, v.previous, v.tick, v.resample_due, v.jitter_due, v.has_covariance);
 }
 void in_order(auto& io, Sample& v) {
   io(v.datum, v.depth);
@@ -71,12 +71,14 @@ void in_order(auto& io, Diagnostics& v) {
   io(v.collapses, v.shocks, v.unconverged, v.invalid, v.zeros, v.zero_runs, v.run_length,
      v.run_start, v.short_warmup);
 }
-void in_order(auto& io, FilterState& v) {
-  io(v.has_cloud, v.units.level, v.cursor, v.pending, v.history, v.population, v.next_refresh,
-     v.log_evidence, v.observations, v.log_likelihood, v.resamplings, v.refreshes, v.last,
-     v.breaches, v.diagnostics);
-  v.units.typical = v.units.level;
-  v.score_variance = v.refreshes > 0 ? kMissing : 0;
+void in_order(auto& io, Engine::State& v) {
+  auto& [units, stepper, learner, reporter] = v;
+  io(stepper.has_cloud, units.level, stepper.cursor, learner.pending, learner.history,
+     learner.population, learner.next_refresh, learner.log_evidence, reporter.observations,
+     reporter.log_likelihood, reporter.resamplings, learner.refreshes, reporter.last,
+     reporter.breaches, reporter.diagnostics);
+  units.typical = units.level;
+  learner.error_variance = learner.refreshes > 0 ? kMissing : 0;
 }
 void in_order(auto& io, Control& v) {
   io(v.total, v.shift, v.unit);
@@ -99,7 +101,7 @@ void in_order(auto& io, Row& v) {
 void in_order(auto& io, Format& v) {
   io(v.column, v.index, v.width, v.dated, v.kind, v.decimal, v.date_order);
 }
-void in_order(auto& io, Ledger& v) {
+void in_order(auto& io, SeenRows& v) {
   io(v.options, v.format, v.mean, v.rows);
 }
 
@@ -171,16 +173,17 @@ class Reader {
 Stored read_version_1(std::string_view& bytes) {
   Reader reader{bytes};
   Stored v;
-  reader(v.model, v.options, v.state, v.attachment, v.grids, v.wide);
-  if (v.state.has_cloud) {
-    reader(v.control);
+  reader(v.model, v.options, v.state, v.attachment, v.state.learner.laws.grids,
+         v.state.stepper.wide);
+  if (v.state.stepper.has_cloud) {
+    reader(v.state.stepper.control);
   }
   bytes = reader.bytes;
   return v;
 }
 
-Ledger read_version_1_ledger(std::string_view bytes) {
-  return Reader{bytes}.take<Ledger>();
+SeenRows read_version_1_seen_rows(std::string_view bytes) {
+  return Reader{bytes}.take<SeenRows>();
 }
 
 }  // namespace svpf::detail

@@ -21,13 +21,13 @@ constexpr double kLeastJump = 35;  ///< a little under a split of three for two
 
 /// The returns that are not missing.
 struct Returns {
-  const Ledger& ledger;
+  const SeenRows& seen;
   std::vector<double> y{};
   std::vector<std::uint32_t> rows{};
   std::vector<std::uint32_t> numbers{};  ///< from 1, missing ones included
 
   [[nodiscard]] std::string label(std::size_t t) const {
-    const Stamp& stamp = ledger.rows[rows[t]].stamp;
+    const Stamp& stamp = seen.rows[rows[t]].stamp;
     return stamp.day != Stamp::kNoDay ? stamp.iso() : std::to_string(numbers[t]);
   }
   [[nodiscard]] std::span<const double> before(std::size_t t, std::size_t count) const {
@@ -78,7 +78,7 @@ bool is_all_nines(double value) {
          fmt::to_string(size).find_first_not_of("9.") == std::string::npos;
 }
 
-Doubt missing_code(const Ledger& ledger, std::span<const double> values) {
+Doubt missing_code(const SeenRows& seen, std::span<const double> values) {
   std::map<double, std::size_t> codes;
   for (std::size_t t = 0; t < values.size(); ++t) {
     const double value = values[t];
@@ -91,7 +91,7 @@ Doubt missing_code(const Ledger& ledger, std::span<const double> values) {
   }
   for (const auto& [code, count] : codes) {
     const double ratio = std::abs(code) / usual_size(values, code);
-    const bool of_prices = ledger.format.kind == SeriesKind::prices;
+    const bool of_prices = seen.format.kind == SeriesKind::prices;
     if (std::isfinite(ratio) && (of_prices ? ratio > 2 || ratio < 0.3 : ratio > 4)) {
       return message(
           "The value {} stands in {} of the rows, far from the others, and looks like a "
@@ -103,14 +103,14 @@ Doubt missing_code(const Ledger& ledger, std::span<const double> values) {
 }
 
 /// Values that are neither prices nor returns, or that are the other of the two.
-Doubt wrong_kind(const Ledger& ledger, std::span<const double> values) {
-  const bool as_returns = ledger.format.kind == SeriesKind::returns;
-  const std::string subject = ledger.format.column.empty()
+Doubt wrong_kind(const SeenRows& seen, std::span<const double> values) {
+  const bool as_returns = seen.format.kind == SeriesKind::returns;
+  const std::string subject = seen.format.column.empty()
                                   ? "The values"
-                                  : fmt::format("The values of '{}'", ledger.format.column);
+                                  : fmt::format("The values of '{}'", seen.format.column);
   const Pattern pattern(values);
   const bool many = values.size() >= kFewest;
-  if (many && !ledger.options.demean && std::abs(pattern.mean - 1) < 0.05 && pattern.sd > 1e-3 &&
+  if (many && !seen.options.demean && std::abs(pattern.mean - 1) < 0.05 && pattern.sd > 1e-3 &&
       pattern.sd < 0.2 && std::abs(pattern.persistence) < 0.4) {
     return message(
         "{} lie around {:.3f} and do not wander, so they look like price ratios. If they "
@@ -148,10 +148,10 @@ Doubt filled_weekends(const Returns& returns) {
   std::array<std::size_t, 2> count{};
   std::array<std::size_t, 2> stale{};
   for (std::size_t t = 0; t < returns.y.size(); ++t) {
-    const Stamp& stamp = returns.ledger.rows[returns.rows[t]].stamp;
+    const Stamp& stamp = returns.seen.rows[returns.rows[t]].stamp;
     const std::size_t weekend = stamp.day != Stamp::kNoDay && stamp.weekday() >= 5 ? 1 : 0;
     ++count[weekend];
-    stale[weekend] += returns.y[t] == -returns.ledger.mean ? 1 : 0;
+    stale[weekend] += returns.y[t] == -returns.seen.mean ? 1 : 0;
   }
   if (stale[1] < 4 || 10 * stale[1] < 8 * count[1] || 2 * stale[0] > count[0]) {
     return std::nullopt;
@@ -222,28 +222,28 @@ Doubt change_of_scale(const Returns& returns) {
   return std::nullopt;
 }
 
-Doubt early_end(const Ledger& ledger) {
-  const std::size_t missing = ledger.missing_at_end();
-  if (!ended_early(ledger)) {
+Doubt early_end(const SeenRows& seen) {
+  const std::size_t missing = seen.missing_at_end();
+  if (!ended_early(seen)) {
     return std::nullopt;
   }
-  const Row& last = ledger.rows[ledger.rows.size() - missing - 1];
+  const Row& last = seen.rows[seen.rows.size() - missing - 1];
   return message(
       "The series ends {}{} rows before the input does. The estimates rest on nothing later.",
-      ledger.format.dated ? fmt::format("at {}, ", last.stamp.iso()) : "", missing);
+      seen.format.dated ? fmt::format("at {}, ", last.stamp.iso()) : "", missing);
 }
 
 }  // namespace
 
-bool ended_early(const Ledger& ledger) {
-  const std::size_t missing = ledger.missing_at_end();
-  return missing >= 10 && missing < ledger.rows.size();
+bool ended_early(const SeenRows& seen) {
+  const std::size_t missing = seen.missing_at_end();
+  return missing >= 10 && missing < seen.rows.size();
 }
 
-std::vector<Message> doubts_about(const Ledger& ledger) {
-  Returns returns{ledger};
+std::vector<Message> doubts_about(const SeenRows& seen) {
+  Returns returns{seen};
   std::uint32_t number = 0;
-  ledger.walk(0, [&](std::size_t row, double y) {
+  seen.walk(0, [&](std::size_t row, double y) {
     if (++number; !std::isnan(y)) {
       returns.y.push_back(y);
       returns.rows.push_back(static_cast<std::uint32_t>(row));
@@ -252,7 +252,7 @@ std::vector<Message> doubts_about(const Ledger& ledger) {
   });
   std::vector<double> values(returns.rows.size());
   std::ranges::transform(returns.rows, values.begin(),
-                         [&](auto row) { return ledger.rows[row].value; });
+                         [&](auto row) { return seen.rows[row].value; });
 
   std::vector<Message> found;
   const auto add = [&](const Doubt& doubt) {
@@ -261,14 +261,14 @@ std::vector<Message> doubts_about(const Ledger& ledger) {
     }
     return doubt.has_value();
   };
-  add(early_end(ledger));
+  add(early_end(seen));
   // Either of these leaves the returns meaningless.
-  if (add(missing_code(ledger, values)) || add(wrong_kind(ledger, values))) {
+  if (add(missing_code(seen, values)) || add(wrong_kind(seen, values))) {
     return found;
   }
   add(large_mean(returns));
   add(filled_weekends(returns));
-  if (ledger.format.kind == SeriesKind::returns) {
+  if (seen.format.kind == SeriesKind::returns) {
     add(change_of_scale(returns));
     return found;
   }
@@ -278,12 +278,12 @@ std::vector<Message> doubts_about(const Ledger& ledger) {
   return found;
 }
 
-std::vector<Message> doubts_about(const Ledger& ledger, std::span<const Observation> returns) {
+std::vector<Message> doubts_and_gaps(const SeenRows& seen) {
   Calendar calendar;
-  for (const Observation& observation : returns) {
-    calendar.see(observation);
-  }
-  std::vector<Message> found = doubts_about(ledger);
+  seen.walk(0, [&](std::size_t row, double y) {
+    calendar.see({{y, seen.rows[row].stamp.iso()}, seen.rows[row].stamp});
+  });
+  std::vector<Message> found = doubts_about(seen);
   std::ranges::copy(calendar.gaps(), std::back_inserter(found));
   return found;
 }

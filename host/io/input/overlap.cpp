@@ -45,16 +45,16 @@ double log_return(double before, double price) {
 }
 
 /// The same where the file's digits or its level have changed, judged by the last old rows.
-std::size_t align_roughly(const Ledger& ledger, std::span<const Row> file, const Precision& was,
+std::size_t align_roughly(const SeenRows& seen, std::span<const Row> file, const Precision& was,
                           const Precision& is) {
-  const std::span<const Row> old = ledger.rows;
+  const std::span<const Row> old = seen.rows;
   const auto agree = [&](std::size_t i, std::size_t j) {
     const double a = old[i].value;
     const double b = file[j].value;
-    if (ledger.format.kind == SeriesKind::returns) {
+    if (seen.format.kind == SeriesKind::returns) {
       return std::abs(a - b) <= was.of_value(a) + is.of_value(b) && std::abs(a) > was.of_value(a);
     }
-    const double y = log_return(ledger.price_before(i), a);
+    const double y = log_return(seen.price_before(i), a);
     const double slack = was.of_return(a, a) + is.of_return(b, b);
     return std::abs(y - log_return(file[j - 1].value, b)) <= slack && std::abs(y) > slack;
   };
@@ -102,23 +102,23 @@ double Precision::of_return(double before, double price) const {
   return 100 * (of_value(before) / before + of_value(price) / price);
 }
 
-void Overlap::begin(const Ledger& ledger, std::span<const Row> file) {
-  const std::vector<Row>& rows = ledger.rows;
+void Overlap::begin(const SeenRows& seen, std::span<const Row> file) {
+  const std::vector<Row>& rows = seen.rows;
   begun_ = true;
   old_ = Precision(rows);
   new_ = file.size() >= 10 ? Precision(file) : old_;
-  if (ledger.format.dated) {
+  if (seen.format.dated) {
     const std::int64_t first = file.front().stamp.universal();
     const auto earlier = [&](const Row& row) { return row.stamp.universal() < first; };
     at_ = std::partition_point(rows.begin(), rows.end(), earlier) - rows.begin();
   } else if (at_ = align_by_values(rows, file); at_ == rows.size()) {
-    at_ = align_roughly(ledger, file, old_, new_);
+    at_ = align_roughly(seen, file, old_, new_);
   }
   from_start_ = at_ == 0;
 }
 
-void Overlap::compare(const Ledger& ledger, const Row& row) {
-  const Row& old = ledger.rows[at_];
+void Overlap::compare(const SeenRows& seen, const Row& row) {
+  const Row& old = seen.rows[at_];
   if (row.stamp.universal() < old.stamp.universal()) {
     refuse(row.where() + " was not there");
   }
@@ -127,11 +127,11 @@ void Overlap::compare(const Ledger& ledger, const Row& row) {
   }
   bool changed = has_value(row) != has_value(old);
   std::string effect;
-  if (ledger.format.kind == SeriesKind::returns) {
+  if (seen.format.kind == SeriesKind::returns) {
     changed |=
         std::abs(row.value - old.value) > old_.of_value(old.value) + new_.of_value(row.value);
   } else if (has_value(row)) {
-    const double before = ledger.price_before(at_);
+    const double before = seen.price_before(at_);
     const double was = log_return(before, old.value);
     const double is = log_return(price_, row.value);
     if (std::abs(is - was) >
@@ -144,18 +144,18 @@ void Overlap::compare(const Ledger& ledger, const Row& row) {
   }
   if (changed) {
     refuse(fmt::format("{} was {} and is now {}{}", row.where(), old.value, row.value, effect),
-           at_ + 1 == ledger.rows.size() && ledger.format.dated);
+           at_ + 1 == seen.rows.size() && seen.format.dated);
   }
 }
 
-std::size_t Overlap::count(const Ledger& ledger, std::span<const Row> file) {
+std::size_t Overlap::count(const SeenRows& seen, std::span<const Row> file) {
   last_price_ = kMissing;
   if (!begun_ && !file.empty()) {
-    begin(ledger, file);
+    begin(seen, file);
   }
-  const std::vector<Row>& rows = ledger.rows;
+  const std::vector<Row>& rows = seen.rows;
   // A dated row without a price gives no return, so either side may lack it.
-  const bool lenient = ledger.format.dated && ledger.format.kind == SeriesKind::prices;
+  const bool lenient = seen.format.dated && seen.format.kind == SeriesKind::prices;
   std::size_t matched = 0;
   while (matched < file.size() && at_ < rows.size()) {
     const Row& row = file[matched];
@@ -164,7 +164,7 @@ std::size_t Overlap::count(const Ledger& ledger, std::span<const Row> file) {
     } else if (lenient && !has_value(row) && row.stamp.universal() < rows[at_].stamp.universal()) {
       ++matched;
     } else {
-      compare(ledger, row);
+      compare(seen, row);
       ++at_;
       ++matched;
     }

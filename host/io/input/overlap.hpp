@@ -1,7 +1,7 @@
 // Tells the rows that a checkpoint has seen from the new ones.
 #pragma once
 
-#include "host/io/input/ledger.hpp"
+#include "host/io/input/seen_rows.hpp"
 
 namespace svpf::detail {
 
@@ -19,25 +19,25 @@ class Precision {
   double last_digit_ = 1;
 };
 
-/// Follows a file along a ledger. Past returns must agree, and past prices need not.
+/// Follows a file along the seen rows. Past returns must agree, and past prices need not.
 class Overlap {
  public:
-  /// How many of the file's next rows are in the ledger. Throws InputError if history has changed.
-  std::size_t count(const Ledger& ledger, std::span<const Row> file);
+  /// How many of the file's next rows were seen. Throws InputError if history has changed.
+  std::size_t count(const SeenRows& seen, std::span<const Row> file);
 
-  /// The file's price at the ledger's last row, if the last `count` reached it; else NaN.
+  /// The file's price at the last row seen, if the last `count` reached it; else NaN.
   [[nodiscard]] double last_price() const { return last_price_; }
-  /// Whether the file has held every row of the ledger.
+  /// Whether the file has held every row seen.
   [[nodiscard]] bool whole() const { return whole_; }
 
  private:
-  void begin(const Ledger& ledger, std::span<const Row> file);
-  void compare(const Ledger& ledger, const Row& row);
+  void begin(const SeenRows& seen, std::span<const Row> file);
+  void compare(const SeenRows& seen, const Row& row);
 
   bool begun_ = false;
   bool from_start_ = false;
   bool whole_ = false;
-  std::size_t at_ = 0;  ///< the ledger's next row
+  std::size_t at_ = 0;  ///< the seen's next row
   Precision old_{{}};
   Precision new_{{}};
   double price_ = kMissing;  ///< the file's latest

@@ -48,6 +48,9 @@ bool clocks_went_back(const Row& before, const Row& row) {
 
 std::string Row::where() const {
   const std::string date = stamp.iso();
+  if (line == 0) {
+    return date.empty() ? "a value" : "the value at " + date;
+  }
   return date.empty() ? fmt::format("line {}", line) : fmt::format("line {} ({})", line, date);
 }
 

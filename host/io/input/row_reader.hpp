@@ -10,7 +10,7 @@ namespace svpf::detail {
 struct Row {
   Stamp stamp;
   double value = kMissing;
-  std::uint32_t line = 0;
+  std::uint32_t line = 0;  ///< 0 if it is from no file
 
   /// For example "line 12 (2020-04-20)".
   [[nodiscard]] std::string where() const;
@@ -20,7 +20,7 @@ struct Row {
 struct Format {
   std::string column;
   std::uint64_t index = 0;
-  std::uint64_t width = 0;
+  std::uint64_t width = 0;  ///< 0 for values that a program gave
   bool dated = false;
   SeriesKind kind = SeriesKind::returns;
   Decimal decimal = Decimal::point;

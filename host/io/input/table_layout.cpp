@@ -8,7 +8,6 @@
 #include "host/io/input/columns.hpp"
 #include "host/io/input/date_column.hpp"
 #include "host/io/input/numbers.hpp"
-#include "host/text/dates.hpp"
 #include "host/text/message.hpp"
 #include "host/text/text.hpp"
 

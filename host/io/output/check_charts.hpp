@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/io/output/frame.hpp"
+#include "host/io/rows/frame.hpp"
 
 namespace svpf::detail {
 

@@ -47,8 +47,7 @@ std::string ChoiceSummary::text() const {
   return text;
 }
 
-std::string ChoiceSummary::json() const {
-  using Json = nlohmann::ordered_json;
+Json ChoiceSummary::json() const {
   const auto time = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
   Json json{{"best", choice.ranking.front().model}, {"scored", choice.scored}};
   for (const ModelRank& rank : choice.ranking) {
@@ -61,7 +60,7 @@ std::string ChoiceSummary::json() const {
                                {"best_gain", rank.best_gain}});
   }
   json["warnings"] = choice.warnings;
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return json;
 }
 
 std::string ChoiceSummary::html() const {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "host/io/output/frame.hpp"
 #include "host/io/output/run_summary.hpp"
+#include "host/io/rows/frame.hpp"
 #include "svpf/choice.hpp"
 
 namespace svpf::detail {
@@ -18,7 +18,7 @@ struct ChoiceSummary {
   ModelChoice choice;
 
   [[nodiscard]] std::string text() const;
-  [[nodiscard]] std::string json() const;
+  [[nodiscard]] Json json() const;
   [[nodiscard]] std::string html() const;
 };
 

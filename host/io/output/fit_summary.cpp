@@ -8,13 +8,13 @@
 
 namespace svpf::detail {
 
-std::string FitSummary::json() const {
-  nlohmann::ordered_json json{{"backend", fit.backend},
-                              {"model", model},
-                              {"observations", fit.observations},
-                              {"log_likelihood", fit.log_likelihood},
-                              {"aic", fit.aic},
-                              {"bic", fit.bic}};
+Json FitSummary::json() const {
+  Json json{{"backend", fit.backend},
+            {"model", model},
+            {"observations", fit.observations},
+            {"log_likelihood", fit.log_likelihood},
+            {"aic", fit.aic},
+            {"bic", fit.bic}};
   for (const Fit::Value& value : fit.parameters) {
     json["parameters"][value.name] = {{"estimate", value.estimate}, {"se", value.se}};
   }
@@ -22,7 +22,7 @@ std::string FitSummary::json() const {
   json["on_boundary"] = fit.on_boundary;
   json["warnings"] = fit.warnings;
   json["fit_seconds"] = seconds;
-  return json.dump(2) + "\n";
+  return json;
 }
 
 std::string FitSummary::text() const {

@@ -13,7 +13,7 @@ struct FitSummary {
   double seconds = 0;
 
   [[nodiscard]] std::string text() const;
-  [[nodiscard]] std::string json() const;
+  [[nodiscard]] Json json() const;
   [[nodiscard]] std::string profile_rows() const;
   [[nodiscard]] std::string path_rows(std::span<const Observation> data) const;
 };

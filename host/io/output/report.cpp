@@ -7,21 +7,19 @@
 #include "host/io/output/chart.hpp"
 #include "host/io/output/check_charts.hpp"
 #include "host/io/output/page.hpp"
-#include "host/io/output/steps_csv.hpp"
+#include "host/io/rows/steps_csv.hpp"
 #include "host/risk/volatility.hpp"
 
 namespace svpf::detail {
 namespace {
 
-using Values = Chart::Values;
-
-Values negated(Values values) {
+Chart::Values negated(Chart::Values values) {
   std::ranges::transform(values, values.begin(), std::negate<>());
   return values;
 }
 
 /// `a + times * b`
-Values shifted(Values a, double times, const Values& b) {
+Chart::Values shifted(Chart::Values a, double times, const Chart::Values& b) {
   for (std::size_t t = 0; t < a.size(); ++t) {
     a[t] += times * b.at(t);
   }
@@ -50,16 +48,16 @@ class ReportCharts {
 
   [[nodiscard]] std::string returns() const {
     const std::string level = first_level(steps_);
-    const Values y = steps_["y"];
+    const Chart::Values y = steps_["y"];
     Chart chart = Chart::over("Returns", report_.times).line(y, kGrey, "return");
     if (level.empty() || y.empty()) {
       return chart.html();
     }
-    Values limits = negated(steps_["var_" + level]);
+    Chart::Values limits = negated(steps_["var_" + level]);
     std::shift_right(limits.begin(), limits.end(), 1);
     limits[0] = kMissing;
     limits = kept(limits, "warmup", false);
-    Values breaches = y;
+    Chart::Values breaches = y;
     for (std::size_t t = 0; t < y.size(); ++t) {
       breaches[t] = y[t] < limits[t] ? y[t] : kMissing;
     }
@@ -73,9 +71,9 @@ class ReportCharts {
                        volatility("Annualised volatility, given all the data", report_.smoothed,
                                   kGreen, "smoothed");
     if (report_.states.size() == 2 && report_.band > 0) {
-      const Values fast = steps_[report_.states[1] + "_mean"];
+      const Chart::Values fast = steps_[report_.states[1] + "_mean"];
       const double edge = band_edge(report_.band);
-      const Values sd = steps_[report_.states[1] + "_sd"];
+      const Chart::Values sd = steps_[report_.states[1] + "_sd"];
       html +=
           Chart::over("Slow factor of the log-variance, with its level", report_.times, 960, 150)
               .line(shifted(steps_["x_mean"], -1, fast), kBlue, "mean")
@@ -127,7 +125,7 @@ class ReportCharts {
   }
 
   [[nodiscard]] std::string sample_size() const {
-    const Values ess = steps_["ess"];
+    const Chart::Values ess = steps_["ess"];
     return Chart::over("Effective sample size", report_.times, 960, 150)
         .include(0)
         .line(kept(ess, "warmup", false), kGrey)
@@ -139,7 +137,7 @@ class ReportCharts {
 
  private:
   /// The values of the steps at which an event did, or did not, happen.
-  [[nodiscard]] Values kept(Values values, const char* event, bool happened) const {
+  [[nodiscard]] Chart::Values kept(Chart::Values values, const char* event, bool happened) const {
     for (std::size_t t = 0; t < values.size(); ++t) {
       const bool found = report_.events.at(t).find(event) != std::string::npos;
       values[t] = found == happened ? values[t] : kMissing;
@@ -153,8 +151,9 @@ class ReportCharts {
       return "";
     }
     const auto end = [&](const char* name) {
-      const Values all = table[name];
-      return Values(all.end() - std::min(std::ssize(all), std::ssize(report_.times)), all.end());
+      const Chart::Values all = table[name];
+      return Chart::Values(all.end() - std::min(std::ssize(all), std::ssize(report_.times)),
+                           all.end());
     };
     return Chart::over(title, report_.times)
         .include(0)

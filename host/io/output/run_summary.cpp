@@ -5,15 +5,13 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "host/filter/inspect.hpp"
-#include "host/io/output/steps_csv.hpp"
+#include "host/filter/engine.hpp"
 #include "host/io/output/tables.hpp"
+#include "host/io/rows/steps_csv.hpp"
 #include "host/text/names.hpp"
 
 namespace svpf::detail {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 std::string describe(const Forecast& forecast) {
   std::string text = fmt::format("variance {:.4g}", forecast.variance);
@@ -82,6 +80,10 @@ Json to_json(const Backtest& test) {
 
 }  // namespace
 
+std::string json_text(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
 std::string labelled(const std::string& label, const std::string& value) {
   return fmt::format("{:<17}{}\n", label + " ", value);
 }
@@ -111,7 +113,7 @@ RunSummary RunSummary::of(const Filter& filter, int horizon) {
       horizon > 1 ? filter.term_structure(horizon) : std::vector<Horizon>();
   return {.model = filter.model_name(),
           .parameter_names = filter.parameter_names(),
-          .state_names = inspect(filter).state_names,
+          .state_names = Access::engine(filter).problem().model->state_names,
           .options = filter.options(),
           .summary = filter.summary(),
           .horizon = horizon,
@@ -185,7 +187,7 @@ std::string RunSummary::text() const {
   return text;
 }
 
-std::string RunSummary::json() const {
+Json RunSummary::json() const {
   Json json{{"backend", summary.backend},
             {"device", summary.device},
             {"model", model},
@@ -234,7 +236,7 @@ std::string RunSummary::json() const {
   if (horizon_forecast) {
     json["term_structure"] = to_json(term);
   }
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return json;
 }
 
 }  // namespace svpf::detail

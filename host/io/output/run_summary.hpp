@@ -1,13 +1,18 @@
 #pragma once
 
+#include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "host/io/output/frame.hpp"
+#include "host/io/rows/frame.hpp"
 #include "svpf/series.hpp"
 
 namespace svpf::detail {
+
+/// A result's fields, which the command prints and Python takes as they are.
+using Json = nlohmann::ordered_json;
+std::string json_text(const Json& json);
 
 /// What was read.
 struct Source {
@@ -44,7 +49,7 @@ struct RunSummary {
   /// Labelled lines for people, without the warnings.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;
   [[nodiscard]] std::string text() const;
-  [[nodiscard]] std::string json() const;
+  [[nodiscard]] Json json() const;
 };
 
 /// One line of a summary for people.

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <random>
 
-#include "host/filter/inspect.hpp"
-#include "host/io/output/steps_csv.hpp"
+#include "host/filter/engine.hpp"
+#include "host/io/rows/steps_csv.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -27,7 +27,7 @@ Frame smoothed_table(std::span<const Smoothed> smoothed) {
 }
 
 Frame draws_table(const Filter& filter, std::size_t count) {
-  Frame table{inspect(filter).state_names};
+  Frame table{Access::engine(filter).problem().model->state_names};
   for (const std::string& name : filter.parameter_names()) {
     table.names.push_back(name);
   }
@@ -73,7 +73,7 @@ Frame paths_table(std::span<const Simulation> paths) {
 Frame future_table(const Filter& filter, int periods, std::size_t count) {
   const Frame paths = paths_table(shuffled(simulate_ahead(filter, periods, count), filter));
   const std::vector<double> x = paths["x"];
-  const double year = inspect(filter).annual_scale;
+  const double year = Access::engine(filter).annual_scale();
   Frame table{paths.names};
   table.names.emplace_back("volatility");
   for (std::size_t t = 0; t < paths.rows(); ++t) {

@@ -1,7 +1,7 @@
 // The tables that the command writes and Python returns, besides the rows of a run.
 #pragma once
 
-#include "host/io/output/frame.hpp"
+#include "host/io/rows/frame.hpp"
 #include "svpf/simulate.hpp"
 
 namespace svpf::detail {

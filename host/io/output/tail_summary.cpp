@@ -20,21 +20,20 @@ std::string TailSummary::text() const {
                                              tail.probability, tail.low, tail.high));
 }
 
-std::string TailSummary::json() const {
-  const nlohmann::ordered_json json{{"backend", tail.backend},
-                                    {"model", model},
-                                    {"method", name_of(options.method)},
-                                    {"particles", options.particles},
-                                    {"seed", options.seed},
-                                    {"horizon", options.horizon},
-                                    {"loss", options.loss},
-                                    {"probability", tail.probability},
-                                    {"standard_error", tail.standard_error},
-                                    {"confidence_interval", {tail.low, tail.high}},
-                                    {"levels", tail.levels},
-                                    {"warnings", tail.warnings},
-                                    {"tail_seconds", seconds}};
-  return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
+Json TailSummary::json() const {
+  return {{"backend", tail.backend},
+          {"model", model},
+          {"method", name_of(options.method)},
+          {"particles", options.particles},
+          {"seed", options.seed},
+          {"horizon", options.horizon},
+          {"loss", options.loss},
+          {"probability", tail.probability},
+          {"standard_error", tail.standard_error},
+          {"confidence_interval", {tail.low, tail.high}},
+          {"levels", tail.levels},
+          {"warnings", tail.warnings},
+          {"tail_seconds", seconds}};
 }
 
 }  // namespace svpf::detail

@@ -14,7 +14,7 @@ struct TailSummary {
   double seconds = 0;
 
   [[nodiscard]] std::string text() const;
-  [[nodiscard]] std::string json() const;
+  [[nodiscard]] Json json() const;
 };
 
 }  // namespace svpf::detail

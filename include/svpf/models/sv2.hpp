@@ -73,8 +73,8 @@ struct Sv2 {
     const Real a = 4.0F * p[skew] * exp(log_c) * (p[nu] - 2.0F) / (p[nu] - 1.0F);
     const Real b = sqrt(1.0F + 3.0F * square(p[skew]) - a * a);
     const Real w = b * shock(y, s[0], p) + a;
-    const Real stretch = select(w < 0.0F, p.one_minus(skew), 1.0F + p[skew]);
-    const Real ratio = w * w / (square(stretch) * detail::excess(p[nu]));
+    const Real side = select(w < 0.0F, p.one_minus(skew), 1.0F + p[skew]);
+    const Real ratio = w * w / (square(side) * detail::excess(p[nu]));
     return log_c + log(b) - 0.5F * (s[0] + (p[nu] + 1.0F) * detail::log_one_plus(ratio));
   }
 

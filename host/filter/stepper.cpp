@@ -1,0 +1,217 @@
+#include "host/filter/stepper.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "host/backends/factory/factory.hpp"
+#include "host/model/data.hpp"
+#include "host/text/bytes.hpp"
+
+namespace svpf::detail {
+namespace {
+
+Setup setup_of(const Problem& problem, const Marking& marking) {
+  const Options& options = problem.options;
+  const auto d = static_cast<double>(problem.space.free().size());
+  const double usual = std::pow(4 / ((d + 2) * options.particles), 1 / (d + 4));
+  Setup setup{.particles = options.particles,
+              .seed = options.seed,
+              .resampling = options.resampling,
+              .bandwidth = options.bandwidth.value_or(std::min(usual, 1.0)),
+              .learns = problem.learns(),
+              .intercept = options.jitter_intercept,
+              .fixed = problem.space.centre(),
+              .marks = marking.marks};
+  setup.others.fill(setup.fixed);
+  for (std::size_t k = 0; k < marking.others.size(); ++k) {
+    Options point{.fixed = marking.others[k]};
+    point.fixed.insert(options.fixed.begin(), options.fixed.end());
+    setup.others.at(k) = ParameterSpace(*problem.model, point, problem.units).centre();
+  }
+  return setup;
+}
+
+}  // namespace
+
+Stepper::Stepper(const Problem& problem, const Policy& policy, Hardware hardware,
+                 const Marking& marking, State state)
+    : problem_(problem),
+      policy_(policy),
+      wide_(hardware.backend == BackendKind::reference),
+      state_(std::move(state)),
+      cloud_(make_cloud(problem.model, setup_of(problem, marking), hardware)) {
+  require_sound(state_.has_cloud || state_.cursor.index == 0, "its warm-up does not fit its steps");
+  require_sound(seasons().sound(), "its times are out of range");
+}
+
+Stepper::State Stepper::save() const {
+  return {state_.has_cloud, state_.cursor, wide_, state_.has_cloud ? cloud_->control() : Control()};
+}
+
+void Stepper::save_cloud(std::string& bytes) const {
+  const std::size_t columns = state_.has_cloud ? cloud_->columns() : 0;
+  // With room for the checksum.
+  bytes.reserve(bytes.size() + (columns * problem_.options.particles + 1) * (wide_ ? 8 : 4));
+  for (std::size_t k = 0; k < columns; ++k) {
+    for (const double value : cloud_->read(static_cast<int>(k))) {
+      wide_ ? put_number(bytes, value) : put_number(bytes, static_cast<float>(value));
+    }
+  }
+}
+
+void Stepper::load_cloud(std::string_view& bytes) {
+  if (!state_.has_cloud) {
+    return;
+  }
+  std::vector<double> column(problem_.options.particles);
+  for (int k = 0; k < cloud_->columns(); ++k) {
+    std::ranges::generate(column, [&] {
+      return state_.wide ? take_number<double>(bytes) : take_number<float>(bytes);
+    });
+    cloud_->write(k, column);
+  }
+  require_sound(cloud_->measure(state_.cursor.previous).ess > 0, "its cloud has no weight");
+  if (state_.wide || wide_) {
+    return;
+  }
+  // The stored centres and shift, not the ones just measured, lead on to the same bytes.
+  const Control& control = state_.control;
+  const Control found = cloud_->control();
+  const double log_ratio =
+      std::log(control.total / found.total) + (static_cast<double>(control.shift) - found.shift);
+  require_sound(std::abs(log_ratio) < 0.01 && control.total > 0.5 && control.total < 1e20 &&
+                    std::abs(control.unit * control.total * 0x1p-62 - 1) < 1e-6,
+                "its weights do not add up");
+  cloud_->restore(control);
+}
+
+Moments Stepper::start_from_prior() {
+  // Each column replays the same draws, so that only one is in memory at a time.
+  for (int k = 0; problem_.learns() && k < problem_.model->size(); ++k) {
+    std::mt19937_64 random = host_generator({problem_.options.seed, 0, Purpose::prior});
+    std::vector<double> column(problem_.options.particles);
+    std::ranges::generate(column, [&] { return problem_.space.draw(random)[k]; });
+    cloud_->write(problem_.model->states + k, column);
+  }
+  cloud_->start();
+  state_.has_cloud = state_.cursor.has_covariance = true;
+  return cloud_->measure({});
+}
+
+Moments Stepper::replace_cloud(const NewCloud& cloud) {
+  Cursor& cursor = state_.cursor;
+  if (cloud.unforeseen) {  // Those steps must leave no trace in the sums' centres.
+    cloud_->restore({});
+  }
+  cloud_->scatter(cloud.thetas, cloud.laws, cloud.starts, cursor.index);
+  cursor.resample_due = false;
+  state_.has_cloud = cursor.jitter_due = cursor.has_covariance = true;
+  return cloud_->measure(cursor.previous);
+}
+
+/// An observation in the filter's units. The cursor's tick and seasons learn from it.
+Datum<double> Stepper::read(const Dated& observation, Cursor& cursor) const {
+  Datum<double> datum = datum_of(observation);
+  double& y = datum.y[0];
+  if (y != 0) {
+    cursor.tick = cursor.tick > 0 ? std::min(cursor.tick, std::abs(y)) : std::abs(y);
+  } else if (datum.any() && problem_.model->volatility && problem_.learns()) {
+    y = rounded_zero(cursor.tick);
+  }
+  if (problem_.options.seasonal) {
+    cursor.seasons.see(observation);
+    y /= cursor.seasons.season.now;
+  }
+  return problem_.units.scaled(datum);
+}
+
+Datum<double> Stepper::skip(const Dated& observation, double tick) {
+  Cursor& cursor = state_.cursor;
+  cursor.tick = cursor.index++ == 0 ? tick : cursor.tick;
+  return cursor.previous = read(observation, cursor);
+}
+
+/// The policy's choices for one observation.
+PlannedStep Stepper::plan(const Dated& observation, Cursor cursor, double least_share) const {
+  Step step{.index = cursor.index, .now = read(observation, cursor), .previous = cursor.previous};
+  step.guided = policy_.guided && step.now.any();
+  step.auxiliary = policy_.auxiliary && step.now.any();
+  step.resample = step.auxiliary || cursor.resample_due;
+  step.jitter = problem_.learns() && (policy_.always_jitters || step.resample || cursor.jitter_due);
+  step.risk = problem_.forecasts_each_step();
+  step.offset = Stream{problem_.options.seed, step.index, Purpose::resample}.block(0, 1)[0];
+  // In float32, so that the device and the host draw the line at the same place.
+  step.halt_below =
+      static_cast<float>(problem_.options.particles *
+                         std::max(policy_.threshold < 1 ? policy_.threshold : 0, least_share));
+  return {step,
+          {.index = step.index + 1,
+           .previous = step.now,
+           .tick = cursor.tick,
+           .resample_due = policy_.threshold >= 1 && step.now.any(),
+           .has_covariance = step.jitter && problem_.model->size() <= kFewParameters,
+           .seasons = std::move(cursor.seasons)}};
+}
+
+void Stepper::queue(std::span<const Dated> observations, double least_share) {
+  const Phase phase("svpf: queueing");
+  // A high threshold halts the queue every few steps, so a long one would be wasted.
+  const bool halts_often = policy_.threshold > 0.75 && policy_.threshold < 1;
+  const std::size_t most = std::min(cloud_->queue_length(), halts_often ? 4 : INT32_MAX);
+  for (const Dated& observation : observations.first(std::min(observations.size(), most))) {
+    const Cursor& before = queued_.empty() ? state_.cursor : queued_.back().after;
+    const bool has_covariance = before.has_covariance;
+    const Step& step = queued_.emplace_back(plan(observation, before, least_share)).step;
+    if (step.jitter && !has_covariance) {
+      cloud_->measure_covariance();
+    }
+    if (step.auxiliary) {
+      cloud_->look_ahead(step);
+    }
+    if (step.resample) {
+      cloud_->select(step);
+    }
+    cloud_->advance(step);
+  }
+  cloud_->submit();
+}
+
+std::vector<PlannedStep> Stepper::collect() {
+  const Phase phase("svpf: steps");
+  const std::vector<Moments> moments = cloud_->collect();
+  queued_.resize(moments.size());
+  for (std::size_t t = 0; t < moments.size(); ++t) {
+    queued_[t].moments = moments[t];
+  }
+  return std::exchange(queued_, {});
+}
+
+bool Stepper::accept(const PlannedStep& taken) {
+  Cursor& cursor = state_.cursor = taken.after;
+  if (policy_.threshold < 1) {
+    cursor.resample_due =
+        taken.moments.ess < static_cast<float>(policy_.threshold * problem_.options.particles);
+  }
+  return cursor.resample_due || taken.step.auxiliary;
+}
+
+Moments Stepper::look() const {
+  const Control control = cloud_->control();
+  const Moments moments = cloud_->measure(state_.cursor.previous);
+  cloud_->restore(control);
+  return moments;
+}
+
+void Stepper::clear_marks() {
+  const int states = problem_.model->states;
+  const std::vector<double> zeros(problem_.options.particles);
+  for (int column = states; column + 1 < cloud_->columns(); ++column) {
+    cloud_->write(column, zeros);
+  }
+  Control control = cloud_->control();
+  std::fill(control.centre.begin() + states, control.centre.end(), 0.0F);
+  cloud_->restore(control);
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,155 @@
+#include "host/io/input/seen_rows.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "host/text/message.hpp"
+#include "host/text/text.hpp"
+
+namespace svpf::detail {
+namespace {
+
+/// An entry of `skip`: a day, a moment, or for rows without dates a return's number.
+class Skip {
+ public:
+  std::string text;
+
+  explicit Skip(const std::string& given) : text(given), stamp_(stamp_of(text)) {
+    const char* const end = text.data() + text.size();
+    if (counts() && (std::from_chars(text.data(), end, number_).ptr != end || number_ == 0)) {
+      throw InputError(message(
+          "<skip> takes a date like 2020-01-31, or without dates a return's number; not '{}'",
+          printable(text)));
+    }
+  }
+
+  [[nodiscard]] bool counts() const { return !stamp_.dated(); }
+  [[nodiscard]] bool matches(const Stamp& stamp, std::size_t number) const {
+    if (counts()) {
+      return !stamp.dated() && number == number_;
+    }
+    return stamp_.clock.present ? stamp.local() == stamp_.local() : stamp.day == stamp_.day;
+  }
+
+ private:
+  Stamp stamp_;
+  std::size_t number_ = 0;
+};
+
+}  // namespace
+
+void SeenRows::open(const Format& found, std::span<const Row> first_rows, bool whole) {
+  format = found;
+  if (!options.demean && options.skip.empty()) {
+    return;
+  }
+  check(first_rows);
+  const SeenRows first{options, format, 0, {first_rows.begin(), first_rows.end()}};
+  std::vector<Skip> unused(options.skip.begin(), options.skip.end());
+  std::size_t number = 0;
+  double sum = 0;
+  double count = 0;
+  first.walk(0, [&](std::size_t row, double y) {
+    ++number;
+    std::erase_if(unused,
+                  [&](const Skip& skip) { return skip.matches(first.rows[row].stamp, number); });
+    sum += std::isnan(y) ? 0 : y;
+    count += std::isnan(y) ? 0 : 1;
+  });
+  if (whole && !unused.empty()) {
+    throw InputError(message("<skip> names {}, and there is no such return", unused.front().text));
+  }
+  mean = options.demean && count > 0 && mean == 0 ? sum / count : mean;
+}
+
+void SeenRows::check(std::span<const Row> fresh) const {
+  const auto bad =
+      std::find_if(fresh.begin(), fresh.end(), [](const Row& r) { return r.value <= 0; });
+  if (format.kind == SeriesKind::prices && bad != fresh.end()) {
+    throw InputError(message(
+        "{}: the price {} is not positive, so it has no log return. Leave it out with <from>, <to> "
+        "or <missing={}>; or give <kind=returns> if these are returns",
+        bad->where(), bad->value, bad->value));
+  }
+}
+
+double SeenRows::price_before(std::size_t row) const {
+  for (; row > 0; --row) {
+    const auto join = std::ranges::lower_bound(joins, row, {}, &Join::row);
+    if (join != joins.end() && join->row == row) {
+      return join->price;
+    }
+    if (!std::isnan(rows[row - 1].value)) {
+      return rows[row - 1].value;
+    }
+  }
+  return kMissing;
+}
+
+void SeenRows::walk(std::size_t first,
+                    const std::function<void(std::size_t, double)>& visit) const {
+  const std::vector<Skip> skips(options.skip.begin(), options.skip.end());
+  const std::size_t start = std::ranges::any_of(skips, &Skip::counts) ? 0 : first;
+  std::size_t number = 0;
+  for (std::size_t row = start; row < rows.size(); ++row) {
+    double y = rows[row].value;
+    if (format.kind == SeriesKind::prices) {
+      y = std::isnan(y) ? y : 100 * (std::log(y) - std::log(price_before(row)));
+    }
+    if ((format.kind == SeriesKind::prices && std::isnan(y)) || (options.drop_stale && y == 0)) {
+      continue;
+    }
+    ++number;
+    const auto skipped = [&](const Skip& skip) { return skip.matches(rows[row].stamp, number); };
+    if (row >= first) {
+      visit(row, std::ranges::any_of(skips, skipped) ? kMissing : y - mean);
+    }
+  }
+}
+
+std::vector<Dated> SeenRows::returns(std::size_t first) const {
+  std::vector<Dated> observations;
+  observations.reserve(rows.size() - first);
+  walk(first, [&](std::size_t row, double y) {
+    observations.push_back({{y, rows[row].stamp.iso()}, rows[row].stamp});
+  });
+  return observations;
+}
+
+std::vector<Observation> SeenRows::observations() const {
+  std::vector<Observation> all;
+  all.reserve(rows.size());
+  walk(0, [&](std::size_t row, double y) { all.push_back({y, rows[row].stamp.iso()}); });
+  return all;
+}
+
+std::vector<Dated> SeenRows::append(std::span<const Row> fresh) {
+  rows.insert(rows.end(), fresh.begin(), fresh.end());
+  return returns(rows.size() - fresh.size());
+}
+
+void SeenRows::take_back(std::size_t count) {
+  for (; count > 0; rows.pop_back()) {
+    walk(rows.size() - 1, [&](std::size_t /*row*/, double /*y*/) { --count; });
+  }
+}
+
+std::size_t SeenRows::missing_at_end() const {
+  const auto has_value = [](const Row& row) { return !std::isnan(row.value); };
+  return std::find_if(rows.rbegin(), rows.rend(), has_value) - rows.rbegin();
+}
+
+void SeenRows::reopen() {
+  if (format.kind == SeriesKind::prices) {
+    rows.resize(rows.size() - missing_at_end());
+  }
+}
+
+void SeenRows::join(double price) {
+  if (format.kind == SeriesKind::prices && price > 0 && price != price_before(rows.size())) {
+    std::erase_if(joins, [&](const Join& join) { return join.row >= rows.size(); });
+    joins.push_back({rows.size(), price});
+  }
+}
+
+}  // namespace svpf::detail

@@ -1,0 +1,29 @@
+#include "host/io/rows/text_file.hpp"
+
+#include <fmt/format.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "svpf/errors.hpp"
+
+namespace svpf::detail {
+
+TextFile::TextFile(const std::string& path, bool append)
+    : path_(path == "-" ? "standard output" : "'" + path + "'"), file_(stdout, std::fflush) {
+  if (path != "-") {
+    file_ = {std::fopen(path.c_str(), append ? "ae" : "we"), std::fclose};
+  }
+  if (!file_) {
+    throw InputError(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
+  }
+}
+
+void TextFile::write(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), file_.get()) != text.size() ||
+      std::fflush(file_.get()) != 0) {
+    throw std::runtime_error(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
+  }
+}
+
+}  // namespace svpf::detail

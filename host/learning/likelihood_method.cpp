@@ -1,0 +1,71 @@
+#include "host/learning/likelihood_method.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/learning/bank.hpp"
+#include "host/learning/refresh.hpp"
+
+namespace svpf::detail {
+namespace {
+
+std::size_t times_root(double factor, std::uint32_t particles, std::size_t least,
+                       std::size_t most) {
+  return std::clamp<std::size_t>(32 * std::lround(std::ceil(factor * std::sqrt(particles) / 32)),
+                                 least, most);
+}
+
+struct GridMethod final : LikelihoodMethod {
+  const char* name() const override { return "quadrature"; }
+  bool exact() const override { return true; }
+  std::size_t population_size(std::size_t /*free*/, std::uint32_t particles) const override {
+    return times_root(0.75, particles, 128, 2048);
+  }
+  /// Those thetas lie far out, where grids are widest, and are never kept.
+  int scouting_rounds() const override { return 2; }
+};
+
+struct GaussianMethod final : LikelihoodMethod {
+  const char* name() const override { return "Gaussian filter"; }
+  /// It costs far less than a grid, and serves models with more parameters.
+  std::size_t population_size(std::size_t /*free*/, std::uint32_t particles) const override {
+    return times_root(10, particles, 512, 4096);
+  }
+};
+
+struct BankMethod final : LikelihoodMethod {
+  const char* name() const override { return "bank of filters"; }
+  bool noisy() const override { return true; }
+  std::size_t population_size(std::size_t free, std::uint32_t particles) const override {
+    return times_root(free > 2 ? 4 : static_cast<double>(free), particles,
+                      free > kFewParameters ? 512 : 128, 2048);
+  }
+  int rounds_to_arrive() const override { return 4; }
+  /// Its model is likely to have parameters that the data can hardly tell apart.
+  bool may_bend(std::size_t free, std::size_t size) const override {
+    return free > kFewParameters || (free > 2 && size >= 512);
+  }
+  bool prepare(const Refresh& refresh, Population& population, int round) const override {
+    // Far from the posterior, noise matters little, and may be great.
+    const bool far = population.drawn_at == 0 && round < rounds_to_arrive();
+    const auto [plan, hopeless] =
+        tune_bank(refresh.source, population.thetas, refresh.history,
+                  far ? 0 : refresh.problem.options.particles, refresh.plan(population, round));
+    if (hopeless && !far) {
+      return false;
+    }
+    refresh.source.plan(population.bank = plan);
+    return true;
+  }
+};
+
+}  // namespace
+
+const LikelihoodMethod& LikelihoodMethod::of(const Binding& model) {
+  static const GridMethod grid;
+  static const GaussianMethod gaussian;
+  static const BankMethod bank;
+  return *std::array<const LikelihoodMethod*, 3>{&grid, &gaussian, &bank}[model.small_filter];
+}
+
+}  // namespace svpf::detail

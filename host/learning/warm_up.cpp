@@ -1,0 +1,110 @@
+// The learner's start: the posterior of the first observations.
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "host/backends/factory/factory.hpp"
+#include "host/backends/reference/plain_track.hpp"
+#include "host/learning/learner.hpp"
+#include "host/learning/mcmc.hpp"
+#include "host/model/data.hpp"
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+namespace {
+
+/// In the warm-up, a return this many times the median size is worth a warning.
+constexpr double kExtreme = 50;
+
+}  // namespace
+
+WarmUpScale WarmUpScale::of(const Binding& model, std::span<const Dated> observations) {
+  std::vector<std::pair<double, const Observation*>> sizes;
+  double numbers = 0;
+  for (const Observation& observation : observations) {
+    const Datum<double> datum = datum_of(observation);
+    numbers += std::popcount(datum.seen);
+    for (const double y : datum.y) {
+      if (y != 0) {
+        sizes.emplace_back(std::abs(y), &observation);
+      }
+    }
+  }
+  if (sizes.empty()) {
+    throw InputError(message(
+        "the series has no variation to learn from: its first {} returns, up to {}, are all zero. "
+        "Check the column, start later with <from>, or lengthen <warmup>",
+        numbers, observations.back().time));
+  }
+  std::sort(sizes.begin(), sizes.end());
+  const auto [largest, where] = sizes.back();
+  if (std::abs(std::log10(largest)) > 60) {
+    throw InputError(message("observation {} (y = {:g}) is out of range; check its units",
+                             where->time, where->y));
+  }
+  double squares = 0;
+  for (const auto& entry : sizes) {
+    squares += square(entry.first / largest);
+  }
+  WarmUpScale scale{Units::of(model, 2 * std::log(largest) + std::log(squares / numbers)),
+                    sizes.front().first};
+  for (const Observation& observation : observations) {
+    if (model.volatility &&
+        std::abs(observation.y) > kExtreme * sizes[(sizes.size() - 1) / 2].first) {
+      scale.extremes.push_back(observation.time);
+    }
+  }
+  return scale;
+}
+
+Lesson Learner::warm_up(std::span<const Datum<double>> data) {
+  for (const Datum<double>& datum : data) {
+    state_.history.push_back({datum.as<float>(), kShockDepth});
+  }
+  // The chains run on the host's vector units whatever the back end, which then takes their draws.
+  const bool by_mcmc = problem_.options.start == StartMethod::mcmc;
+  const auto host =
+      by_mcmc ? make_likelihoods(problem_.model, {BackendKind::cpu, threads_}) : nullptr;
+  const Refresh first = refresh_on(by_mcmc ? *host : *source_);
+  first.update(state_.population);
+  require_survivors(state_.pending.back().time);
+  if (!by_mcmc) {
+    return hand_over(state_.population.thetas, state_.population.log_weights);
+  }
+  const std::vector<Theta<float>> draws = run_chains(first, state_.population);
+  state_.population.seen = 0;
+  std::vector<double> alive = refresh_on(*source_).log_posteriors(draws);
+  for (double& log_weight : alive) {
+    log_weight = std::isfinite(log_weight) ? 0 : log_weight;
+  }
+  return hand_over(draws, alive);
+}
+
+std::vector<Moments> Learner::look_back(const Moments& posterior) const {
+  const Binding& model = *problem_.model;
+  const std::vector<double> weights = normalised(state_.population.log_weights);
+  Theta<double> mean{};
+  for (int k = 0; k < model.size(); ++k) {
+    const auto coordinate = [&](std::size_t i) { return state_.population.thetas[i][k]; };
+    mean[k] = weighted_cumulants(weights, coordinate).mean;
+  }
+  std::vector<Moments> track = plain_track(model, model.plain->decode(mean, false), state_.history);
+  for (Moments& moments : track) {
+    moments.ess = posterior.ess;
+    std::copy_n(posterior.quantities.begin() + model.states, model.size(),
+                moments.quantities.begin() + model.states);
+  }
+  track.back() = posterior;
+  return track;
+}
+
+void Learner::end_warm_up() {
+  state_.pending = {};
+  if (!refreshes_) {
+    state_.history = {};
+    state_.population = {};
+    state_.band_offsets = {};
+  }
+}
+
+}  // namespace svpf::detail

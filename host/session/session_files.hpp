@@ -1,0 +1,51 @@
+// The rows and the checkpoint of a session, and the care that loses no history.
+#pragma once
+
+#include <list>
+
+#include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/input/seen_rows.hpp"
+#include "host/io/rows/text_file.hpp"
+
+namespace svpf::detail {
+
+/// Any may be empty.
+struct SessionPaths {
+  std::string output;
+  std::string checkpoint;
+  std::string resume;
+  int digits = 9;  ///< of the output's numbers; 17 keep every bit
+};
+
+/// No file changes until there is something to put in it.
+class SessionFiles {
+ public:
+  /// Checks the names, and locks the files.
+  explicit SessionFiles(SessionPaths names);
+
+  /// Takes note of what the run will cover: the rows seen so far, and `fresh`.
+  void expect(const Filter& filter, const SeenRows& seen, std::span<const Row> fresh);
+
+  void write(const Estimate& estimate);
+  /// Opens the output if no row has, and writes the checkpoint if there is to be one.
+  void save(std::string_view checkpoint);
+
+  const SessionPaths paths;
+  std::vector<Message> notices;  ///< of the files that were kept
+
+ private:
+  void open_rows(const Estimate* first);
+  [[nodiscard]] bool reaches(const std::string& time) const;
+  void keep(const std::string& path);
+
+  std::list<FileLock> locks_;
+  std::string header_;
+  std::string after_;           ///< the time of the last row that an earlier run wrote
+  Stamp last_stamp_;            ///< of the input so far
+  std::size_t last_count_ = 0;  ///< the most returns that it can hold, the earlier ones included
+  std::ptrdiff_t spare_columns_ = 0;  ///< that the file which it continues does not have
+  bool loses_checkpoint_ = false;
+  std::optional<TextFile> rows_;
+};
+
+}  // namespace svpf::detail

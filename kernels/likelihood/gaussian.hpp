@@ -1,0 +1,185 @@
+// The Gaussian filter, for two states of which the observation sees only the first. It keeps a
+// normal law. A step integrates over the first state, and matches two moments.
+#pragma once
+
+#include "kernels/likelihood/stretch.hpp"
+#include "kernels/model/calls.hpp"
+
+namespace svpf::detail {
+
+/// A `FilterLanes` is a thread or a SIMD batch, with one filter to each lane. `gather(f)` has
+/// f(filter) in each lane, and `scatter(value, f)` calls f(filter, the lane's value) for the lanes
+/// in use.
+template <class M, class FilterLanes>
+class Gaussian {
+  using Real = typename FilterLanes::Real;
+  using X = State<M, Real>;
+  using Pair = NormalPair<Real>;
+
+ public:
+  SVPF_HD Gaussian(const M& model, const Stretch& stretch, FilterLanes lanes)
+      : model_(model), stretch_(stretch), lanes_(lanes) {
+    std::array<Real, kParameters<M> + 1> theta{};
+    SVPF_UNROLL
+    for (int k = 0; k < kParameters<M>; ++k) {
+      theta[k] = lanes.gather([&](int filter) { return stretch.thetas[filter][k]; });
+    }
+    p_ = decode<M>(theta);
+  }
+
+  /// Carries the filters over the stretch's window, and adds to their log-likelihoods. It stores
+  /// the last law or, if it `keeps` them, that of every step.
+  SVPF_HD void run(bool keeps) const {
+    const Stretch& s = stretch_;
+    const auto place = [&](int filter, int t) -> NormalLaw<float>& {
+      return s.laws.normals[keeps ? s.first_step_of(filter) + t : filter];
+    };
+    const bool starts = s.begin == 0 && s.restart;
+    NormalLaw<Real> law{};
+    law.next =
+        starts ? initial() : load([&](int filter) { return place(filter, s.begin - 1).next; });
+    if (s.begin == 0) {
+      lanes_.scatter(0.0F, [&](int filter, float zero) { s.log_likelihoods[filter] = zero; });
+    }
+    const int end = s.end < s.steps ? s.end : s.steps;
+    // The initial law is of the step before the first, at which nothing is seen.
+    for (int t = starts ? -1 : s.begin; t < end; ++t) {
+      const Datum<float> datum = t < 0 ? Datum<float>() : s.samples[t].datum;
+      // Told in advance what is seen, the compiler takes all that is not of a node out of the
+      // loops.
+      const Real gain =
+          datum.any() ? update(kObservations<M> == 1 ? Datum<float>::of(datum.y[0]) : datum, law)
+                      : update({}, law);
+      if (datum.any()) {
+        lanes_.scatter(select(gain < kInfinity, gain, Real(-kInfinity)),
+                       [&](int filter, float value) { s.log_likelihoods[filter] += value; });
+      }
+      if (t >= 0 && (keeps || t + 1 == end)) {
+        store(law, [&](int filter) -> NormalLaw<float>& { return place(filter, t); });
+      }
+    }
+  }
+
+ private:
+  static SVPF_HD X minus(const X& a, const X& b) { return {a[0] - b[0], a[1] - b[1]}; }
+
+  /// Adds weight d d' to the covariance.
+  static SVPF_HD void widen(Pair& pair, const X& d, Real weight) {
+    pair.xx = pair.xx + weight * d[0] * d[0];
+    pair.xb = pair.xb + weight * d[0] * d[1];
+    pair.bb = pair.bb + weight * d[1] * d[1];
+  }
+
+  /// The law of `draw(z)`, which is linear in the normals z.
+  template <class Draw>
+  static SVPF_HD Pair law_of(const Draw& draw) {
+    const X mean = draw(X{0.0F, 0.0F});
+    Pair pair{mean[0], mean[1], 0.0F, 0.0F, 0.0F};
+    widen(pair, minus(draw(X{1.0F, 0.0F}), mean), 1.0F);
+    widen(pair, minus(draw(X{0.0F, 1.0F}), mean), 1.0F);
+    return pair;
+  }
+
+  [[nodiscard]] SVPF_HD Pair initial() const {
+    return law_of([&](const X& z) { return draw_initial(model_, p_, z); });
+  }
+
+  static constexpr float node(int i) {
+    constexpr int kMiddle = kNormalNodes / 2;
+    return kNormalStep * static_cast<float>(i - kMiddle);
+  }
+
+  /// Takes `law.next` as this step's prediction, and replaces `law`. Returns log p(y | the past).
+  SVPF_HD Real update(const Datum<float>& datum, NormalLaw<Real>& law) const {
+    // At the node u, x is u sds from its mean, and b has the variance `rest` about a line in u.
+    const Pair prior = law.next;
+    const Real sd = sqrt(prior.xx);
+    const Real slope = prior.xb / sd;
+    const Real rest = fmax(prior.bb - slope * slope, Real(0.0F));
+    const auto at = [&](float u) { return X{prior.x + sd * u, prior.b + slope * u}; };
+    const auto onward = [&](const X& x, const X& z) {
+      return draw_next(model_, x, p_, datum, datum, z);
+    };
+
+    std::array<Real, kNormalNodes> log_mass;
+    Real peak = -kInfinity;
+    for (int i = 0; i < kNormalNodes; ++i) {
+      const Real log_g = datum.any() ? log_observation(model_, datum, at(node(i)), p_) : Real(0.0F);
+      log_mass[i] = log_g - 0.5F * square(node(i));
+      peak = fmax(peak, log_mass[i]);
+    }
+
+    // The sums are of u, and of the next state's mean about its value at the middle node.
+    Pair next = law_of([&](const X& z) { return onward(at(0), z); });
+    const X centre{next.x, next.b};
+    Real mass = 0.0F;
+    Real u = 0.0F;
+    Real uu = 0.0F;
+    X with_u{0.0F, 0.0F};
+    Pair sums{0.0F, 0.0F, 0.0F, 0.0F, 0.0F};
+    for (int i = 0; i < kNormalNodes; ++i) {
+      const Real weight = Lanes<Real>::exp_bounded(log_mass[i] - peak);
+      const X d = minus(onward(at(node(i)), X{0.0F, 0.0F}), centre);
+      mass = mass + weight;
+      u = u + weight * node(i);
+      uu = uu + weight * square(node(i));
+      sums.x = sums.x + weight * d[0];
+      sums.b = sums.b + weight * d[1];
+      with_u = {with_u[0] + weight * d[0] * node(i), with_u[1] + weight * d[1] * node(i)};
+      widen(sums, d, weight);
+    }
+
+    const Real share = 1.0F / mass;
+    u = u * share;
+    const Real spread = fmax(uu * share - u * u, Real(+kLeastNormalVariance));
+    law.now = {prior.x + sd * u, prior.b + slope * u, 0.0F, 0.0F, rest};
+    widen(law.now, {sd, slope}, spread);
+
+    const X drift{sums.x * share, sums.b * share};
+    const X by_b = minus(onward(X{prior.x, prior.b + 1.0F}, X{0.0F, 0.0F}), centre);
+    law.next = {next.x + drift[0], next.b + drift[1], next.xx + sums.xx * share,
+                next.xb + sums.xb * share, next.bb + sums.bb * share};
+    widen(law.next, drift, -1.0F);
+    widen(law.next, by_b, rest);
+    SVPF_UNROLL
+    for (int k = 0; k < 2; ++k) {
+      const Real covariance = with_u[k] * share - u * drift[k];
+      law.cross[k] = sd * covariance;
+      law.cross[2 + k] = slope * covariance + rest * by_b[k];
+    }
+    return peak + log(mass * kNormalStep) - Real(kHalfLogTwoPi);
+  }
+
+  template <class Source>
+  [[nodiscard]] SVPF_HD Pair load(const Source& source) const {
+    const auto part = [&](auto field) {
+      return lanes_.gather([&](int filter) { return source(filter).*field; });
+    };
+    using P = NormalPair<float>;
+    return {part(&P::x), part(&P::b), part(&P::xx), part(&P::xb), part(&P::bb)};
+  }
+
+  template <class Target>
+  SVPF_HD void store(const NormalLaw<Real>& law, const Target& target) const {
+    const auto put = [&](const Pair& pair, auto which) {
+      lanes_.scatter(pair.x, [&](int f, float v) { (target(f).*which).x = v; });
+      lanes_.scatter(pair.b, [&](int f, float v) { (target(f).*which).b = v; });
+      lanes_.scatter(pair.xx, [&](int f, float v) { (target(f).*which).xx = v; });
+      lanes_.scatter(pair.xb, [&](int f, float v) { (target(f).*which).xb = v; });
+      lanes_.scatter(pair.bb, [&](int f, float v) { (target(f).*which).bb = v; });
+    };
+    put(law.now, &NormalLaw<float>::now);
+    put(law.next, &NormalLaw<float>::next);
+    SVPF_UNROLL
+    for (int k = 0; k < 4; ++k) {
+      lanes_.scatter(law.cross[k], [&](int f, float v) { target(f).cross[k] = v; });
+    }
+  }
+
+  const M& model_;
+  const Stretch& stretch_;
+  FilterLanes lanes_;
+  Values<Real> p_;
+};
+
+}  // namespace svpf::detail
