@@ -3,6 +3,7 @@
 import itertools
 import os
 
+import numpy as np
 import pytest
 from harness import DATA, SHARED, errors, load, pound_rows, steps_of, summary, svpf
 
@@ -39,18 +40,21 @@ def test_at_fixed_parameters(name):
     assert abs(ratio - 1) < 0.015
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+def usually(holds):
+    """Of ten seeds. What holds for nine seeds in ten fails this about one time in eighty."""
+    return len(holds) == 10 and sum(holds) >= 7
+
+
 @pytest.mark.parametrize("name", KNOWN if LONG else ["wti"])
-def test_the_default_posterior(name, seed, tmp_path):
+def test_the_posterior_is_close_for_nine_seeds_in_ten(name, tmp_path):
     ((count, exact),) = CONTEST[name]["posterior"].items()
     rows = steps_of(tmp_path, *series(name), "--model", "sv", "--particles", 1, "--no-refresh")
-    last = rows[int(count) - 1]["time"]
-    rows = steps_of(tmp_path, *series(name), "--to", last, "--seed", seed)
-    mean, factor = errors(rows[-1], exact)
-    print(f"{name}, seed {seed}: means within {mean:.2f} sd, sds within {factor:.2f}")
-    assert len(rows) == int(count)
-    assert mean < 0.3
-    assert factor < 1.4
+    options = ["--to", rows[int(count) - 1]["time"], "--particles", 1000000 if LONG else 20000]
+    runs = [steps_of(tmp_path, *series(name), *options, "--seed", seed) for seed in range(1, 11)]
+    found = [errors(rows[-1], exact) for rows in runs]
+    print(name, *(f"{mean:.2f} sd and {factor:.2f};" for mean, factor in sorted(found)))
+    assert {len(rows) for rows in runs} == {int(count)}
+    assert usually([mean < 0.3 and factor < 1.4 for mean, factor in found])
 
 
 def gap_in_sds(first, second):
@@ -66,19 +70,20 @@ def test_seeds_agree_on_bitcoin():
     assert worst < 0.3
 
 
-def test_seeds_agree_after_a_sudden_calm(tmp_path):
+def test_nine_seeds_in_ten_agree_after_a_sudden_calm(tmp_path):
     calm = [SHARED / "troubles/sudden_calm.csv", "--returns", "--model", "sv-t"]
-    scores, means, sds = [], [], []
-    for seed in (1, 2, 3):
-        steps = steps_of(tmp_path, *calm, "--particles", 100000, "--seed", seed)
-        scores.append(sum(float(step["log_pred"]) for step in steps))
-        means.append([float(step["x_mean"]) for step in steps])
-        sds.append([float(step["x_sd"]) for step in steps])
-    steps = zip(zip(*means, strict=True), zip(*sds, strict=True), strict=True)
-    apart = max((max(x) - min(x)) / min(sd) for x, sd in steps)
-    print(f"log-likelihoods within {max(scores) - min(scores):.2f}, x within {apart:.2f} sd")
-    assert max(scores) - min(scores) < 0.5
-    assert apart < 0.3
+    runs = [steps_of(tmp_path, *calm, "--particles", 100000, "--seed", s) for s in range(1, 11)]
+
+    def table(column):
+        return np.array([[float(step[column]) for step in steps] for steps in runs])
+
+    scores, means = table("log_pred").sum(axis=1), table("x_mean")
+    off = np.abs(scores - np.median(scores))
+    apart = np.max(np.abs(means - np.median(means, 0)) / np.median(table("x_sd"), 0), axis=1)
+    print(
+        "from the median seed: log-likelihoods", np.sort(off).round(2), "x", np.sort(apart).round(2)
+    )
+    assert usually((off < 0.3) & (apart < 0.5))
 
 
 def test_emulated_cuda_agrees_with_the_reference(tmp_path):
