@@ -34,6 +34,8 @@ function(svpf_add_model target)
 
   svpf_instantiate("${stem}.cpp" host/model/make_model.hpp
     "svpf::Model svpf::make_model(const ${model_TYPE}&)")
+  # Then a function in double works out only the constants that it uses.
+  set_source_files_properties("${stem}.cpp" PROPERTIES COMPILE_OPTIONS -fno-math-errno)
 
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     set(baseline_flags -mssse3)

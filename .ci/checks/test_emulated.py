@@ -13,10 +13,10 @@ RUNS["sv2"] = ["--model", "sv2", "--no-refresh"]
 # Each is about a tenth above what was counted.
 COUNTS = ("bytes", "launches", "waits", "allocations", "doubles", "instructions")
 BUDGETS = {
-    "fixed": (22, 0.68, 0.09, 0, 0.08, 123),
-    "auto": (40, 1.0, 0.115, 0, 0.11, 180),
+    "fixed": (6, 0.68, 0.09, 0, 0.08, 123),
+    "auto": (12, 1.0, 0.115, 0, 0.11, 180),
     "apf": (120, 7.5, 0.04, 0, 0.43, 460),
-    "sv2": (92, 1.25, 0.14, 0, 0.19, 540),
+    "sv2": (30, 1.25, 0.14, 0, 0.17, 500),
 }
 WHOLE_RUN = {"warp_instructions": 300e6, "launches": 250, "host_syncs": 60}
 WHOLE_RUN["span_instructions"] = 1.15e6  # This guards what has been reached. The aim is 900,000.

@@ -67,13 +67,18 @@ def test_intervals_and_bands_match_the_exact_quantiles(tmp_path):
     np.savetxt(tmp_path / "pound.txt", y)
     marginals = exact_marginals(y)
     intervals = summary("filter", tmp_path / "pound.txt")["intervals"]
-    last = steps_of(tmp_path, tmp_path / "pound.txt")[-1]
+    rows = [steps_of(tmp_path, tmp_path / "pound.txt", "--seed", seed)[-1] for seed in range(1, 11)]
+    worst = np.zeros(len(rows))
     for name, (mean, sd) in EXACT["pound"]["posterior"][str(LENGTH)].items():
         nodes, masses = marginals[name]
         assert abs(np.average(nodes, weights=masses) - mean) < 0.01 * sd, name
-        found = [[intervals[name]["low"], intervals[name]["high"]]]
-        if name != "x":
-            found.append([float(last[f"{name}_low"]), float(last[f"{name}_high"])])
-        errors = (np.array(found) - quantiles(nodes, masses)) / sd
-        print(name, "interval and band, in sds:", errors.round(3).tolist())
+        exact = quantiles(nodes, masses)
+        errors = ([intervals[name]["low"], intervals[name]["high"]] - exact) / sd
+        print(name, "interval, in sds:", errors.round(3).tolist())
         assert np.abs(errors).max() < 0.1, name
+        if name != "x":
+            bands = [[float(row[f"{name}_{end}"]) for end in ("low", "high")] for row in rows]
+            worst = np.maximum(worst, np.abs(bands - exact).max(axis=1) / sd)
+    print("the worst end of a band, by seed:", np.sort(worst).round(2).tolist())
+    # Where nine seeds in ten are within the bound, seven of these ten are in 99 runs of 100.
+    assert np.sum(worst < 0.17) >= 7

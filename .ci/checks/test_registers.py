@@ -23,6 +23,9 @@ def test_no_kernel_of_a_model_spills(model, tmp_path):
     print(model, "registers:", *re.findall(r"Used (\d+) registers", report))
     assert "sm_80" in report and "sm_90" in report
     assert set(re.findall(r"(\d+) bytes spill", report)) == {"0"}
+    windows = re.findall(r"entry function '\w*window_kernel.*?Used (\d+) reg", report, re.S)
+    print("  of windows:", *windows)
+    assert len(windows) == 4 and max(map(int, windows)) <= 128
 
 
 def test_no_kernel_of_a_tail_spills(tmp_path):

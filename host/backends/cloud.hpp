@@ -45,6 +45,7 @@ struct Step {
   bool risk = false;         ///< fill in `Moments::state` and `Moments::next_state`
   double halt_below = 0;     ///< an ESS that cancels the steps queued behind this one
   std::uint32_t offset = 0;  ///< the random word of systematic resampling
+  bool in_window = false;    ///< its particles share their normals
 };
 
 /// The weighted cloud in a few numbers.
@@ -92,8 +93,9 @@ class Cloud : public CloudMemory, public Stopwatch {
   virtual void select(const Step& step) = 0;
   /// Jitters, propagates, weights and reduces.
   virtual void advance(const Step& step) = 0;
-  /// Sets going whatever is queued, so that the host can do other work meanwhile.
-  virtual void submit() {}
+  /// The same for the first of some steps that are `in_window`, and for as many more as suit the
+  /// back end. Only the first may resample or jitter. `collect` must follow.
+  virtual void advance_window(std::span<const Step> steps) { advance(steps.front()); }
   /// Waits, and returns the moments of each queued step up to the first that halted.
   virtual std::vector<Moments> collect() = 0;
 

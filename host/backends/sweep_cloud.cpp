@@ -4,7 +4,14 @@
 #include <cmath>
 #include <utility>
 
+#include "kernels/stages/moments.hpp"
+
 namespace svpf::detail {
+
+constexpr std::uint32_t kLeastPilot = 32;  ///< tiles
+/// A window that is a step too short costs less than one that must run again. So the pilot leans
+/// that way, by this share of its own error.
+constexpr double kCaution = 0.35;
 
 SweepCloud::SweepCloud(Model model, const Setup& setup)
     : model_(std::move(model)), setup_(setup), fixed_(narrow_values(setup.fixed)) {
@@ -28,7 +35,8 @@ PassKind SweepCloud::kind_of(const Step& step) const {
   if (step.guided) {
     return PassKind::guided;
   }
-  return step.resample || (step.jitter && setup_.learns) ? PassKind::move : PassKind::advance;
+  return model_->volatility || step.resample || (step.jitter && setup_.learns) ? PassKind::move
+                                                                               : PassKind::advance;
 }
 
 Sweep SweepCloud::prepare(PassKind kind, const Step& step) const {
@@ -62,7 +70,7 @@ void SweepCloud::queue(const Sweep& sweep) {
 }
 
 void SweepCloud::measure_covariance() {
-  queue(prepare(PassKind::measure, {}));
+  queue(prepare(PassKind::covariance, {}));
 }
 
 void SweepCloud::look_ahead(const Step& step) {
@@ -76,7 +84,72 @@ void SweepCloud::advance(const Step& step) {
   queue(sweep);
 }
 
+void SweepCloud::advance_window(std::span<const Step> steps) {
+  // So many particle-steps keep a launch far within a display GPU's watchdog.
+  const std::size_t most = std::clamp<std::size_t>((1U << 28) / setup_.particles, 1, kWindowSteps);
+  const Step& first = steps.front();
+  window_data_ = {first.previous.as<float>()};
+  for (const Step& step : steps.first(std::min(steps.size(), most))) {
+    window_data_.push_back(step.now.as<float>());
+  }
+  window_sweep_ = prepare(PassKind::window, first);
+  window_sweep_.halt_below = static_cast<float>(first.halt_below);
+  window_sweep_.ancestors = first.resample ? ancestor_column() : nullptr;
+
+  // One tile in 64, within bounds, and only whole ones.
+  const int length = static_cast<int>(window_data_.size()) - 1;
+  const std::uint32_t tiles = std::max(setup_.particles / kTile, 1U);
+  const std::uint32_t pilot = std::min(std::clamp(tiles / 64, kLeastPilot, 128U), tiles);
+  const double least_share =
+      first.halt_below / setup_.particles * (1 + kCaution / std::sqrt(pilot * kTile));
+  // A window that resamples reads no log-weights, and any other no ancestors.
+  window_ = {window_data_.data(),
+             length,
+             length > 1 ? pilot : 0,
+             tiles / pilot,
+             cloud(2)[first.resample ? weights_side_ : 1 - weights_side_],
+             static_cast<float>(least_share)};
+  run_window(window_sweep_, window_, false);
+}
+
+/// Within a window the log-weights run on, and the centres stay. Both are renewed only after a step
+/// that must end one.
+std::vector<Moments> SweepCloud::collect_window() {
+  Control control;
+  const WindowSums& found = wait_for_window(control);
+  std::vector<Moments> steps;
+  unsigned entering = window_sweep_.entering();
+  for (bool ends = false; !ends && std::ssize(steps) < found.steps; entering = 0) {
+    const StepSums& step = found.each[steps.size()];
+    const double before = entering > 0 ? 0 : static_cast<double>(control.shift) - control.lowering;
+    const auto centres = control.centre;
+    Reduction reduction{};
+    Conclusion(window_layout(), step.sums.data(), control, reduction).all(step.reference, entering);
+    reduction.reference -= before;
+    steps.push_back(interpret(reduction));
+    const bool far =
+        run_far(step.reference, static_cast<float>(step.sums[Layout::total] / setup_.particles));
+    ends = far || reduction.halts(window_sweep_.halt_below);
+    control.lowering = far ? step.reference : 0;
+    control.centre = ends ? control.centre : centres;
+  }
+  if (std::ssize(steps) < found.steps) {
+    window_.steps = static_cast<int>(steps.size());
+    window_.pilot = 0;
+    run_window(window_sweep_, window_, true);
+  }
+  restore(control);
+  side_ = 1 - side_;
+  weights_side_ = window_.log_weights == log_weights() ? weights_side_ : 1 - weights_side_;
+  window_ = {};
+  queued_.clear();
+  return steps;
+}
+
 std::vector<Moments> SweepCloud::collect() {
+  if (window_.steps > 0) {
+    return collect_window();
+  }
   const std::vector<Reduction> done = wait(queued_.size());
   std::vector<Moments> steps;
   double first_stage = 0;
@@ -86,7 +159,7 @@ std::vector<Moments> SweepCloud::collect() {
     const bool failed = !std::isfinite(moments.log_gain);
     if (queued_[i].kind == PassKind::look_ahead && !failed) {
       first_stage = moments.log_gain;
-    } else if (queued_[i].kind != PassKind::measure) {
+    } else if (queued_[i].kind != PassKind::covariance) {
       moments.log_gain += std::exchange(first_stage, 0);
       steps.push_back(moments);
     }
@@ -143,10 +216,9 @@ void SweepCloud::write(int column, std::span<const double> values) {
   copy(address(column), narrowed.data(), narrowed.size() * sizeof(float));
 }
 
-void SweepCloud::attach(float* memory) {
+float* SweepCloud::attach(float* memory) {
   memory_ = memory;
-  const std::vector<float> none(kTile, -kInfinity);
-  copy(log_weights() + setup_.particles, none.data(), none.size() * sizeof(float));
+  return log_weights() + setup_.particles;
 }
 
 std::vector<std::uint32_t> SweepCloud::ancestors() const {

@@ -179,6 +179,7 @@ class FilterRun {
     }
     RunSummary run = summarise();
     run.seconds = session_.seconds;
+    run.host_seconds = std::max(run.seconds - sheet_.kernels, 0.0);
     reword(run.summary, warnings);
     const std::vector<Message>& advice = run.summary.advice;
     warn({advice.begin(), advice.end() - std::ssize(hardware_warnings_)});
@@ -201,6 +202,7 @@ class FilterRun {
   }
 
   FilterRequest request_;
+  TimeSheet sheet_;
   Session session_;
   const Filter& filter_ = session_.filter();
   const SeenRows& seen_ = session_.seen();

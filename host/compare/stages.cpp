@@ -88,6 +88,9 @@ class Twins {
         cloud.select(choices);
       }
       cloud.advance(choices);
+      if (setup_.learns && !choices.jitter) {  // Only a step that jitters need take it itself.
+        cloud.measure_covariance();
+      }
       return cloud.collect().at(0);
     };
     const Moments found = run(*subject_);
@@ -95,6 +98,36 @@ class Twins {
     compare_particles(name, choices.resample ? same_ancestors() : std::vector<bool>());
     add(name + ": moments", moments_error(found, expected),
         choices.resample ? 5 * kMoment : kMoment);
+  }
+
+  /// Seven steps, the third with nothing seen, against the reference's steps one by one.
+  void window(const std::string& name, const Step& first) {
+    load();
+    std::vector<Step> steps{step(first)};
+    for (int t = 1; t < 7; ++t) {
+      Step next = step({});
+      next.index += t;
+      next.previous = steps.back().now;
+      next.now = t == 2 ? datum(0, 0) : datum(0.5 * y_ * std::sin(1 + t * t));
+      steps.push_back(next);
+    }
+    std::ranges::for_each(steps, [](Step& each) { each.in_window = true; });
+    std::vector<bool> same;
+    if (first.resample) {
+      subject_->select(steps[0]);
+      reference_->select(steps[0]);
+      same = same_ancestors();
+    }
+    double error = 0;
+    for (std::size_t t = 0; t < steps.size();) {
+      subject_->advance_window(std::span(steps).subspan(t));
+      for (const Moments& found : subject_->collect()) {
+        reference_->advance(steps[t++]);
+        error = worse(error, moments_error(found, reference_->collect().at(0)));
+      }
+    }
+    compare_particles(name, same);
+    add(name + ": moments", error, first.resample ? 5 * kMoment : kMoment);
   }
 
   /// Two stretches, to cover both a fresh start and a continuation; then a scatter.
@@ -338,6 +371,10 @@ std::vector<Check> compare_stages(const Model& model, Hardware subject, std::uin
     twins.advance("look ahead", {.resample = true, .jitter = learns, .auxiliary = true});
     if (model->guided) {
       twins.advance("guided proposal", {.jitter = learns, .guided = true});
+    }
+    if (model->volatility) {
+      twins.window("window", {});
+      twins.window("window after resampling", {.resample = true, .jitter = learns});
     }
     if (learns && model->size() > 0) {
       twins.refresh();

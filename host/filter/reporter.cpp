@@ -146,7 +146,8 @@ Risk Reporter::risk_of(const Moments& moments, const Season& season, const Retur
   Cumulants now = moments.state;
   now.mean += problem_.units.level + 2 * std::log(season.typical);
   Risk risk = assess_volatility(now, risk_options());
-  risk.next = next.forecast(problem_.options.risk.levels);
+  risk.next =
+      next.forecast(problem_.options.risk.levels, last().risk ? &last().risk->next : nullptr);
   risk.next.variance *= square(season.next);
   for (TailRisk& tail : risk.next.tails) {
     tail.value_at_risk *= season.next;

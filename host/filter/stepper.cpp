@@ -38,6 +38,9 @@ Stepper::Stepper(const Problem& problem, const Policy& policy, Hardware hardware
                  const Marking& marking, State state)
     : problem_(problem),
       policy_(policy),
+      windows_(problem.model->volatility && marking.marks == Marks::none && !policy.guided &&
+               !policy.auxiliary && policy.threshold < 1 &&
+               !(policy.always_jitters && problem.learns())),
       wide_(hardware.backend == BackendKind::reference),
       state_(std::move(state)),
       cloud_(make_cloud(problem.model, setup_of(problem, marking), hardware)) {
@@ -101,9 +104,7 @@ Moments Stepper::start_from_prior() {
 
 Moments Stepper::replace_cloud(const NewCloud& cloud) {
   Cursor& cursor = state_.cursor;
-  if (cloud.unforeseen) {  // Those steps must leave no trace in the sums' centres.
-    cloud_->restore({});
-  }
+  cloud_->restore({});  // Later steps may have run, and must leave no trace in the sums' centres.
   cloud_->scatter(cloud.thetas, cloud.laws, cloud.starts, cursor.index);
   cursor.resample_due = false;
   state_.has_cloud = cursor.jitter_due = cursor.has_covariance = true;
@@ -139,6 +140,7 @@ PlannedStep Stepper::plan(const Dated& observation, Cursor cursor, double least_
   step.auxiliary = policy_.auxiliary && step.now.any();
   step.resample = step.auxiliary || cursor.resample_due;
   step.jitter = problem_.learns() && (policy_.always_jitters || step.resample || cursor.jitter_due);
+  step.in_window = windows_;
   step.risk = problem_.forecasts_each_step();
   step.offset = Stream{problem_.options.seed, step.index, Purpose::resample}.block(0, 1)[0];
   // In float32, so that the device and the host draw the line at the same place.
@@ -150,7 +152,7 @@ PlannedStep Stepper::plan(const Dated& observation, Cursor cursor, double least_
            .previous = step.now,
            .tick = cursor.tick,
            .resample_due = policy_.threshold >= 1 && step.now.any(),
-           .has_covariance = step.jitter && problem_.model->size() <= kFewParameters,
+           .has_covariance = step.jitter && !windows_ && problem_.model->size() <= kFewParameters,
            .seasons = std::move(cursor.seasons)}};
 }
 
@@ -158,7 +160,9 @@ void Stepper::queue(std::span<const Dated> observations, double least_share) {
   const Phase phase("svpf: queueing");
   // A high threshold halts the queue every few steps, so a long one would be wasted.
   const bool halts_often = policy_.threshold > 0.75 && policy_.threshold < 1;
-  const std::size_t most = std::min(cloud_->queue_length(), halts_often ? 4 : INT32_MAX);
+  const int room = windows_ && !wide_ ? kWindowSteps : cloud_->queue_length();
+  const std::size_t most = std::min(room, halts_often ? 4 : INT32_MAX);
+  std::vector<Step> window;
   for (const Dated& observation : observations.first(std::min(observations.size(), most))) {
     const Cursor& before = queued_.empty() ? state_.cursor : queued_.back().after;
     const bool has_covariance = before.has_covariance;
@@ -172,9 +176,11 @@ void Stepper::queue(std::span<const Dated> observations, double least_share) {
     if (step.resample) {
       cloud_->select(step);
     }
-    cloud_->advance(step);
+    windows_ ? window.push_back(step) : cloud_->advance(step);
   }
-  cloud_->submit();
+  if (windows_) {
+    cloud_->advance_window(window);
+  }
 }
 
 std::vector<PlannedStep> Stepper::collect() {

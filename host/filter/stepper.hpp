@@ -87,6 +87,7 @@ class Stepper {
 
   const Problem& problem_;
   Policy policy_;
+  bool windows_;  ///< steps that follow each other without resampling share a pass
   bool wide_;
   State state_;
   std::unique_ptr<Cloud> cloud_;

@@ -152,7 +152,6 @@ Lesson Learner::refresh(const Moments& before, bool drifts, const std::string& t
   }
   require_survivors(time);
   Lesson lesson = hand_over(population.thetas, population.log_weights);
-  lesson.cloud->unforeseen = drifts;
   lesson.log_gain = before.log_gain;
   ++state_.refreshes;
 

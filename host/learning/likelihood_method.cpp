@@ -31,6 +31,8 @@ struct GaussianMethod final : LikelihoodMethod {
   std::size_t population_size(std::size_t /*free*/, std::uint32_t particles) const override {
     return times_root(10, particles, 512, 4096);
   }
+  /// With so many parameters, further rounds seldom do better.
+  double even_enough() const override { return 0.25; }
 };
 
 struct BankMethod final : LikelihoodMethod {

@@ -31,13 +31,11 @@ std::vector<Theta<float>> run_chains(const Refresh& posterior, const Population&
   // two starting points, which can go where the proposal is thin.
   for (int sweep = 0; sweep < kSweeps; ++sweep) {
     std::vector<Theta<float>> candidates = chains;
-    std::vector<double> correction(kChains);
     for (std::size_t c = 0; c < kChains; ++c) {
       if (sweep % 2 == 0) {
         Theta<double> u{};
         std::generate_n(u.begin(), proposal.uniforms(), [&] { return uniform(random); });
         candidates[c] = proposal.at(u);
-        correction[c] = proposal.log_density(chains[c]) - proposal.log_density(candidates[c]);
         continue;
       }
       const Theta<float>& head = starts[any_chain(random)];
@@ -47,8 +45,11 @@ std::vector<Theta<float>> run_chains(const Refresh& posterior, const Population&
       }
     }
     const std::vector<double> proposed = posterior.log_posteriors(candidates);
+    const std::vector<float> back = proposal.log_densities(chains);
+    const std::vector<float> forth = proposal.log_densities(candidates);
     for (std::size_t c = 0; c < kChains; ++c) {
-      if (std::log(uniform(random)) < proposed[c] - current[c] + correction[c]) {
+      const double correction = sweep % 2 == 0 ? back[c] - forth[c] : 0;
+      if (std::log(uniform(random)) < proposed[c] - current[c] + correction) {
         chains[c] = candidates[c];
         current[c] = proposed[c];
       }

@@ -1,8 +1,10 @@
 #include "host/learning/mixture.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "host/model/weights.hpp"
 
@@ -14,28 +16,19 @@ constexpr int kRounds = 3;
 constexpr double kPointsACoordinate = 3;
 
 /// Each point's place along the first principal component of the standardised coordinates.
-std::vector<double> along_longest_axis(const std::vector<int>& free,
-                                       std::span<const Theta<float>> points,
-                                       std::span<const double> weights) {
-  std::vector<std::vector<double>> columns;
-  for (const int k : free) {
-    const Cumulants law = weighted_cumulants(weights, [&](std::size_t i) { return points[i][k]; });
-    std::vector<double>& column = columns.emplace_back();
-    for (const Theta<float>& point : points) {
-      column.push_back((point[k] - law.mean) / std::sqrt(law.variance + 1e-30));
-    }
+Eigen::VectorXf along_longest_axis(const std::vector<int>& free, const WeightedPoints& points) {
+  const Eigen::VectorXf w =
+      Eigen::VectorXd::Map(points.weights.data(), std::ssize(points.weights)).cast<float>();
+  Eigen::MatrixXf table = Eigen::MatrixXf::NullaryExpr(
+      w.size(), std::ssize(free),
+      [&](Eigen::Index i, Eigen::Index j) { return points.thetas[i][free[j]]; });
+  for (auto column : table.colwise()) {
+    column.array() -= column.dot(w) / w.sum();
+    column /= std::sqrt(column.cwiseAbs2().dot(w) + 1e-30F);
   }
-  std::vector<double> places = columns.back();
+  Eigen::VectorXf places = table.rightCols(1);
   for (int power = 0; power < 20; ++power) {
-    std::vector<double> next(places.size());
-    std::transform(places.begin(), places.end(), weights.begin(), places.begin(),
-                   std::multiplies<>());
-    for (const std::vector<double>& column : columns) {
-      const double load = std::inner_product(column.begin(), column.end(), places.begin(), 0.0);
-      std::transform(next.begin(), next.end(), column.begin(), next.begin(),
-                     [&](double sum, double value) { return sum + load * value; });
-    }
-    places = std::move(next);
+    places = table * (table.transpose() * places.cwiseProduct(w)).normalized();
   }
   return places;
 }
@@ -44,45 +37,45 @@ std::vector<double> along_longest_axis(const std::vector<int>& free,
 
 Mixture::Mixture(const ParameterSpace& space, std::span<const Theta<float>> points,
                  std::span<const double> weights, int parts) {
-  const std::vector<double> places = along_longest_axis(space.free(), points, weights);
-  std::vector<std::size_t> order(points.size());
+  const WeightedPoints few = WeightedPoints::thinned(points, weights);
+  const Eigen::VectorXf places = along_longest_axis(space.free(), few);
+  std::vector<Eigen::Index> order(few.weights.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](auto a, auto b) { return places[a] < places[b]; });
-  std::vector claims(parts, std::vector<double>(points.size()));
+  std::ranges::stable_sort(order, {}, [&](auto i) { return places[i]; });
+  std::vector claims(parts, std::vector<double>(order.size()));
   double below = 0;
-  for (const std::size_t i : order) {
-    claims[std::min(static_cast<int>(below * parts), parts - 1)][i] = weights[i];
-    below += weights[i];
+  for (const auto i : order) {
+    claims[std::min(static_cast<int>(below * parts), parts - 1)][i] = 1;
+    below += few.weights[i];
   }
 
   for (int round = 1; round <= kRounds; ++round) {
-    parts_.clear();
+    const std::vector<Proposal> earlier = std::exchange(parts_, {});
     shares_.clear();
-    for (std::vector<double>& claim : claims) {
+    for (std::size_t c = 0; c < claims.size(); ++c) {
+      std::vector<double>& claim = claims[c];
+      std::ranges::transform(claim, few.weights, claim.begin(), std::multiplies<>());
       const double share = std::reduce(claim.begin(), claim.end());
-      std::transform(claim.begin(), claim.end(), claim.begin(),
-                     [&](double w) { return w / share; });
+      std::ranges::transform(claim, claim.begin(), [&](double w) { return w / share; });
       if (effective_size(claim) >= kPointsACoordinate * static_cast<double>(space.free().size())) {
-        parts_.emplace_back(space, points, claim, 1);
         shares_.push_back(share);
+        if (round == 1) {
+          parts_.emplace_back(space, few.thetas, claim, 1);
+        } else {
+          parts_.emplace_back(earlier[c]).refit(few.thetas, claim);
+        }
       }
     }
     if (parts_.empty()) {
       *this = Mixture(Proposal(space, points, weights, 1));
       return;
     }
-    claims.resize(parts_.size());
-    for (std::size_t i = 0; i < points.size() && round < kRounds; ++i) {
-      const std::vector<double> split = normalised(log_terms(points[i]));
-      for (std::size_t c = 0; c < claims.size(); ++c) {
-        claims[c][i] = weights[i] * split[c];
-      }
+    if (round < kRounds) {
+      log_densities(few.thetas, claims);
     }
   }
   const double total = std::reduce(shares_.begin(), shares_.end());
-  std::transform(shares_.begin(), shares_.end(), shares_.begin(),
-                 [&](double s) { return s / total; });
+  std::ranges::transform(shares_, shares_.begin(), [&](double s) { return s / total; });
 }
 
 Theta<float> Mixture::at(Theta<double> u) const {
@@ -94,16 +87,28 @@ Theta<float> Mixture::at(Theta<double> u) const {
   return parts_[c].at(u);
 }
 
-std::vector<double> Mixture::log_terms(const Theta<float>& theta) const {
-  std::vector<double> terms;
-  for (std::size_t c = 0; c < parts_.size(); ++c) {
-    terms.push_back(std::log(shares_[c]) + parts_[c].log_density(theta));
+std::vector<float> Mixture::log_densities(std::span<const Theta<float>> thetas,
+                                          std::vector<std::vector<double>>& claims) const {
+  const Eigen::Index size = std::ssize(thetas);
+  Eigen::ArrayXXf terms(size, std::ssize(parts_));
+  for (Eigen::Index c = 0; c < terms.cols(); ++c) {
+    terms.col(c) = Eigen::ArrayXf::Map(parts_[c].log_densities(thetas).data(), size) +
+                   static_cast<float>(std::log(shares_[c]));
   }
-  return terms;
+  const Eigen::ArrayXf peak = terms.rowwise().maxCoeff();
+  terms = (terms.colwise() - peak).exp();
+  const Eigen::ArrayXf total = terms.rowwise().sum();
+  claims.assign(parts_.size(), std::vector<double>(size));
+  for (Eigen::Index c = 0; c < terms.cols(); ++c) {
+    Eigen::ArrayXd::Map(claims[c].data(), size) = (terms.col(c) / total).cast<double>();
+  }
+  const Eigen::ArrayXf logs = peak + total.log();
+  return {logs.begin(), logs.end()};
 }
 
-double Mixture::log_density(const Theta<float>& theta) const {
-  return log_sum_exp(log_terms(theta));
+std::vector<float> Mixture::log_densities(std::span<const Theta<float>> thetas) const {
+  std::vector<std::vector<double>> claims;
+  return log_densities(thetas, claims);
 }
 
 }  // namespace svpf::detail

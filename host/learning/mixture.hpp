@@ -16,11 +16,12 @@ class Mixture {
   [[nodiscard]] int uniforms() const { return parts_.front().uniforms(); }
   /// As for a `Proposal`. The first quantile also chooses the part.
   [[nodiscard]] Theta<float> at(Theta<double> u) const;
-  [[nodiscard]] double log_density(const Theta<float>& theta) const;
+  [[nodiscard]] std::vector<float> log_densities(std::span<const Theta<float>> thetas) const;
 
  private:
-  /// The log of each part's share times its density.
-  [[nodiscard]] std::vector<double> log_terms(const Theta<float>& theta) const;
+  /// Also gives each part's share of each point's density, in a list for each part.
+  std::vector<float> log_densities(std::span<const Theta<float>> thetas,
+                                   std::vector<std::vector<double>>& claims) const;
 
   std::vector<Proposal> parts_;
   std::vector<double> shares_;

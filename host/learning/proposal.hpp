@@ -9,6 +9,17 @@
 
 namespace svpf::detail {
 
+/// Values of theta, with weights that sum to 1.
+struct WeightedPoints {
+  std::vector<Theta<float>> thetas;
+  std::vector<double> weights;
+
+  /// Nearly as telling, and far fewer: of the points that are too light to matter one by one, only
+  /// an evenly spaced few are kept, with their neighbours' weight.
+  static WeightedPoints thinned(std::span<const Theta<float>> thetas,
+                                std::span<const double> weights);
+};
+
 /// An importance distribution for theta. Coordinates are drawn from the last to the first, each
 /// from a Student-t with 4 degrees of freedom whose centre and log-scale are linear in those
 /// drawn before it. The moving scale follows the funnel in which mu widens as phi nears 1.
@@ -20,30 +31,30 @@ class Proposal {
   /// Fitted to points with normalised weights, then widened by `inflation`.
   Proposal(const ParameterSpace& space, std::span<const Theta<float>> points,
            std::span<const double> weights, double inflation);
+  /// Takes the fit on from where it is, for weights that have changed a little.
+  void refit(std::span<const Theta<float>> points, std::span<const double> weights);
 
-  /// How many uniforms to draw for a point. It is at least six, so that a filter stored in format
-  /// version 1 goes on with the random numbers that it would have had.
-  [[nodiscard]] int uniforms() const { return std::max(static_cast<int>(conditionals_.size()), 6); }
+  /// How many uniforms to draw for a point.
+  [[nodiscard]] int uniforms() const { return static_cast<int>(conditionals_.size()); }
   /// The point at quantiles `u` in (0, 1), one for each free coordinate.
   [[nodiscard]] Theta<float> at(const Theta<double>& u) const;
   /// Up to a constant that is the same for every proposal.
-  [[nodiscard]] double log_density(const Theta<float>& theta) const;
+  [[nodiscard]] std::vector<float> log_densities(std::span<const Theta<float>> thetas) const;
 
  private:
-  /// 1, then the standardised coordinates that are drawn earlier.
-  using Features = std::array<double, kMaxParameters>;
+  /// Of 1, and then of the standardised coordinates that are drawn earlier.
+  using Coefficients = std::array<float, kMaxParameters>;
 
   struct Conditional {
     int coordinate;
     double mean;  ///< with `sd`, standardises the coordinate
     double sd;
-    Features centre{};
-    Features log_scale{};
+    Coefficients centre{};
+    Coefficients log_scale{};
   };
+  struct Features;
 
-  [[nodiscard]] Features features(const Theta<float>& theta, std::size_t count) const;
-  [[nodiscard]] MeanSd law(std::size_t j, const Theta<float>& theta) const;
-  void fit(std::size_t j, std::span<const Theta<float>> points, std::span<const double> weights);
+  void fit(const WeightedPoints& points, bool afresh);
 
   Theta<float> fixed_{};
   std::vector<Conditional> conditionals_;

@@ -11,11 +11,10 @@ namespace {
 
 constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
 constexpr int kMaxRounds = 16;
-constexpr int kMixtureParts = 4;
+constexpr int kMixtureParts = 3;
 constexpr double kSearch = 1.5;  ///< the widening of a proposal that looks for a lost posterior
 
 // Shares of the population, as effective sizes.
-constexpr double kGood = 0.4;        ///< a draw this even is kept at once
 constexpr double kFittable = 0.15;   ///< below this, weights are tempered before a fit
 constexpr double kConverged = 0.08;  ///< below this, the user is warned
 /// Thetas are drawn again when their effective size has fallen to this share of what it was.
@@ -60,10 +59,34 @@ std::vector<double> clipped(std::span<const double> log_weights, double wanted) 
   }
 }
 
-Mixture proposal_for(const Refresh& refresh, const Population& population, int round) {
+/// The draws of one refresh so far, each round's weighted by its effective size. A mixture has too
+/// many numbers to be fitted to one round, and would forget a region that only one had found.
+class Pool {
+ public:
+  void add(std::span<const Theta<float>> thetas, std::span<const double> weights) {
+    const double size = effective_size(weights);
+    const WeightedPoints few = WeightedPoints::thinned(thetas, weights);
+    for (double& weight : points_.weights) {
+      weight *= size_ / (size_ + size);
+    }
+    size_ += size;
+    for (std::size_t i = 0; i < few.thetas.size(); ++i) {
+      points_.thetas.push_back(few.thetas[i]);
+      points_.weights.push_back(few.weights[i] * size / size_);
+    }
+  }
+  [[nodiscard]] const WeightedPoints& points() const { return points_; }
+
+ private:
+  WeightedPoints points_;
+  double size_ = 0;
+};
+
+Mixture proposal_for(const Refresh& refresh, const Population& population, int round, Pool& pool) {
   const ParameterSpace& space = refresh.problem.space;
   const bool may_bend = refresh.method.may_bend(space.free().size(), refresh.size);
-  if (population.ess() == 0) {
+  const double ess = population.ess();
+  if (ess == 0) {
     return Mixture(Proposal(space));
   }
   const double wanted = fittable_size(population.thetas.size());
@@ -73,33 +96,35 @@ Mixture proposal_for(const Refresh& refresh, const Population& population, int r
   }
   // Uneven weights are tempered on the way in from the prior. After that, with many parameters,
   // they come from a few draws in a bend or a mode that one proposal cannot follow.
-  const bool arrived = population.drawn_at > 0 || round >= refresh.method.rounds_to_arrive();
+  const bool arrived = population.drawn_at > 0 || round >= refresh.method.rounds_to_arrive() ||
+                       !pool.points().thetas.empty() || ess > 0.3 * wanted;
   if (may_bend && arrived) {
-    return {space, population.thetas, clipped(population.log_weights, wanted), kMixtureParts};
+    pool.add(population.thetas, clipped(population.log_weights, wanted));
+    return {space, pool.points().thetas, pool.points().weights, kMixtureParts};
   }
-  if (population.ess() >= wanted) {
+  if (ess >= wanted) {
     return Mixture(Proposal(space, population.thetas, normalised(population.log_weights), 1));
   }
-  return Mixture(Proposal(space, population.thetas, tempered(population.log_weights, wanted), 1.2));
+  return Mixture(Proposal(space, population.thetas, tempered(population.log_weights, wanted),
+                          may_bend ? 1 : 1.2));
 }
 
-/// Point i of Hammersley's set, which covers the cube far more evenly than random points do.
-Theta<double> hammersley(std::size_t i, std::size_t size, int dimensions) {
-  constexpr std::array<std::size_t, kMaxParameters> kBases{0,  2,  3,  5,  7,  11, 13, 17,
-                                                           19, 23, 29, 31, 37, 41, 43, 47};
-  Theta<double> u{static_cast<double>(i) / static_cast<double>(size)};
-  for (int j = 1; j < dimensions; ++j) {
-    double place = 1;
-    for (std::size_t rest = i; rest > 0; rest /= kBases[j]) {
-      place /= static_cast<double>(kBases[j]);
-      u[j] += place * static_cast<double>(rest % kBases[j]);
+/// Hammersley's set, which covers the cube far more evenly than random points do.
+std::vector<Theta<double>> hammersley(std::size_t size, int dimensions) {
+  constexpr std::array<std::uint32_t, kMaxParameters> kBases{0,  2,  3,  5,  7,  11, 13, 17,
+                                                             19, 23, 29, 31, 37, 41, 43, 47};
+  std::vector<Theta<double>> points(size);
+  for (std::uint32_t i = 1; i < size; ++i) {
+    points[i][0] = i / static_cast<double>(size);
+    for (int j = 1; j < dimensions; ++j) {  // The digits of i, mirrored about the point.
+      points[i][j] = (i % kBases[j] + points[i / kBases[j]][j]) / kBases[j];
     }
   }
-  return u;
+  return points;
 }
 
-void draw(const Refresh& refresh, int round, bool shallow, Population& population) {
-  const Mixture proposal = proposal_for(refresh, population, round);
+void draw(const Refresh& refresh, int round, bool shallow, Population& population, Pool& pool) {
+  const Mixture proposal = proposal_for(refresh, population, round, pool);
   const Stream stream = refresh.stream(Purpose::proposal);
   const std::size_t size = refresh.size;
   population.thetas.resize(size);
@@ -107,10 +132,11 @@ void draw(const Refresh& refresh, int round, bool shallow, Population& populatio
   for (int j = 0; j < proposal.uniforms(); ++j) {
     shift[j] = stream.word(round * proposal.uniforms() + j) * 0x1p-32;
   }
+  std::vector<Theta<double>> points = hammersley(size, proposal.uniforms());
   for (std::size_t i = 0; i < size; ++i) {
-    Theta<double> u = hammersley(i, size, proposal.uniforms());
+    Theta<double>& u = points[i];
     for (int j = 0; j < proposal.uniforms(); ++j) {
-      u[j] = std::fmod(u[j] + shift[j], 1);
+      u[j] += shift[j] - (u[j] + shift[j] >= 1 ? 1 : 0);
     }
     population.thetas[i] = proposal.at(u);
   }
@@ -119,18 +145,18 @@ void draw(const Refresh& refresh, int round, bool shallow, Population& populatio
     return;
   }
   population.log_weights = refresh.log_posteriors(population.thetas, shallow);
-  for (std::size_t i = 0; i < size; ++i) {
-    population.log_weights[i] -= proposal.log_density(population.thetas[i]);
-  }
+  std::ranges::transform(population.log_weights, proposal.log_densities(population.thetas),
+                         population.log_weights.begin(), std::minus<>());
 }
 
 void redraw(const Refresh& refresh, Population& population) {
   const std::size_t size = refresh.size;
   double before = 0;
+  Pool pool;
   for (int round = 0; round < kMaxRounds; ++round) {
     const bool shallow = population.drawn_at == 0 && round < refresh.method.scouting_rounds() &&
                          population.ess() < fittable_size(size);
-    draw(refresh, round, shallow, population);
+    draw(refresh, round, shallow, population, pool);
     population.outrun = false;
     if (shallow) {
       continue;
@@ -138,7 +164,7 @@ void redraw(const Refresh& refresh, Population& population) {
     const double ess = population.ess();
     const bool stalled = std::min(ess, before) >= fittable_size(size) && ess < 1.15 * before;
     const bool hopeless = refresh.method.noisy() && ess == 0;
-    if (ess >= kGood * static_cast<double>(size) || stalled || hopeless) {
+    if (ess >= refresh.method.even_enough() * static_cast<double>(size) || stalled || hopeless) {
       break;
     }
     before = ess;
@@ -181,11 +207,14 @@ void deepen(std::span<Sample> history) {
 double log_prior_evidence(const ParameterSpace& space, std::size_t size) {
   constexpr std::size_t kPoints = 8191;
   const Proposal proposal(space);
+  std::vector<Theta<float>> thetas;
+  for (const Theta<double>& u : hammersley(kPoints, proposal.uniforms())) {
+    thetas.push_back(proposal.at(u));
+  }
+  const std::vector<float> densities = proposal.log_densities(thetas);
   std::vector<double> log_weights;
   for (std::size_t i = 1; i < kPoints; ++i) {
-    const Theta<float> theta =
-        proposal.at(hammersley(i, kPoints, static_cast<int>(space.free().size())));
-    log_weights.push_back(space.log_prior(theta) - proposal.log_density(theta));
+    log_weights.push_back(space.log_prior(thetas[i]) - densities[i]);
   }
   return log_sum_exp(log_weights) + std::log(static_cast<double>(size) / kPoints);
 }

@@ -46,7 +46,6 @@ struct NewCloud {
   std::vector<Theta<float>> thetas;
   Laws laws;
   std::vector<std::uint32_t> starts;
-  bool unforeseen = false;  ///< a back end may have run further steps on the old cloud
 };
 
 struct Refresh {

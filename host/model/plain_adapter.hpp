@@ -92,6 +92,7 @@ class PlainAdapter final : public PlainModel {
       return decltype(detail::transition(m, depth, P{}, Data{}, Data{}))::reach(depth);
     });
   }
+  [[nodiscard]] NormalNodes normal_nodes() const override { return normal_nodes_of<M>(); }
   [[nodiscard]] double resolution(const P& p, const Data& now) const override {
     return detail::resolution(model_, p, now);
   }

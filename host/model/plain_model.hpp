@@ -61,6 +61,7 @@ class PlainModel {
                                   const Data& now) const = 0;
   [[nodiscard]] virtual double log_noise_density(double u) const = 0;
   [[nodiscard]] virtual double reach(double depth) const = 0;
+  [[nodiscard]] virtual NormalNodes normal_nodes() const = 0;
   [[nodiscard]] virtual double resolution(const P& p, const Data& now) const = 0;
 };
 

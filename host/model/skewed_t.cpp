@@ -7,8 +7,40 @@
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
+namespace {
 
-SkewedT::SkewedT(const Noise& noise) : nu_(noise.nu), skew_(noise.skew) {
+/// Beyond this, the law is normal to more digits than its formulas keep.
+constexpr double kLargestNu = 1e7;
+
+/// The continued fraction of the incomplete beta function (Abramowitz and Stegun, 26.5.8), which is
+/// quick for x < (a + 1) / (a + b + 2). A library's function would work out its factor anew each
+/// time, which here is the density and costs nothing.
+double beta_fraction(double a, double b, double x) {
+  double top_before = 1;
+  double bottom_before = 1;
+  double top = 1;
+  double bottom = 1 - (a + b) * x / (a + 1);
+  for (int round = 1; round < 1000; ++round) {
+    const double m = round;
+    const double even = m * (b - m) * x / ((a + 2 * m - 1) * (a + 2 * m));
+    const double odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1));
+    const double scale = 1 / bottom;
+    const double before = top * scale;
+    top_before = (top + even * top_before) * scale;
+    bottom_before = (bottom + even * bottom_before) * scale;
+    top = top_before + odd * before;
+    bottom = bottom_before + odd;
+    if (std::abs(top - before * bottom) < 1e-10 * std::abs(top)) {
+      break;
+    }
+  }
+  return top / bottom;
+}
+
+}  // namespace
+
+SkewedT::SkewedT(const Noise& noise)
+    : nu_(noise.nu > kLargestNu ? kInfinity : noise.nu), skew_(noise.skew) {
   if (!(nu_ > 2 && std::abs(skew_) < 1 && std::isfinite(noise.mean))) {
     throw InputError(message(
         "the model's noise has mean {}, nu {} and skew {}; it needs a finite mean, nu above 2 and "
@@ -30,8 +62,11 @@ SkewedT::Below SkewedT::beyond(double u) const {
   }
   const double ratio = u * u / (nu_ - 2);
   const double density = std::exp(log_peak_ - (nu_ + 1) / 2 * std::log1p(ratio));
-  return {0.5 * Eigen::numext::betainc(nu_ / 2, 0.5, 1 / (1 + ratio)), density,
-          density * (nu_ - 2 + u * u) / (nu_ - 1)};
+  const double x = 1 / (1 + ratio);
+  const double tail = x < (nu_ + 2) / (nu_ + 5)
+                          ? u * density * beta_fraction(nu_ / 2, 0.5, x) / nu_
+                          : 0.5 - u * density * beta_fraction(0.5, nu_ / 2, ratio * x);
+  return {tail, density, density * (nu_ - 2 + u * u) / (nu_ - 1)};
 }
 
 SkewedT::Below SkewedT::below(double z) const {

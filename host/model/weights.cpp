@@ -102,23 +102,34 @@ CredibleInterval central_interval(std::vector<double>& sample, double probabilit
 
 CredibleInterval central_interval(std::span<const double> values, std::span<const double> weights,
                                   double probability) {
-  std::vector<std::pair<double, double>> sorted;
+  std::vector<std::pair<double, double>> points;
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (weights[i] > 0) {
-      sorted.emplace_back(values[i], weights[i]);
+      points.emplace_back(values[i], weights[i]);
     }
   }
-  std::sort(sorted.begin(), sorted.end());
+  // Each point stands at the middle of its weight. Halving finds the last one at or below a share,
+  // and leaves the next as the least of those above it.
   const auto quantile = [&](double share) {
-    double below = sorted.at(0).second / 2;
-    for (std::size_t i = 1; i < sorted.size(); ++i) {
-      const double gap = (sorted[i - 1].second + sorted[i].second) / 2;
-      if (below + gap > share) {
-        return std::lerp(sorted[i - 1].first, sorted[i].first, std::max(share - below, 0.0) / gap);
+    auto first = points.begin();
+    double before = 0;
+    for (auto end = points.end(); end - first > 1;) {
+      const auto middle = first + (end - first) / 2;
+      std::nth_element(first, middle, end);
+      const double below = std::accumulate(
+          first, middle, before, [](double sum, const auto& point) { return sum + point.second; });
+      if (below + middle->second / 2 <= share) {
+        first = middle;
+        before = below;
+      } else {
+        end = middle;
       }
-      below += gap;
     }
-    return sorted.back().first;
+    const auto next = std::min_element(first + 1, points.end());
+    const double past = std::max(share - before - first->second / 2, 0.0);
+    return next == points.end()
+               ? first->first
+               : std::lerp(first->first, next->first, 2 * past / (first->second + next->second));
   };
   return {quantile((1 - probability) / 2), quantile((1 + probability) / 2)};
 }

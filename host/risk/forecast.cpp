@@ -92,21 +92,25 @@ class NoiseMixture {
 
   /// Newton's method on log-probability against log-distance from a point above the median, where
   /// the tail is nearly straight.
-  [[nodiscard]] TailRisk tail(double level) const {
+  [[nodiscard]] TailRisk tail(double level, double guess) const {
     const double typical = nodes_[nodes_.size() / 2 + 1].volatility;
     const double lead = 2 * typical * std::abs(parts_[0].noise.skew);
-    double distance = Eigen::numext::ndtri(level) * typical + lead;
-    SkewedT::Below found;
-    for (int round = 0; round < 100; ++round) {
-      found = below(mean_ + lead - distance);
+    const double usual = Eigen::numext::ndtri(level) * typical + lead;
+    double distance = guess + mean_ + lead;
+    distance = distance > usual / 4 && distance < 4 * usual ? distance : usual;
+    for (int round = 0;; ++round) {
+      const double y = mean_ + lead - distance;
+      const SkewedT::Below found = below(y);
       const double step = std::log(found.probability / (1 - level)) * found.probability /
                           (found.density * distance);
-      if (std::abs(step) < 1e-6) {
-        break;
-      }
       distance *= std::exp(std::clamp(step, -0.5, 0.5));
+      // What is left after so small a step is of the order of its square.
+      if (std::abs(step) < 2e-3 || round == 100) {
+        const double root = mean_ + lead - distance;
+        const double between = (1 - level - found.probability) * (y + root) / 2;
+        return {level, -root, -(found.partial_mean + between) / (1 - level)};
+      }
     }
-    return {level, distance - lead - mean_, -found.partial_mean / found.probability};
   }
 
  private:
@@ -119,7 +123,11 @@ class NoiseMixture {
   [[nodiscard]] SkewedT::Below below(double y) const {
     SkewedT::Below sum;
     for (const auto& [share, noise, eps] : parts_) {
-      for (const auto& [weight, x, volatility] : nodes_) {
+      // A heavy tail changes slowly with x, so where x is well known every other node will do.
+      const int apart = noise.nu < 30 && nodes_.back().x - nodes_.front().x < 8 ? 2 : 1;
+      for (std::size_t i = 0; i < nodes_.size(); i += apart) {
+        const double weight = apart * nodes_[i].weight;
+        const double volatility = nodes_[i].volatility;
         const SkewedT::Below one = eps.below((y - noise.mean) / volatility);
         sum.probability += share * weight * one.probability;
         sum.density += share * weight * one.density / volatility;
@@ -167,10 +175,18 @@ class LawOf final : public ReturnLaw {
  public:
   explicit LawOf(Law law) : law_(std::move(law)) {}
 
-  [[nodiscard]] Forecast forecast(const std::vector<double>& levels) const override {
+  [[nodiscard]] Forecast forecast(const std::vector<double>& levels,
+                                  const Forecast* earlier) const override {
     Forecast forecast{variance_, {}};
-    for (const double level : levels) {
-      forecast.tails.push_back(law_.tail(level));
+    for (std::size_t k = 0; k < levels.size(); ++k) {
+      if constexpr (std::is_same_v<Law, NoiseMixture>) {
+        const double guess = earlier == nullptr ? NAN
+                                                : earlier->tails.at(k).value_at_risk *
+                                                      std::sqrt(variance_ / earlier->variance);
+        forecast.tails.push_back(law_.tail(levels[k], guess));
+      } else {
+        forecast.tails.push_back(law_.tail(levels[k]));
+      }
     }
     return forecast;
   }

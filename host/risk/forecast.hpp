@@ -21,7 +21,9 @@ class ReturnLaw {
                                              const PredictiveMoments& moments);
   virtual ~ReturnLaw() = default;
 
-  [[nodiscard]] virtual Forecast forecast(const std::vector<double>& levels) const = 0;
+  /// The search for each value at risk starts from an `earlier` forecast, if there is one.
+  [[nodiscard]] virtual Forecast forecast(const std::vector<double>& levels,
+                                          const Forecast* earlier = nullptr) const = 0;
   /// The probability of a return at or below y.
   [[nodiscard]] virtual double pit(double y) const = 0;
   [[nodiscard]] virtual double standardised(double y) const = 0;

@@ -53,6 +53,16 @@ struct Takes {
   int inputs = 0;  ///< numbers known before the step, such as its length or a covariate
 };
 
+/// A `nearly_normal` model's member `normal_nodes`: its Gaussian filter integrates the first state
+/// on an odd `count` of nodes, `step` sds apart.
+struct NormalNodes {
+  int count = 27;
+  float step = 0.5F;
+
+  /// They cannot show a law narrower than this variance, in units of the predicted one.
+  [[nodiscard]] constexpr float least_variance() const { return step * step / 12; }
+};
+
 namespace detail {
 
 /// Zeros for a plain number. An array of SIMD batches is left unset, because clearing the room for

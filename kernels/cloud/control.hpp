@@ -18,6 +18,7 @@ struct Control {
   std::array<float, kMaxQuantities> centre{};  ///< the means of the states, then of the values
   std::array<float, kMaxParameters> theta_mean{};
   Matrix<float> root{};  ///< the lower Cholesky factor of theta's covariance
+  float lowering = 0;    ///< what the next window takes off the log-weights
 };
 
 /// One pass's report to the host.

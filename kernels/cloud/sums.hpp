@@ -9,9 +9,9 @@ namespace svpf::detail {
 /// Which sums a pass keeps, and where. All are about the centres in `Control`.
 struct Layout {
   int states = 0;
-  int parameters = 0;       ///< 0 when all are fixed
-  bool risk = false;        ///< the shape of x and of its prediction, for risk
-  bool covariance = false;  ///< of theta, for the jitter
+  int parameters = 0;  ///< 0 when all are fixed
+  bool risk = false;   ///< the shape of x and of its prediction, for risk
+  int covariance = 0;  ///< the coordinates of theta whose covariance it keeps, for the jitter
 
   enum { total, squares, invalid };
   /// After x^3 and x^4 come four powers of the predicted mean, then the transition's variance.
@@ -22,24 +22,16 @@ struct Layout {
   [[nodiscard]] constexpr int risk_at() const { return powers(states + parameters); }
   [[nodiscard]] constexpr int theta(int j) const { return risk_at() + (risk ? risk_size : 0) + j; }
   [[nodiscard]] constexpr int product(int j, int k) const {
-    return theta(parameters) + j * (j + 1) / 2 + k;
+    return theta(covariance) + j * (j + 1) / 2 + k;
   }
-  [[nodiscard]] constexpr int size() const {
-    return covariance ? product(parameters, 0) : theta(0);
-  }
+  [[nodiscard]] constexpr int size() const { return product(covariance, 0); }
 };
 
 /// With more parameters than this, the sums of theta's covariance would crowd a step out of the
 /// registers. A pass of their own takes them before each jitter instead.
 inline constexpr int kFewParameters = 6;
 
-inline constexpr int kMaxSums = Layout{kMaxStates, kMaxParameters, true, true}.size();
-
-/// The sums of one CPU chunk, with weights exp(log_weight - reference).
-struct Partial {
-  float reference;
-  std::array<float, kMaxSums> sums;
-};
+inline constexpr int kMaxSums = Layout{kMaxStates, kMaxParameters, true, kMaxParameters}.size();
 
 /// What sum `k` is multiplied by when every weight is multiplied by `factor`.
 template <class Real>
@@ -64,12 +56,34 @@ struct Sums {
 
   /// Adds a particle and returns its weight. A NaN is counted, and replaced by -infinity.
   SVPF_HD Real admit(Real& log_weight) {
-    if (!L::all(log_weight - L::spread(reference) <= kHeadroom)) [[unlikely]] {
-      const auto valid = log_weight < kInfinity;
-      add(Layout::invalid, select(valid, Real(0.0F), Real(1.0F)));
-      log_weight = select(valid, log_weight, Real(-kInfinity));
-      rebase(L::fold(reference, log_weight, [](Sum a, Sum b) { return fmax(a, b); }));
+    if (!L::all(within_reach(log_weight))) [[unlikely]] {
+      make_room(log_weight);
     }
+    return weight_of(log_weight);
+  }
+
+  [[nodiscard]] SVPF_HD auto within_reach(const Real& log_weight) const {
+    return log_weight - L::spread(reference) <= kHeadroom;
+  }
+
+  SVPF_HD void make_room(Real& log_weight) {
+    screen(log_weight);
+    rebase(L::fold(reference, log_weight, [](Sum a, Sum b) { return fmax(a, b); }));
+  }
+
+  /// The same where the reference is known to be high enough.
+  SVPF_HD Real admit_below(Real& log_weight) {
+    screen(log_weight);
+    return weight_of(log_weight);
+  }
+
+  SVPF_HD void screen(Real& log_weight) {
+    const auto valid = log_weight < kInfinity;
+    add(Layout::invalid, select(valid, Real(0.0F), Real(1.0F)));
+    log_weight = select(valid, log_weight, Real(-kInfinity));
+  }
+
+  SVPF_HD Real weight_of(const Real& log_weight) {
     const Real weight = L::exp_bounded(log_weight - L::spread(reference));
     add(Layout::total, weight);
     add(Layout::squares, weight * weight);

@@ -16,9 +16,11 @@ inline constexpr int kMaxPoints = 4;
 enum class PassKind {
   start,       ///< draw the states from their initial law
   measure,     ///< take moments only
+  covariance,  ///< take only that of theta
   look_ahead,  ///< the APF's first stage
   advance,     ///< propagate and weight in place
   move,        ///< the same into the other buffer, after any gather and jitter
+  window,      ///< `move`, and then further steps; see window.hpp
   guided,      ///< `move` with the model's guided proposal
   tangent,     ///< `move` at fixed parameters, carrying the tangent filter's marks
   smooth,      ///< the same with the smooth filter's

@@ -13,15 +13,6 @@ inline constexpr int kMaxBlocks = 2048;
 inline constexpr int kQueuedSteps = 32;
 inline constexpr int kQueuedPasses = 3 * kQueuedSteps;
 
-/// Consecutive steps that advance in place, and so can share a launch. They differ from the first
-/// one's `Sweep` only in their data and their random numbers.
-struct Window {
-  static constexpr int kMostSteps = 16;
-
-  int steps = 0;
-  std::array<Datum<float>, kMostSteps + 1> data;  ///< from the one before the first step
-};
-
 /// What the passes queued since the last wait leave for each other and for the host.
 struct Journal {
   struct Status {
@@ -35,10 +26,22 @@ struct Journal {
 /// Each block's sums, with weights exp(log_weight - reference). A column holds one sum of them all.
 struct BlockSums {
   float* memory;
+  int room = kMaxBlocks;  ///< the most blocks
 
-  static std::size_t floats(const Layout& layout) { return (1 + layout.size()) * kMaxBlocks; }
+  [[nodiscard]] SVPF_HD std::size_t floats(int sums) const { return std::size_t(1 + sums) * room; }
   [[nodiscard]] __device__ float* references() const { return memory; }
-  [[nodiscard]] __device__ float* column(int k) const { return memory + (1 + k) * kMaxBlocks; }
+  [[nodiscard]] __device__ float* column(int k) const { return memory + (1 + k) * room; }
+  /// A window has one for each step.
+  [[nodiscard]] __device__ BlockSums of_step(int t, int sums) const {
+    return {memory + t * floats(sums), room};
+  }
+};
+
+inline constexpr int kWindowWarps = 4;  ///< in a block
+
+struct WindowMemory {
+  BlockSums partials;
+  WindowSums* sums;  ///< null for a window that runs again, whose sums are known
 };
 
 struct DeviceState {
@@ -56,8 +59,9 @@ struct Launch {
 };
 
 struct CudaKernels {
-  /// `window` is for a pass of the kind `advance`.
-  void (*sweep)(const Launch& launch, const Sweep& sweep, const Window& window);
+  void (*sweep)(const Launch& launch, const Sweep& sweep);
+  void (*window)(const Launch& launch, const Sweep& sweep, const Window& window,
+                 const WindowMemory& memory);
   void (*integrate)(const Launch& launch, const Stretch& stretch);
   void (*smooth)(const Launch& launch, const Stretch& stretch, const Segment& segment);
 };

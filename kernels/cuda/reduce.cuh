@@ -76,7 +76,7 @@ __device__ inline bool arrives_last(Journal::Status& status) {
 /// Leaves the sums of all blocks in `sums`, and returns their reference. Each warp takes every
 /// eighth sum, and each lane every 32nd block.
 template <int size>
-__device__ float combine_blocks(BlockSums partials, double* sums) {
+__device__ float combine_blocks(BlockSums partials, unsigned blocks, double* sums) {
   constexpr int kEach = (size + kWarps - 1) / kWarps;
   using Reduce = cub::WarpReduce<double>;
   __shared__ Reduce::TempStorage storage[kWarps];
@@ -85,14 +85,14 @@ __device__ float combine_blocks(BlockSums partials, double* sums) {
 
   float highest = -kInfinity;
 #pragma unroll 1
-  for (unsigned block = threadIdx.x; block < gridDim.x; block += kBlockSize) {
+  for (unsigned block = threadIdx.x; block < blocks; block += kBlockSize) {
     highest = fmax(highest, __ldcg(partials.references() + block));
   }
   const float reference = block_max(highest);
 
   double own[kEach] = {};
 #pragma unroll 1
-  for (unsigned block = lane; block < gridDim.x; block += kLanes) {
+  for (unsigned block = lane; block < blocks; block += kLanes) {
     const float factor = exp(__ldcg(partials.references() + block) - reference);
     SVPF_UNROLL
     for (int j = 0; j < kEach; ++j) {
@@ -112,15 +112,15 @@ __device__ float combine_blocks(BlockSums partials, double* sums) {
   return reference;
 }
 
-/// Reports the pass in the journal. `status.done` rises last, when all else can be seen.
-template <int states, int parameters, bool risk, bool covariance>
+/// Reports the pass in the journal.
+template <int states, int parameters, bool risk, int covariance>
 __device__ __noinline__ void reduce_grid(DeviceState state, unsigned entering, float halt_below) {
   constexpr Layout layout{states, parameters, risk, covariance};
   __shared__ double sums[layout.size()];
   __shared__ Matrix<float> scratch;
-  volatile Journal::Status& status = state.journal->status;
+  Journal::Status& status = state.journal->status;
   const unsigned done = status.done;
-  const float reference = combine_blocks<layout.size()>(state.partials, sums);
+  const float reference = combine_blocks<layout.size()>(state.partials, gridDim.x, sums);
 
   Reduction& reduction = state.journal->reductions[done];
   const Conclusion conclusion(layout, sums, *state.control, reduction);
@@ -138,22 +138,8 @@ __device__ __noinline__ void reduce_grid(DeviceState state, unsigned entering, f
   }
   __syncthreads();
   if (threadIdx.x == 0) {
-    __threadfence();
     status.done = done + 1;
   }
-}
-
-/// Waits until `done` passes have been reported, and says whether the last of them halted. All
-/// blocks must be resident.
-__device__ inline bool halts_after(unsigned done, const volatile Journal::Status& status) {
-  bool halted = false;
-  if (threadIdx.x == 0) {
-    while (status.done < done) {
-    }
-    __threadfence();
-    halted = status.halted != 0;
-  }
-  return __syncthreads_or(halted) != 0;
 }
 
 }  // namespace svpf::detail

@@ -95,9 +95,8 @@ inline OwnedEvent record_event(cudaStream_t stream) {
   return owned;
 }
 
-/// Waits for the later event.
+/// Both must have happened.
 inline double seconds_between(const OwnedEvent& before, const OwnedEvent& after) {
-  SVPF_CUDA(cudaEventSynchronize(after.get()));
   float milliseconds = 0;
   SVPF_CUDA(cudaEventElapsedTime(&milliseconds, before.get(), after.get()));
   return milliseconds * 1e-3;
@@ -108,7 +107,9 @@ template <class Work>
 double time_on(cudaStream_t stream, const Work& work) {
   const OwnedEvent before = record_event(stream);
   work();
-  return seconds_between(before, record_event(stream));
+  const OwnedEvent after = record_event(stream);
+  SVPF_CUDA(cudaEventSynchronize(after.get()));
+  return seconds_between(before, after);
 }
 
 using PinnedMemory = std::unique_ptr<void, Releaser<cudaFreeHost>>;

@@ -18,7 +18,7 @@ inline constexpr bool kLoadsAhead = P::draws <= 8;
 
 template <class P>
 inline constexpr bool kInherits = requires {
-  requires !P::in_place;
+  requires P::moves;
 };
 
 /// A copy in registers or, for a model with too many parameters for that, in shared memory.
@@ -26,7 +26,7 @@ template <bool shared>
 __device__ decltype(auto) local_control(const Control& control) {
   if constexpr (shared) {
     __shared__ alignas(Control) std::uint32_t words[sizeof(Control) / 4];
-    for (unsigned k = threadIdx.x; k < sizeof(Control) / 4; k += kBlockSize) {
+    for (unsigned k = threadIdx.x; k < sizeof(Control) / 4; k += blockDim.x) {
       words[k] = reinterpret_cast<const std::uint32_t*>(&control)[k];
     }
     __syncthreads();
@@ -94,39 +94,16 @@ __global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
   }
 }
 
-/// Takes the window's steps from `begin` to `end`, or to the first that halts. Each waits for the
-/// moments of the one before, so several need a cooperative launch.
-template <class M, class P>
-__global__ void __launch_bounds__(kBlockSize, kResidentBlocks<P>)
-    window_kernel(const M model, const Sweep first, const Window window, int begin, int end,
-                  const DeviceState state) {
-  const Journal::Status& status = state.journal->status;
-  unsigned done = status.done;
-  bool halted = status.halted != 0;
-  for (int t = begin; !halted; halted = ++t == end || halts_after(++done, status)) {
-    Sweep sweep = first;
-    sweep.stream.step += t;
-    sweep.previous = window.data[t];
-    sweep.now = window.data[t + 1];
-    carry<M, P>(model, sweep, state);
-  }
-}
-
 template <class M>
 struct SweepLauncher {
   const Launch& launch;
   const Sweep& sweep;
-  const Window& window;
 
   template <class P>
   void run() const {
-    if constexpr (requires { requires P::in_place; }) {
-      run_window(window_kernel<M, P>);
-    } else {
-      sweep_kernel<M, P><<<blocks_for(sweep_kernel<M, P>), kBlockSize, 0, launch.stream>>>(
-          device_model<M>(launch), sweep, launch.state);
-      SVPF_CUDA(cudaGetLastError());
-    }
+    sweep_kernel<M, P><<<blocks_for(sweep_kernel<M, P>), kBlockSize, 0, launch.stream>>>(
+        device_model<M>(launch), sweep, launch.state);
+    SVPF_CUDA(cudaGetLastError());
   }
 
  private:
@@ -140,32 +117,11 @@ struct SweepLauncher {
     const int each = std::clamp((wanted + units - 1) / units, 1, std::max(resident, 1));
     return std::min(wanted <= units ? wanted : each * units, kMaxBlocks);
   }
-
-  /// A device that refuses a cooperative launch, as a shared one may, takes a step at a time.
-  template <class Kernel>
-  void run_window(Kernel kernel) const {
-    cudaLaunchAttribute cooperative{cudaLaunchAttributeCooperative};
-    cooperative.val.cooperative = 1;
-    cudaLaunchConfig_t config{
-        dim3(blocks_for(kernel)), dim3(kBlockSize), 0, launch.stream, &cooperative, 1};
-    const auto take = [&](int begin, int end) {
-      return cudaLaunchKernelEx(&config, kernel, device_model<M>(launch), sweep, window, begin, end,
-                                launch.state);
-    };
-    if (window.steps > 1 && take(0, window.steps) == cudaSuccess) {
-      return;
-    }
-    cudaGetLastError();
-    config.numAttrs = 0;
-    for (int t = 0; t < window.steps; ++t) {
-      check(take(t, t + 1), "cudaLaunchKernelEx", __FILE__, __LINE__);
-    }
-  }
 };
 
 template <class M>
-void launch_sweep(const Launch& launch, const Sweep& sweep, const Window& window) {
-  dispatch<M, float>(sweep, SweepLauncher<M>{launch, sweep, window});
+void launch_sweep(const Launch& launch, const Sweep& sweep) {
+  dispatch<M, float>(sweep, SweepLauncher<M>{launch, sweep});
 }
 
 }  // namespace svpf::detail

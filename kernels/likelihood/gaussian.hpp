@@ -18,14 +18,7 @@ class Gaussian {
 
  public:
   SVPF_HD Gaussian(const M& model, const Stretch& stretch, FilterLanes lanes)
-      : model_(model), stretch_(stretch), lanes_(lanes) {
-    std::array<Real, kParameters<M> + 1> theta{};
-    SVPF_UNROLL
-    for (int k = 0; k < kParameters<M>; ++k) {
-      theta[k] = lanes.gather([&](int filter) { return stretch.thetas[filter][k]; });
-    }
-    p_ = decode<M>(theta);
-  }
+      : model_(model), stretch_(stretch), lanes_(lanes), p_(values_of(stretch, lanes)) {}
 
   /// Carries the filters over the stretch's window, and adds to their log-likelihoods. It stores
   /// the last law or, if it `keeps` them, that of every step.
@@ -42,6 +35,7 @@ class Gaussian {
       lanes_.scatter(0.0F, [&](int filter, float zero) { s.log_likelihoods[filter] = zero; });
     }
     const int end = s.end < s.steps ? s.end : s.steps;
+    Real sum = 0.0F;
     // The initial law is of the step before the first, at which nothing is seen.
     for (int t = starts ? -1 : s.begin; t < end; ++t) {
       const Datum<float> datum = t < 0 ? Datum<float>() : s.samples[t].datum;
@@ -51,8 +45,11 @@ class Gaussian {
           datum.any() ? update(kObservations<M> == 1 ? Datum<float>::of(datum.y[0]) : datum, law)
                       : update({}, law);
       if (datum.any()) {
-        lanes_.scatter(select(gain < kInfinity, gain, Real(-kInfinity)),
-                       [&](int filter, float value) { s.log_likelihoods[filter] += value; });
+        sum = sum + select(gain < kInfinity, gain, Real(-kInfinity));
+      }
+      if ((t + 1) % kStepsASum == 0 || t + 1 == end) {
+        lanes_.scatter(sum, [&](int filter, float value) { s.log_likelihoods[filter] += value; });
+        sum = 0.0F;
       }
       if (t >= 0 && (keeps || t + 1 == end)) {
         store(law, [&](int filter) -> NormalLaw<float>& { return place(filter, t); });
@@ -61,6 +58,22 @@ class Gaussian {
   }
 
  private:
+  static constexpr NormalNodes kRule = normal_nodes_of<M>();
+  static constexpr int kCount = kRule.count;
+  static constexpr float kStep = kRule.step;
+  static constexpr float kLeastVariance = kRule.least_variance();
+  /// So many steps' log-likelihoods are added in float32 before they join the total.
+  static constexpr int kStepsASum = 16;
+
+  static SVPF_HD Values<Real> values_of(const Stretch& stretch, const FilterLanes& lanes) {
+    std::array<Real, kParameters<M> + 1> theta{};
+    SVPF_UNROLL
+    for (int k = 0; k < kParameters<M>; ++k) {
+      theta[k] = lanes.gather([&](int filter) { return stretch.thetas[filter][k]; });
+    }
+    return decode<M>(theta);
+  }
+
   static SVPF_HD X minus(const X& a, const X& b) { return {a[0] - b[0], a[1] - b[1]}; }
 
   /// Adds weight d d' to the covariance.
@@ -85,8 +98,8 @@ class Gaussian {
   }
 
   static constexpr float node(int i) {
-    constexpr int kMiddle = kNormalNodes / 2;
-    return kNormalStep * static_cast<float>(i - kMiddle);
+    constexpr int kMiddle = kCount / 2;
+    return kStep * static_cast<float>(i - kMiddle);
   }
 
   /// Takes `law.next` as this step's prediction, and replaces `law`. Returns log p(y | the past).
@@ -101,25 +114,29 @@ class Gaussian {
       return draw_next(model_, x, p_, datum, datum, z);
     };
 
-    std::array<Real, kNormalNodes> log_mass;
+    // The sums are of u, and of the next state's mean about its value at the middle node. One loop
+    // asks for the density and for that mean, since a model may work out the same things for both.
+    Pair next = law_of([&](const X& z) { return onward(at(0), z); });
+    const X centre{next.x, next.b};
+    std::array<Real, kCount> log_mass;
+    std::array<X, kCount> moves;
     Real peak = -kInfinity;
-    for (int i = 0; i < kNormalNodes; ++i) {
-      const Real log_g = datum.any() ? log_observation(model_, datum, at(node(i)), p_) : Real(0.0F);
+    for (int i = 0; i < kCount; ++i) {
+      const X x = at(node(i));
+      const Real log_g = datum.any() ? log_observation(model_, datum, x, p_) : Real(0.0F);
       log_mass[i] = log_g - 0.5F * square(node(i));
+      moves[i] = minus(onward(x, X{0.0F, 0.0F}), centre);
       peak = fmax(peak, log_mass[i]);
     }
 
-    // The sums are of u, and of the next state's mean about its value at the middle node.
-    Pair next = law_of([&](const X& z) { return onward(at(0), z); });
-    const X centre{next.x, next.b};
     Real mass = 0.0F;
     Real u = 0.0F;
     Real uu = 0.0F;
     X with_u{0.0F, 0.0F};
     Pair sums{0.0F, 0.0F, 0.0F, 0.0F, 0.0F};
-    for (int i = 0; i < kNormalNodes; ++i) {
+    for (int i = 0; i < kCount; ++i) {
       const Real weight = Lanes<Real>::exp_bounded(log_mass[i] - peak);
-      const X d = minus(onward(at(node(i)), X{0.0F, 0.0F}), centre);
+      const X& d = moves[i];
       mass = mass + weight;
       u = u + weight * node(i);
       uu = uu + weight * square(node(i));
@@ -131,7 +148,7 @@ class Gaussian {
 
     const Real share = 1.0F / mass;
     u = u * share;
-    const Real spread = fmax(uu * share - u * u, Real(+kLeastNormalVariance));
+    const Real spread = fmax(uu * share - u * u, Real(+kLeastVariance));
     law.now = {prior.x + sd * u, prior.b + slope * u, 0.0F, 0.0F, rest};
     widen(law.now, {sd, slope}, spread);
 
@@ -147,7 +164,7 @@ class Gaussian {
       law.cross[k] = sd * covariance;
       law.cross[2 + k] = slope * covariance + rest * by_b[k];
     }
-    return peak + log(mass * kNormalStep) - Real(kHalfLogTwoPi);
+    return peak + log(mass * kStep) - Real(kHalfLogTwoPi);
   }
 
   template <class Source>
@@ -179,7 +196,7 @@ class Gaussian {
   const M& model_;
   const Stretch& stretch_;
   FilterLanes lanes_;
-  Values<Real> p_;
+  Constants<M, Real> p_;
 };
 
 }  // namespace svpf::detail

@@ -5,12 +5,6 @@
 
 namespace svpf::detail {
 
-/// A Gaussian filter integrates the first state on this many nodes, so many sds apart.
-inline constexpr int kNormalNodes = 27;
-inline constexpr float kNormalStep = 0.5F;
-/// The nodes cannot show a law narrower than this variance, in units of the predicted one.
-inline constexpr float kLeastNormalVariance = kNormalStep * kNormalStep / 12;
-
 /// The means and the covariance of two states, x and b.
 template <class Real>
 struct NormalPair {

@@ -30,14 +30,7 @@ class Quadrature {
 
  public:
   SVPF_HD Quadrature(const M& model, const Theta<float>& theta, Nodes& nodes, Team team = {})
-      : model_(model), nodes_(nodes), team_(team) {
-    std::array<Real, kParameters<M> + 1> wide{};
-    SVPF_UNROLL
-    for (int k = 0; k < kParameters<M>; ++k) {
-      wide[k] = theta[k];
-    }
-    p_ = decode<M>(wide);
-  }
+      : model_(model), nodes_(nodes), team_(team), p_(values_of(theta)) {}
 
   [[nodiscard]] SVPF_HD int nodes_at_start() const { return initial_axis().size; }
 
@@ -86,6 +79,15 @@ class Quadrature {
     float low;
     float high;
   };
+
+  static SVPF_HD Values<Real> values_of(const Theta<float>& theta) {
+    std::array<Real, kParameters<M> + 1> wide{};
+    SVPF_UNROLL
+    for (int k = 0; k < kParameters<M>; ++k) {
+      wide[k] = theta[k];
+    }
+    return decode<M>(wide);
+  }
 
   [[nodiscard]] SVPF_HD Law law_after(Real x, const Data& previous) const {
     return transition(model_, x, p_, previous, previous);
@@ -323,7 +325,7 @@ class Quadrature {
   const M& model_;
   Nodes& nodes_;
   Team team_;
-  Values<Real> p_;
+  Constants<M, Real> p_;
   Axis axis_{};
 };
 

@@ -97,14 +97,29 @@ struct Scatter {
       }
       return;
     }
-    const Block words = stream.block(i, kNormalDraw);
     std::array<float, 2> z{};
-    box_muller(words[0], words[1], z[0], z[1]);
+    for (std::uint32_t j = 0; j < 2; ++j) {
+      const Block words = stream.block(i / kTile * kLanes + i % kLanes, kNormalDraw + j);
+      const std::uint32_t place = i % kTile / kLanes;
+      std::array<float, 2> pair{};
+      box_muller(word_in(words, place % 2), word_in(words, place % 2 + 2), pair[0], pair[1]);
+      z[j] = place < 2 ? pair[0] : pair[1];
+    }
+    shape(k, z.data(), &z[1], 1);
+    cloud[0][i] = z[0];
+    cloud[1][i] = z[1];
+  }
+
+  /// Turns `count` pairs of standard normals into draws from the normal law of filter `k`.
+  SVPF_HD void shape(int k, float* x, float* b, std::size_t count) const {
     const NormalPair<float> law = laws.normals[k].now;
     const float sd = sqrt(law.xx);
     const float slope = law.xb / sd;
-    cloud[0][i] = law.x + sd * z[0];
-    cloud[1][i] = law.b + slope * z[0] + sqrt(fmax(law.bb - slope * slope, 0.0F)) * z[1];
+    const float rest = sqrt(fmax(law.bb - slope * slope, 0.0F));
+    for (std::size_t i = 0; i < count; ++i) {
+      b[i] = law.b + slope * x[i] + rest * b[i];
+      x[i] = law.x + sd * x[i];
+    }
   }
   static constexpr std::uint32_t kNormalDraw = 2;
 };

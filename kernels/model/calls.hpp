@@ -1,5 +1,6 @@
 // One face for every model, scalar or vector, whatever it takes. `previous` and `now` are the
-// data of the last step and of this one. A transition sees only the inputs of `now`.
+// data of the last step and of this one. A transition sees only the inputs of `now`. A `P` is the
+// parameters' `Values`, or the model's `Constants`.
 #pragma once
 
 #include "kernels/model/datum.hpp"
@@ -27,9 +28,9 @@ SVPF_HD State<M, Real> draw_initial(const M& model, const Values<Real>& p,
 }
 
 /// The law of a scalar model's next state.
-template <class M, class Real, class Number>
-SVPF_HD auto transition(const M& model, const Real& x, const Values<Real>& p,
-                        const Datum<Number>& previous, const Datum<Number>& now) {
+template <class M, class Real, class P, class Number>
+SVPF_HD auto transition(const M& model, const Real& x, const P& p, const Datum<Number>& previous,
+                        const Datum<Number>& now) {
   if constexpr (TransitsByInputs<M>) {
     return model.transition(x, p, last_of<M, Real>(previous), inputs_of<M, Real>(now));
   } else {
@@ -38,8 +39,8 @@ SVPF_HD auto transition(const M& model, const Real& x, const Values<Real>& p,
 }
 
 /// The next state, from the standard normals `z`.
-template <class M, class Real, class Number>
-SVPF_HD State<M, Real> draw_next(const M& model, const State<M, Real>& x, const Values<Real>& p,
+template <class M, class Real, class P, class Number>
+SVPF_HD State<M, Real> draw_next(const M& model, const State<M, Real>& x, const P& p,
                                  const Datum<Number>& previous, const Datum<Number>& now,
                                  const State<M, Real>& z) {
   using X = State<M, double>;
@@ -80,9 +81,9 @@ SVPF_HD Real log_transition(const M& model, const State<M, Real>& next, const St
 }
 
 /// log g(y | x), for a step at which something was seen.
-template <class M, class Real, class Number>
+template <class M, class Real, class P, class Number>
 SVPF_HD Real log_observation(const M& model, const Datum<Number>& now, const State<M, Real>& x,
-                             const Values<Real>& p) {
+                             const P& p) {
   const Reading<M, Real> y = reading_of<M, Real>(now);
   const OwnState<M, Real>& own = own_state<M, Real>(x);
   if constexpr (kInputs < M >> 0 &&
@@ -107,9 +108,9 @@ SVPF_HD Real log_look_ahead(const M& model, const State<M, Real>& x, const Value
 }
 
 /// The mean and the sd of the next log-variance, for a model that `Forecasts`.
-template <class M, class Real, class Number>
-SVPF_HD Normal<Real> next_log_variance(const M& model, const State<M, Real>& x,
-                                       const Values<Real>& p, const Datum<Number>& last) {
+template <class M, class Real, class P, class Number>
+SVPF_HD Normal<Real> next_log_variance(const M& model, const State<M, Real>& x, const P& p,
+                                       const Datum<Number>& last) {
   if constexpr (ScalarModel<M>) {
     const auto law = detail::transition(model, x[0], p, last, last);
     return {law.mean, law.sd};

@@ -20,6 +20,20 @@ using State = std::array<Real, kStates<M>>;
 template <class M, class Real>
 using OwnState = std::conditional_t<ScalarModel<M>, Real, State<M, Real>>;
 
+template <class M, class Real>
+struct ConstantsFor {
+  using Type = Values<Real>;
+};
+template <class M, class Real>
+requires std::derived_from<typename M::template Constants<Real>, Values<Real>>
+struct ConstantsFor<M, Real> {
+  using Type = typename M::template Constants<Real>;
+};
+
+/// The parameters' values, with whatever the model works out from them alone.
+template <class M, class Real>
+using Constants = typename ConstantsFor<M, Real>::Type;
+
 /// A derived model inherits its base's descriptions, but may have changed what they describe.
 template <class M>
 concept DescribesItself = !requires {
@@ -79,6 +93,17 @@ concept Gridded = TransitsPlainly<M> && !requires {
 template <class M>
 concept NearlyNormal = VectorModel<M> && DescribesItself<M> && M::nearly_normal && kStates<M>
 == 2 && kInputs<M> == 0;
+
+/// The nodes on which a Gaussian filter integrates the first state.
+template <class M>
+constexpr NormalNodes normal_nodes_of() {
+  if constexpr (requires { requires std::same_as<decltype(M::normal_nodes), const NormalNodes>; }) {
+    static_assert(M::normal_nodes.count % 2 == 1 && M::normal_nodes.step > 0);
+    return M::normal_nodes;
+  } else {
+    return {};
+  }
+}
 
 /// The small filters that can give one theta its likelihood. A back end lists its code for each in
 /// this order. Above the back ends, host/learning/likelihood_method.hpp hides which is in use.

@@ -21,7 +21,7 @@ struct Lanes<float> {
   static SVPF_HD float load(const float* from) { return *from; }
   static SVPF_HD void store(float* to, float value) { *to = value; }
   static SVPF_HD Word load_words(const std::uint32_t* from) { return *from; }
-  static SVPF_HD float gather(const float* from, Word index) { return from[index]; }
+  static SVPF_HD float gather_near(const float* from, Word index) { return from[index]; }
   static SVPF_HD bool below(std::uint32_t index, std::uint32_t end) { return index < end; }
   static SVPF_HD bool all(bool condition) { return condition; }
   static SVPF_HD float top_31_bits(Word word) { return static_cast<float>(word >> 1); }

@@ -24,6 +24,8 @@ enum class Purpose : std::uint32_t {
   simulate,
   forecast,
   bank,
+  window,
+  jitter,
 };
 
 /// One block of four words serves four particles, kLanes apart, in a tile of kTile. A warp then

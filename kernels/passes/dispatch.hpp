@@ -4,7 +4,7 @@
 #include "kernels/passes/mark.hpp"
 #include "kernels/passes/measure.hpp"
 #include "kernels/passes/start.hpp"
-#include "kernels/stages/step.hpp"
+#include "kernels/stages/window.hpp"
 
 namespace svpf::detail {
 
@@ -20,10 +20,20 @@ void dispatch_kind(PassKind kind, const Runner& runner) {
       return runner.template run<Start<M, Real, learns>>();
     case PassKind::measure:
       return runner.template run<Measure<M, Real, learns>>();
+    case PassKind::covariance:
+      if constexpr (learns) {
+        runner.template run<Covariance<M, Real, learns>>();
+      }
+      return;
     case PassKind::look_ahead:
       return runner.template run<LookAhead<M, Real, learns>>();
     case PassKind::advance:
-      return runner.template run<FusedStep<M, Real, learns, PassKind::advance>>();
+      if constexpr (!Windowed<M>) {
+        runner.template run<FusedStep<M, Real, learns, PassKind::advance>>();
+      }
+      return;
+    case PassKind::window:
+      return;  // It has an entry point of its own.
     case PassKind::move:
       return runner.template run<FusedStep<M, Real, learns, PassKind::move>>();
     case PassKind::guided:

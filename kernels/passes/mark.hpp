@@ -42,7 +42,7 @@ class Mark : public Pass<M, Real, true> {
   static constexpr int draws = states;
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {
-    return inherit<Particle>(sweep_, control_, i);
+    return inherit<Particle>(sweep_, control_.shift, i);
   }
 
   SVPF_HD void apply(Particle particle, std::size_t i, const Real* z,

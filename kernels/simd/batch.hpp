@@ -27,7 +27,7 @@ using Words = hn::Vec<decltype(kWords)>;
 template <int count>
 struct Pack {
   static constexpr int width = count * kWidth;
-  std::array<Floats, count> v;
+  mutable std::array<Floats, count> v;  ///< or GCC 12 would store each `const` pack on the stack
 
   struct Mask {
     std::array<hn::Mask<decltype(kFloats)>, count> bits;
@@ -179,6 +179,23 @@ struct Lanes<SVPF_ISA::Pack<count>> {
   }
   static Real gather(const float* from, const Word& index) {
     return Real::of([&](int r) { return GatherIndex(kFloats, from, index.bits(r)); });
+  }
+  /// The same for indices that usually lie within two registers of the first, as ancestors do. Two
+  /// loads and a shuffle are then far cheaper. It may read that far beyond the last index.
+  static Real gather_near(const float* from, const Word& index) {
+    namespace hn = SVPF_ISA::hn;
+    constexpr auto kInts = SVPF_ISA::kInts;
+    return Real::of([&](int r) {
+      const std::int32_t first = GetLane(index.bits(r));
+      const auto offset = Sub(index.bits(r), Set(kInts, first));
+      if (!AllTrue(kInts, Eq(And(offset, Set(kInts, -2 * kWidth)), Zero(kInts)))) {
+        return GatherIndex(kFloats, from, index.bits(r));
+      }
+      const auto lanes = IndicesFromVec(kFloats, And(offset, Set(kInts, kWidth - 1)));
+      return hn::IfThenElse(RebindMask(kFloats, Lt(offset, Set(kInts, kWidth))),
+                            TableLookupLanes(LoadU(kFloats, from + first), lanes),
+                            TableLookupLanes(LoadU(kFloats, from + first + kWidth), lanes));
+    });
   }
   static typename Real::Mask below(std::uint32_t index, std::uint32_t end) {
     const auto room = static_cast<float>(static_cast<std::int32_t>(end - index));

@@ -6,20 +6,41 @@
 #include "kernels/entry_points.hpp"
 #include "kernels/likelihood/gaussian.hpp"
 #include "kernels/likelihood/smoother.hpp"
-#include "kernels/simd/sweep.hpp"
 #include "kernels/simd/team.hpp"
+#include "kernels/simd/window.hpp"
 #include "kernels/stages/resample.hpp"
 
 namespace svpf::detail::SVPF_ISA {
 
+/// Many parameters bring independent instructions of their own.
+template <class M>
+using PackFor = Pack<(kParameters<M> <= kFewParameters ? 4 : 2)>;
+
+template <class M, bool learns>
+[[gnu::flatten, gnu::noinline]] void carry_tiles(const M& model, const Sweep& sweep,
+                                                 const Window& window, const Control& control,
+                                                 std::uint32_t first, std::uint32_t tiles,
+                                                 float* partials) {
+  TileWindow<M, PackFor<M>, learns>(model, sweep, window, control).run(first, tiles, partials);
+}
+
+template <class M>
+void window_chunk(const void* model, const Sweep& sweep, const Window& window,
+                  const Control& control, std::uint32_t first, std::uint32_t tiles,
+                  float* partials) {
+  if constexpr (Windowed<M>) {
+    (sweep.learns ? carry_tiles<M, true> : carry_tiles<M, false>)(*static_cast<const M*>(model),
+                                                                  sweep, window, control, first,
+                                                                  tiles, partials);
+  }
+}
+
 template <class M>
 [[gnu::flatten]] Layout sweep_chunk(const void* model, const Sweep& sweep, const Control& control,
-                                    std::uint32_t begin, std::uint32_t end, Partial& partial) {
+                                    std::uint32_t begin, std::uint32_t end, float* partial) {
   Layout layout;
-  // Many parameters bring independent chains of their own.
-  dispatch<M, Pack<(kParameters<M> <= kFewParameters ? 4 : 2)>>(
-      sweep,
-      ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin, end, partial, layout});
+  dispatch<M, PackFor<M>>(sweep, ChunkSweep<M>{*static_cast<const M*>(model), sweep, control, begin,
+                                               end, partial, layout});
   return layout;
 }
 
@@ -52,6 +73,11 @@ template <class M>
   }
 }
 
+[[gnu::flatten]] inline void fill_normals(const Stream& stream, std::uint32_t first,
+                                          std::uint32_t count, std::uint32_t draw, float* out) {
+  Normals(stream).fill(first, count, draw, out);
+}
+
 }  // namespace svpf::detail::SVPF_ISA
 
 namespace svpf::detail {
@@ -61,8 +87,11 @@ const CpuKernels* cpu_kernels() {
   static_assert(isa == Isa::SVPF_ISA);
   static constexpr CpuKernels kernels{
       SVPF_ISA::sweep_chunk<M>,
+      SVPF_ISA::window_chunk<M>,
       kSmallFilter<M> == kGaussian ? SVPF_ISA::BatchLanes::Real::width : 1,
-      SVPF_ISA::run_small_filters<M>, SVPF_ISA::scale_weights};
+      SVPF_ISA::run_small_filters<M>,
+      SVPF_ISA::scale_weights,
+      SVPF_ISA::fill_normals};
   return &kernels;
 }
 

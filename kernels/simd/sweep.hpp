@@ -5,6 +5,17 @@
 
 namespace svpf::detail::SVPF_ISA {
 
+/// Adds up the lanes, as `CpuKernels` lays a partial out.
+template <class Real, int size>
+void store_partial(Sums<Real, size>& sums, float* partial) {
+  partial[0] = hn::GetLane(hn::MaxOfLanes(kFloats, sums.reference.v[0]));
+  sums.rebase(partial[0]);
+  SVPF_UNROLL
+  for (int k = 0; k < size; ++k) {
+    partial[1 + k] = hn::GetLane(hn::SumOfLanes(kFloats, sums.sums[k].v[0]));
+  }
+}
+
 /// Carries a pass through one chunk of the cloud, a SIMD batch at a time.
 template <class M>
 struct ChunkSweep {
@@ -13,7 +24,7 @@ struct ChunkSweep {
   const Control& control;
   std::uint32_t begin;
   std::uint32_t end;
-  Partial& partial;
+  float* partial;
   Layout& layout;
 
   template <class P>
@@ -46,12 +57,7 @@ struct ChunkSweep {
       }
     }
 
-    partial.reference = hn::GetLane(hn::MaxOfLanes(kFloats, sums.reference.v[0]));
-    sums.rebase(partial.reference);
-    SVPF_UNROLL
-    for (int k = 0; k < kSums; ++k) {
-      partial.sums[k] = hn::GetLane(hn::SumOfLanes(kFloats, sums.sums[k].v[0]));
-    }
+    store_partial(sums, partial);
     layout = P::layout;
   }
 };

@@ -13,16 +13,16 @@ SVPF_HD Real equal_weight(const Sweep& sweep, std::size_t i) {
                 Real(-kInfinity));
 }
 
-/// Takes off the last pass's shift, which keeps the log-weights near zero.
+/// Takes off a shift that the last pass found, which keeps the log-weights near zero.
 template <class Particle>
-SVPF_HD Particle recentred(Particle particle, const Control& control) {
-  particle.log_weight = particle.log_weight - control.shift;
+SVPF_HD Particle recentred(Particle particle, float shift) {
+  particle.log_weight = particle.log_weight - shift;
   return particle;
 }
 
 /// Multiplies the weight by g(y | x). A missing observation changes nothing.
-template <class M, class Particle, class Real>
-SVPF_HD void weigh(const M& model, Particle& particle, const Values<Real>& p, const Sweep& sweep) {
+template <class M, class Particle, class P>
+SVPF_HD void weigh(const M& model, Particle& particle, const P& p, const Sweep& sweep) {
   if (sweep.now.any()) {
     particle.log_weight = particle.log_weight + log_observation(model, sweep.now, particle.x, p);
   }

@@ -7,22 +7,45 @@
 
 namespace svpf::detail {
 
-/// The shape of the log-variance now and at the next step, for risk.
-template <class M, class Real, class Tally>
-SVPF_HD void tally_risk(const M& model, const State<M, Real>& x, const Values<Real>& p, Real weight,
-                        const Sweep& sweep, float centre, int at, Tally& sums) {
-  const Real d = x[0] - centre;
-  const Normal<Real> next = next_log_variance(model, x, p, sweep.now);
+/// The shape of the log-variance x, and of its `next` value, for risk.
+template <Layout layout, class Real, class Tally>
+SVPF_HD void tally_risk(const Real& x, const Normal<Real>& next, const Real& weight,
+                        const Control& control, Tally& sums) {
+  constexpr int at = layout.risk_at();
+  const float centre = control.centre[0];
+  // A particle of no weight may hold anything, and must add nothing.
+  const auto counts = weight > 0.0F;
+  const Real d = select(counts, x - centre, Real(0.0F));
   sums.template add_powers<2>(at + Layout::cube, weight * square(d), d);
-  sums.template add_powers<4>(at + Layout::predicted, weight, next.mean - centre);
-  sums.add(at + Layout::noise, weight * square(next.sd));
+  sums.template add_powers<4>(at + Layout::predicted, weight,
+                              select(counts, next.mean - centre, Real(0.0F)));
+  sums.add(at + Layout::noise, weight * select(counts, square(next.sd), Real(0.0F)));
+}
+
+template <Layout layout, class X, class Real, class Tally>
+SVPF_HD void tally_states(const X& x, const Real& weight, const Control& control, Tally& sums) {
+  SVPF_UNROLL
+  for (int k = 0; k < layout.states; ++k) {
+    sums.template add_powers<2>(Layout::powers(k), weight,
+                                select(weight > 0.0F, x[k] - control.centre[k], Real(0.0F)));
+  }
+}
+
+template <Layout layout, class Real, class Tally>
+SVPF_HD void tally_values(const Values<Real>& p, const Real& weight, const Control& control,
+                          Tally& sums) {
+  SVPF_UNROLL
+  for (int k = 0; k < layout.parameters; ++k) {
+    sums.template add_powers<2>(Layout::powers(layout.states + k), weight,
+                                p[k] - control.centre[layout.states + k]);
+  }
 }
 
 /// The covariance of theta, for the next jitter.
 template <Layout layout, class Coordinates, class Real, class Tally>
 SVPF_HD void tally_covariance(Coordinates d, Real weight, const Control& control, Tally& sums) {
   SVPF_UNROLL
-  for (int j = 0; j < layout.parameters; ++j) {
+  for (int j = 0; j < layout.covariance; ++j) {
     d[j] = d[j] - control.theta_mean[j];
     sums.add(layout.theta(j), weight * d[j]);
     SVPF_UNROLL
@@ -33,27 +56,18 @@ SVPF_HD void tally_covariance(Coordinates d, Real weight, const Control& control
 }
 
 /// Adds a particle to every sum of `layout`. `weight` is what `sums.admit` gave for it.
-template <Layout layout, class M, class Particle, class Real, class Tally>
-SVPF_HD void tally(const M& model, const Particle& particle, const Values<Real>& p, Real weight,
+template <Layout layout, class M, class Particle, class P, class Real, class Tally>
+SVPF_HD void tally(const M& model, const Particle& particle, const P& p, Real weight,
                    const Sweep& sweep, const Control& control, Tally& sums) {
-  State<M, Real> x{};
-  SVPF_UNROLL
-  for (int k = 0; k < layout.states; ++k) {
-    // A particle of no weight may hold anything, and must add nothing.
-    x[k] = select(weight > 0.0F, particle.x[k], Real(control.centre[k]));
-    sums.template add_powers<2>(Layout::powers(k), weight, x[k] - control.centre[k]);
-  }
-  SVPF_UNROLL
-  for (int k = 0; k < layout.parameters; ++k) {
-    sums.template add_powers<2>(Layout::powers(layout.states + k), weight,
-                                p[k] - control.centre[layout.states + k]);
-  }
+  tally_states<layout>(particle.x, weight, control, sums);
+  tally_values<layout>(p, weight, control, sums);
   if constexpr (layout.risk) {
     if (sweep.risk) {
-      tally_risk(model, x, p, weight, sweep, control.centre[0], layout.risk_at(), sums);
+      tally_risk<layout>(particle.x[0], next_log_variance(model, particle.x, p, sweep.now), weight,
+                         control, sums);
     }
   }
-  if constexpr (layout.covariance) {
+  if constexpr (layout.covariance > 0) {
     tally_covariance<layout>(particle.theta, weight, control, sums);
   }
 }
@@ -115,7 +129,7 @@ class Conclusion {
 
   /// `root` is scratch.
   SVPF_HD void covariance(Matrix<float>& root) const {
-    const int size = layout_.covariance ? layout_.parameters : 0;
+    const int size = layout_.covariance;
     for (int j = 0; j < size; ++j) {
       const double drift = sums_[layout_.theta(j)] * inverse_;
       control_.theta_mean[j] = static_cast<float>(control_.theta_mean[j] + drift);
@@ -130,6 +144,19 @@ class Conclusion {
         control_.root[j][k] = root[j][k];
       }
     }
+  }
+
+  /// All four in turn, on the host.
+  void all(float reference, unsigned entering) const {
+    weights(reference, entering);
+    for (int j = 0; j < layout_.states + layout_.parameters; ++j) {
+      quantity(j);
+    }
+    for (int j = 0; j < Layout::risk_size; ++j) {
+      risk(j);
+    }
+    Matrix<float> scratch;
+    covariance(scratch);
   }
 
  private:

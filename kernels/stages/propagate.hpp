@@ -19,8 +19,8 @@ SVPF_HD State<M, Real> state_noise(const Real* z) {
 
 /// Draws from the transition f or, if `guided`, from the model's proposal q. The weight then
 /// takes the factor f / q.
-template <bool guided, class M, class Particle, class Real>
-SVPF_HD void propagate(const M& model, Particle& particle, const Values<Real>& p, const Real* z,
+template <bool guided, class M, class Particle, class P, class Real>
+SVPF_HD void propagate(const M& model, Particle& particle, const P& p, const Real* z,
                        const Sweep& sweep) {
   auto& x = particle.x;
   if constexpr (guided) {

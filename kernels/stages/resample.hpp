@@ -111,14 +111,16 @@ struct ParentSearch {
 
 /// Particle i or, if the cloud is being resampled, a copy of its ancestor.
 template <class Particle>
-SVPF_HD Particle inherit(const Sweep& sweep, const Control& control, std::size_t i) {
+SVPF_HD Particle inherit(const Sweep& sweep, float shift, std::size_t i) {
   if (sweep.ancestors == nullptr) {
-    return recentred(Particle::load(sweep, i), control);
+    return recentred(Particle::load(sweep, i), shift);
   }
   using L = typename Particle::L;
-  const auto ancestor = L::load_words(sweep.ancestors + i);
-  Particle child =
-      Particle::read(sweep.from, [&](const float* column) { return L::gather(column, ancestor); });
+  // The padding has no ancestors, and its part of the column may hold anything.
+  const auto ancestor = select(L::below(static_cast<std::uint32_t>(i), sweep.particles),
+                               L::load_words(sweep.ancestors + i), typename L::Word(0));
+  Particle child = Particle::read(
+      sweep.from, [&](const float* column) { return L::gather_near(column, ancestor); });
   child.log_weight = equal_weight<decltype(child.log_weight)>(sweep, i);
   return child;
 }

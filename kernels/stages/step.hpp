@@ -22,22 +22,22 @@ class FusedStep : public Pass<M, Real, learns> {
   using Base::model_;
   using Base::states;
   using Base::sweep_;
-  /// Whether it may resample and jitter, and so writes into the other buffer.
-  static constexpr bool moves = kind != PassKind::advance;
 
  public:
   using Base::Base;
   using typename Base::Particle;
 
-  static constexpr bool in_place = !moves;
+  /// Whether it may resample and jitter, and so writes into the other buffer.
+  static constexpr bool moves = kind != PassKind::advance;
   static constexpr Layout layout =
       OnlyAdvances<M>
           ? Layout{}
-          : Layout{states, carried, Forecasts<M>, learns&& moves&& carried <= kFewParameters};
+          : Layout{states, carried, Forecasts<M>, moves&& carried <= kFewParameters ? carried : 0};
   static constexpr int draws = states + (moves ? carried : 0);
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {
-    return moves ? inherit<Particle>(sweep_, control_, i) : recentred(Base::load(i), control_);
+    return moves ? inherit<Particle>(sweep_, control_.shift, i)
+                 : recentred(Base::load(i), control_.shift);
   }
 
   SVPF_HD void apply(Particle particle, std::size_t i, const Real* z,
@@ -46,7 +46,7 @@ class FusedStep : public Pass<M, Real, learns> {
       undo_first_stage(particle);
       jitter<carried>(particle.theta, z + states, sweep_, control_);
     }
-    const Values<Real> p = lasting_values(particle, i);
+    const Constants<M, Real> p = lasting_values(particle, i);
     propagate<kind == PassKind::guided>(model_, particle, p, z, sweep_);
     weigh(model_, particle, p, sweep_);
     tally<layout>(model_, particle, p, sums.admit(particle.log_weight), sweep_, control_, sums);

@@ -39,6 +39,23 @@ class Pages {
   void* memory_;
 };
 
+/// Adds up `count` partials that lie `apart`, in double and in a fixed order. Returns their
+/// reference.
+float combine(const float* partials, std::size_t count, std::size_t apart, std::span<double> sums) {
+  float reference = -kInfinity;
+  for (std::size_t chunk = 0; chunk < count; ++chunk) {
+    reference = std::max(reference, partials[chunk * apart]);
+  }
+  std::ranges::fill(sums, 0);
+  for (const float* partial = partials; count-- > 0; partial += apart) {
+    const double factor = std::exp(static_cast<double>(partial[0]) - reference);
+    for (int k = 0; k < std::ssize(sums); ++k) {
+      sums[k] += partial[1 + k] * rescaling(k, factor);
+    }
+  }
+  return reference;
+}
+
 class CpuCloud final : public SweepCloud {
  public:
   CpuCloud(const Model& model, const Setup& setup, int threads)
@@ -47,8 +64,8 @@ class CpuCloud final : public SweepCloud {
         kernels_(*model->cpu.at(static_cast<std::size_t>(best_isa(*model)))),
         pages_(checked_bytes()),
         resampler_(setup_, kernels_, threads_),
-        partials_((padded() + kChunk - 1) / kChunk) {
-    attach(pages_.floats());
+        chunks_((padded() + kChunk - 1) / kChunk) {
+    std::fill_n(attach(pages_.floats()), kTile, -kInfinity);
   }
 
   void select(const Step& step) override {
@@ -62,8 +79,32 @@ class CpuCloud final : public SweepCloud {
     const Scatter request{thetas.data(),  laws,           starts.data(),
                           model_->states, model_->size(), stream(step, Purpose::scatter)};
     prepared_ = false;
+    if (model_->small_filter == kGaussian) {
+      parallel_for(threads_, 2 * chunks_, [&](std::size_t part) {
+        const auto first = static_cast<std::uint32_t>(part / 2 * kChunk);
+        const int state = static_cast<int>(part % 2);
+        kernels_.normals(request.stream, first, std::min(kChunk, padded() - first),
+                         Scatter::kNormalDraw + state, cloud()[state] + first);
+      });
+    }
     parallel_for(threads_, thetas.size(),
                  [&](std::size_t k) { scatter_one(request, static_cast<int>(k)); });
+  }
+
+  std::vector<double> sample(std::size_t count) override {
+    if (count == 0 || count > setup_.particles) {
+      return SweepCloud::sample(count);
+    }
+    select_evenly();
+    std::vector<double> draws(count * (columns() - 1));
+    parallel_for(threads_, columns() - 1, [&](std::size_t k) {
+      for (std::size_t i = 0; i < count; ++i) {
+        draws[k * count + i] =
+            cloud()[static_cast<int>(k)]
+                   [ancestor_column()[(2 * i + 1) * setup_.particles / (2 * count)]];
+      }
+    });
+    return draws;
   }
 
   [[nodiscard]] Control control() const override { return control_; }
@@ -83,43 +124,66 @@ class CpuCloud final : public SweepCloud {
     }
     Sweep sweep = request;
     sweep.prepared = std::exchange(prepared_, sweep.kind == PassKind::advance);
+    const std::size_t each =
+        1 + Layout{model_->states, model_->size(), true, model_->size()}.size();
+    partials_.resize(std::max(partials_.size(), chunks_ * each));
     Layout layout;
-    parallel_for(threads_, partials_.size(), [&](std::size_t chunk) {
+    parallel_for(threads_, chunks_, [&](std::size_t chunk) {
       const auto begin = static_cast<std::uint32_t>(chunk * kChunk);
-      const Layout kept = kernels_.sweep(model_->plain->object(), sweep, control_, begin,
-                                         std::min(begin + kChunk, padded()), partials_[chunk]);
+      const Layout kept =
+          kernels_.sweep(model_->plain->object(), sweep, control_, begin,
+                         std::min(begin + kChunk, padded()), &partials_[chunk * each]);
       if (chunk == 0) {
         layout = kept;
       }
     });
-    reduce(layout, sweep);
+    std::array<double, kMaxSums> sums{};
+    const float reference =
+        combine(partials_.data(), chunks_, each, std::span(sums).first(layout.size()));
+    Reduction& reduction = done_.emplace_back();
+    Conclusion(layout, sums.data(), control_, reduction).all(reference, sweep.entering());
+    halted_ = reduction.halts(sweep.halt_below);
   }
 
-  /// Combines the chunks' sums in double, in a fixed order.
-  void reduce(const Layout& layout, const Sweep& sweep) {
-    float reference = -kInfinity;
-    for (const Partial& partial : partials_) {
-      reference = std::max(reference, partial.reference);
+  void run_window(const Sweep& sweep, const Window& request, bool /*again*/) override {
+    Window window = request;
+    if (window.pilot > 0) {
+      carry(sweep, window, window.pilot, 8);
+      const auto ends = [&](const StepSums& step) {
+        return window.ends(step.reference, static_cast<float>(step.sums[Layout::total]),
+                           static_cast<float>(step.sums[Layout::squares]));
+      };
+      const auto steps = std::span(window_sums_.each).first(window.steps - 1);
+      window.steps = 1 + static_cast<int>(std::ranges::find_if(steps, ends) - steps.begin());
+      window.pilot = 0;
     }
-    std::array<double, kMaxSums> sums{};
-    for (const Partial& partial : partials_) {
-      const double factor = std::exp(static_cast<double>(partial.reference) - reference);
-      for (int k = 0; k < layout.size(); ++k) {
-        sums[k] += partial.sums[k] * rescaling(k, factor);
-      }
-    }
-    Reduction& reduction = done_.emplace_back();
-    const Conclusion conclusion(layout, sums.data(), control_, reduction);
-    conclusion.weights(reference, sweep.entering());
-    for (int j = 0; j < layout.states + layout.parameters; ++j) {
-      conclusion.quantity(j);
-    }
-    for (int j = 0; j < Layout::risk_size; ++j) {
-      conclusion.risk(j);
-    }
-    Matrix<float> scratch;
-    conclusion.covariance(scratch);
-    halted_ = reduction.halts(sweep.halt_below);
+    carry(sweep, window, padded() / kTile, kChunk / kTile);
+  }
+
+  /// Takes tiles through a window, in chunks of `tiles_each`.
+  void carry(const Sweep& sweep, const Window& window, std::uint32_t tiles,
+             std::uint32_t tiles_each) {
+    const std::size_t chunks = (tiles + tiles_each - 1) / tiles_each;
+    const std::size_t size = window_layout().size();
+    const std::size_t each = window.steps * (1 + size);
+    partials_.resize(std::max(partials_.size(), chunks * each));
+    parallel_for(threads_, chunks, [&](std::size_t chunk) {
+      const auto first = static_cast<std::uint32_t>(chunk * tiles_each);
+      kernels_.window(model_->plain->object(), sweep, window, control_, first,
+                      std::min(tiles_each, tiles - first), &partials_[chunk * each]);
+    });
+    window_sums_.steps = window.steps;
+    parallel_for(threads_, window.steps, [&](std::size_t t) {
+      StepSums& step = window_sums_.each[t];
+      step.reference =
+          combine(&partials_[t * (1 + size)], chunks, each, std::span(step.sums).first(size));
+    });
+  }
+
+  const WindowSums& wait_for_window(Control& control) override {
+    wait(0);
+    control = control_;
+    return window_sums_;
   }
 
   std::vector<Reduction> wait(std::size_t /*queued*/) override {
@@ -137,6 +201,8 @@ class CpuCloud final : public SweepCloud {
     const std::uint32_t end = request.starts[k + 1];
     if (model_->small_filter == kGrid) {
       scatter_grid(request, k);
+    } else if (model_->small_filter == kGaussian) {
+      request.shape(k, cloud()[0] + begin, cloud()[1] + begin, end - begin);
     } else {
       for (std::uint32_t i = begin; i < end; ++i) {
         request.draw_state(k, i, cloud());
@@ -171,7 +237,9 @@ class CpuCloud final : public SweepCloud {
   const CpuKernels& kernels_;
   Pages pages_;
   CpuResampler resampler_;
-  std::vector<Partial> partials_;
+  std::size_t chunks_;
+  std::vector<float> partials_;  ///< see `CpuKernels`
+  WindowSums window_sums_{};
   std::vector<Reduction> done_;
   Control control_;
   bool halted_ = false;

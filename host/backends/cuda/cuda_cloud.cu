@@ -27,10 +27,10 @@ class CudaCloud final : public SweepCloud {
         cloud_(cloud_words() + sums_words() + sizeof(Records) / sizeof(float)),
         resampler_(setup.particles, setup.resampling, queue_.stream()),
         records_(reinterpret_cast<Records*>(cloud_.get() + cloud_words() + sums_words())),
-        state_{&records_->control, &records_->journal, {cloud_.get() + cloud_words()}} {
+        state_{&records_->fetched.control, &records_->journal, {cloud_.get() + cloud_words()}} {
     clear(cloud_.get(), cloud_words());
     clear(records_, 1);
-    attach(cloud_.get());
+    queue_.send<float>(attach(cloud_.get()), std::vector<float>(kTile, -kInfinity));
   }
 
   ~CudaCloud() override { queue_.close(); }
@@ -39,28 +39,17 @@ class CudaCloud final : public SweepCloud {
 
   /// Behind a halt this still runs, but changes only scratch.
   void select(const Step& step) override {
-    submit();
     const OnDevice on = queue_.enter();
     resampler_.select(log_weights(), state_.control, stream(step.index, Purpose::resample),
                       step.offset, ancestor_column());
   }
 
-  void submit() override {
-    if (window_.steps > 0) {
-      launch(window_start_);
-      window_.steps = 0;
-    }
-  }
-
   void scatter(std::span<const Theta<float>> thetas, Laws laws,
                std::span<const std::uint32_t> starts, std::uint32_t step) override {
     const OnDevice on = queue_.enter();
-    const Scatter request{queue_.upload(thetas_, thetas).data(),
-                          laws,
-                          queue_.upload(starts_, starts).data(),
-                          model_->states,
-                          model_->size(),
-                          stream(step, Purpose::scatter)};
+    const auto [sent_thetas, sent_starts] = queue_.upload(requests_, thetas, starts);
+    const Scatter request{sent_thetas.data(), laws,           sent_starts.data(),
+                          model_->states,     model_->size(), stream(step, Purpose::scatter)};
     const auto kernel = model_->small_filter == kGrid ? scatter_grids : scatter_draws;
     kernel<<<thetas.size(), kNodes, 0, queue_.stream()>>>(request, cloud(), log_weights());
     SVPF_CUDA(cudaGetLastError());
@@ -71,7 +60,7 @@ class CudaCloud final : public SweepCloud {
     if (count == 0 || count > setup_.particles) {
       return SweepCloud::sample(count);
     }
-    select({.index = UINT32_MAX, .offset = 1U << 31});
+    select_evenly();
     const OnDevice on = queue_.enter();
     const auto size = static_cast<std::uint32_t>(count);
     const dim3 blocks((size + kBlockSize - 1) / kBlockSize, columns() - 1);
@@ -85,59 +74,65 @@ class CudaCloud final : public SweepCloud {
   [[nodiscard]] Control control() const override {
     return queue_.download(state_.control, 1).front();
   }
-  void restore(const Control& control) override { copy(state_.control, &control, sizeof control); }
-
-  double time(const std::function<void()>& work) override {
-    return queue_.time([&] {
-      work();
-      submit();
-    });
+  void restore(const Control& control) override {
+    const OnDevice on = queue_.enter();
+    queue_.send(state_.control, std::span(&control, 1));
   }
+
+  double time(const std::function<void()>& work) override { return queue_.time(work); }
 
  private:
+  /// What a window's one wait fetches comes first.
   struct Records {
-    Control control;
+    struct {
+      Control control;
+      WindowSums sums;
+    } fetched;
     Journal journal;
+    Datum<float> data[kWindowSteps + 1];
   };
 
+  /// A block of a window takes at least two tiles, and few of them fit on a multiprocessor.
+  [[nodiscard]] BlockSums window_partials(float* memory) const {
+    const int blocks = static_cast<int>(padded() / (2 * kTile)) + 1;
+    return {memory, std::min(blocks, 8 * queue_.launch().multiprocessors)};
+  }
+
   [[nodiscard]] std::size_t sums_words() const {
-    return BlockSums::floats({model_->states, model_->size(), true, true});
+    const int steps = model_->volatility ? kWindowSteps : 0;
+    const std::size_t words = std::max(
+        BlockSums().floats(Layout{model_->states, model_->size(), true, model_->size()}.size()),
+        steps * window_partials(nullptr).floats(window_layout().size()));
+    return words + words % 2;  // The records hold doubles.
   }
 
-  /// Particle-steps in one launch, which keep it far within a display GPU's watchdog.
-  static constexpr std::uint64_t kLongestWindow = 1U << 26;
-
-  /// Steps in place are held back while they make a window.
   void run(const Sweep& sweep) override {
-    if (!continues_window(sweep)) {
-      submit();
-    }
-    if (sweep.kind != PassKind::advance) {
-      return launch(sweep);
-    }
-    if (window_.steps == 0) {
-      window_start_ = sweep;
-      window_.data[0] = sweep.previous;
-    }
-    window_.data[++window_.steps] = sweep.now;
-  }
-
-  [[nodiscard]] bool continues_window(const Sweep& sweep) const {
-    const Sweep& start = window_start_;
-    const auto steps = static_cast<std::uint32_t>(window_.steps);
-    return steps < Window::kMostSteps && std::uint64_t{steps} * sweep.particles < kLongestWindow &&
-           sweep.kind == start.kind && sweep.stream.step == start.stream.step + steps &&
-           sweep.previous == window_.data[steps] && sweep.risk == start.risk &&
-           sweep.halt_below == start.halt_below;
-  }
-
-  void launch(const Sweep& sweep) {
     const OnDevice on = queue_.enter();
-    queue_.kernels().sweep(queue_.launch(state_), sweep, window_);
+    queue_.kernels().sweep(queue_.launch(state_), sweep);
+  }
+
+  void run_window(const Sweep& sweep, const Window& request, bool again) override {
+    const OnDevice on = queue_.enter();
+    Window window = request;
+    window.data = records_->data;
+    if (!again) {
+      queue_.send(records_->data, std::span(request.data, request.steps + 1));
+    }
+    queue_.kernels().window(
+        queue_.launch(state_), sweep, window,
+        {window_partials(state_.partials.memory), again ? nullptr : &records_->fetched.sums});
+  }
+
+  const WindowSums& wait_for_window(Control& control) override {
+    const OnDevice on = queue_.enter();
+    const auto& fetched = *static_cast<const decltype(Records::fetched)*>(
+        queue_.stage(&records_->fetched, sizeof records_->fetched));
+    clear(&state_.journal->status, 1);
+    control = fetched.control;
+    return fetched.sums;
   }
 
   std::vector<Reduction> wait(std::size_t queued) override {
-    submit();
     const OnDevice on = queue_.enter();
     const std::size_t bytes = offsetof(Journal, reductions) + queued * sizeof(Reduction);
     const auto& seen = *static_cast<const Journal*>(queue_.stage(state_.journal, bytes));
@@ -159,10 +154,7 @@ class CudaCloud final : public SweepCloud {
   CudaResampler resampler_;
   Records* records_;
   DeviceState state_;
-  DeviceArray<Theta<float>> thetas_;
-  DeviceArray<std::uint32_t> starts_;
-  Sweep window_start_{};
-  Window window_;
+  DeviceArray<std::byte> requests_;
 };
 
 }  // namespace

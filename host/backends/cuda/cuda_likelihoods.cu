@@ -143,8 +143,9 @@ class CudaLikelihoods final : public Likelihoods {
   Stretch upload(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                  const std::optional<Datum<float>>& after, std::size_t laws) {
     reserve(LawCounts::of(kind_, laws, bank_));
-    return stretch_of(queue_.upload(thetas_, thetas), queue_.upload(samples_, samples), after,
-                      resident(), log_likelihoods_.reserve(thetas.size()), reserve_bank(laws));
+    const auto [sent_thetas, sent_samples] = queue_.upload(requests_, thetas, samples);
+    return stretch_of(sent_thetas, sent_samples, after, resident(),
+                      log_likelihoods_.reserve(thetas.size()), reserve_bank(laws));
   }
 
   DeviceQueue queue_;
@@ -155,8 +156,7 @@ class CudaLikelihoods final : public Likelihoods {
   DeviceArray<float> particles_;
   DeviceArray<float> numbers_;
   DeviceArray<std::uint32_t> words_;
-  DeviceArray<Theta<float>> thetas_;
-  DeviceArray<Sample> samples_;
+  DeviceArray<std::byte> requests_;
   DeviceArray<double> log_likelihoods_;
 };
 

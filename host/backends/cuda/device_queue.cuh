@@ -63,13 +63,30 @@ class DeviceQueue {
   /// Does not wait. CUDA may read the host's memory at any time up to the next wait, so the queue
   /// keeps a copy until then.
   template <class T>
-  std::span<const T> upload(DeviceArray<T>& to, std::span<const T> from) const {
+  void send(T* to, std::span<const T> from) const {
     if (const auto bytes = std::as_bytes(from); !bytes.empty()) {
       const void* const kept = uploads_.emplace_back(bytes.begin(), bytes.end()).data();
-      SVPF_CUDA(cudaMemcpyAsync(to.reserve(from.size()), kept, bytes.size(), cudaMemcpyHostToDevice,
-                                stream()));
+      SVPF_CUDA(cudaMemcpyAsync(to, kept, bytes.size(), cudaMemcpyHostToDevice, stream()));
     }
+  }
+
+  template <class T>
+  std::span<const T> upload(DeviceArray<T>& to, std::span<const T> from) const {
+    send(to.reserve(from.size()), from);
     return {to.get(), from.size()};
+  }
+
+  /// Two arrays into one allocation, since freeing each is a wait.
+  template <class A, class B>
+  std::pair<std::span<const A>, std::span<const B>> upload(DeviceArray<std::byte>& to,
+                                                           std::span<const A> a,
+                                                           std::span<const B> b) const {
+    static_assert(sizeof(A) % alignof(B) == 0);
+    A* const first = reinterpret_cast<A*>(to.reserve(a.size_bytes() + b.size_bytes()));
+    B* const second = reinterpret_cast<B*>(first + a.size());
+    send(first, a);
+    send(second, b);
+    return {{first, a.size()}, {second, b.size()}};
   }
 
   template <class T>

@@ -65,13 +65,14 @@ double PlainGaussian::update(const Datum<double>& now) {
   const NormalPair<double> prior = law_.next;
   const double slope = prior.xb / prior.xx;
   const double rest = std::sqrt(std::max(prior.bb - slope * prior.xb, 0.0));
+  const NormalNodes rule = model_.normal_nodes();
   std::vector<PlainState> nodes;
   std::vector<double> log_mass;
-  for (int i = -kNormalNodes / 2; i <= kNormalNodes / 2; ++i) {
-    const double u = kNormalStep * i;
+  for (int i = -rule.count / 2; i <= rule.count / 2; ++i) {
+    const double u = rule.step * i;
     const double d = u * std::sqrt(prior.xx);
     nodes.push_back({prior.x + d, prior.b + slope * d});
-    log_mass.push_back(std::log(kNormalStep) + Normal<double>::log_noise_density(u) +
+    log_mass.push_back(std::log(rule.step) + Normal<double>::log_noise_density(u) +
                        (now.any() ? model_.log_observation(now, nodes.back(), p_) : 0));
   }
   const std::vector<double> mass = normalised(log_mass);
@@ -85,7 +86,7 @@ double PlainGaussian::update(const Datum<double>& now) {
     }
   }
   law_ = moments_of(points);
-  const double lacking = std::max(kLeastNormalVariance * prior.xx - law_.now.xx, 0.0);
+  const double lacking = std::max(rule.least_variance() * prior.xx - law_.now.xx, 0.0);
   law_.now.xx += lacking;
   law_.now.xb += lacking * slope;
   law_.now.bb += lacking * slope * slope;

@@ -21,4 +21,13 @@ inline double plain_normal(const Stream& stream, std::uint32_t i, int draw) {
   return plain_normals(words[k % 2], words[k % 2 + 2])[k / 2];
 }
 
+/// One of the four normals that a block gives particle i in a window. Four particles share each
+/// pair, turned by a further right angle.
+inline double plain_shared_normal(const Stream& stream, std::uint32_t i, int block,
+                                  std::size_t slot) {
+  const Block words = stream.block(i / kTile * kLanes + i % kLanes, block);
+  const auto [p, q] = plain_normals(words[slot / 2], words[slot / 2 + 2]);
+  return std::array{q, p, -q, -p}[(i % kTile / kLanes + 1 - slot % 2) % 4];
+}
+
 }  // namespace svpf::detail

@@ -26,8 +26,8 @@ inline std::vector<PlainState> from_normal(const Scatter& request, int k) {
   const double rest = std::sqrt(std::max(law.bb - slope * law.xb, 0.0));
   std::vector<PlainState> states;
   for (std::uint32_t i = request.starts[k]; i < request.starts[k + 1]; ++i) {
-    const Block words = request.stream.block(i, Scatter::kNormalDraw);
-    const auto [first, second] = plain_normals(words[0], words[1]);
+    const double first = plain_normal(request.stream, i, Scatter::kNormalDraw);
+    const double second = plain_normal(request.stream, i, Scatter::kNormalDraw + 1);
     const double d = std::sqrt(law.xx) * first;
     states.push_back({law.x + d, law.b + slope * d + rest * second});
   }

@@ -81,7 +81,6 @@ class ReferenceCloud final : public Cloud {
     if (step.resample) {
       follow_ancestors();
     }
-    const Stream stream{setup_.seed, step.index, Purpose::advance};
     const double before = log_sum_exp(log_weights_);
     double invalid = 0;
     for (std::uint32_t i = 0; i < n_; ++i) {
@@ -90,16 +89,17 @@ class ReferenceCloud final : public Cloud {
         log_weight -= log_look_ahead(i, step);
       }
       if (step.jitter) {
-        jitter(stream, i);
+        jitter(step, i);
       }
-      log_weight += propagate_and_weight(stream, i, step);
+      log_weight += propagate_and_weight(i, step);
       invalid += log_weight < kInfinity ? 0 : 1;
       log_weights_[i] = log_weight < kInfinity ? log_weight : -kInfinity;
     }
     Moments& moments = done_.emplace_back(reduce(step.now, step.risk));
     moments.log_gain = std::exchange(first_stage_, 0) + log_sum_exp(log_weights_);
     moments.invalid = invalid;
-    if ((step.jitter && carried_ <= kFewParameters) || setup_.marks != Marks::none) {
+    if ((step.jitter && !step.in_window && carried_ <= kFewParameters) ||
+        setup_.marks != Marks::none) {
       measure_covariance();
     }
   }
@@ -190,6 +190,18 @@ class ReferenceCloud final : public Cloud {
     return z;
   }
 
+  /// The first of a particle's normals are those of its state, and the rest are the jitter's.
+  [[nodiscard]] double normal(const Step& step, std::uint32_t i, int draw) const {
+    if (!step.in_window) {
+      return plain_normal({setup_.seed, step.index, Purpose::advance}, i, draw);
+    }
+    if (const int j = draw - states_; j >= 0) {
+      return plain_shared_normal({setup_.seed, step.index, Purpose::jitter}, i, j / 4, j % 4);
+    }
+    const std::uint32_t place = states_ == 1 ? step.index : 2 * step.index + draw % 2;
+    return plain_shared_normal({setup_.seed, place / 4, Purpose::window}, i, draw / 2, place % 4);
+  }
+
   [[nodiscard]] double log_look_ahead(std::uint32_t i, const Step& step) const {
     return model_.log_look_ahead(state(i), values(i), step.previous, step.now);
   }
@@ -206,12 +218,12 @@ class ReferenceCloud final : public Cloud {
   }
 
   /// theta' = a theta + (1 - a) m + h L z, with L L^T = V.
-  void jitter(const Stream& stream, std::uint32_t i) {
+  void jitter(const Step& step, std::uint32_t i) {
     const double h = setup_.bandwidth;
     const double a = std::sqrt(1 - h * h);
     Theta<double> z{};
     for (int j = 0; j < carried_; ++j) {
-      z[j] = plain_normal(stream, i, states_ + j);
+      z[j] = normal(step, i, states_ + j);
       double& coordinate = cloud_[states_ + j][i];
       coordinate = a * coordinate + (1 - a) * mean_[j];
       for (int k = 0; k <= j; ++k) {
@@ -221,9 +233,12 @@ class ReferenceCloud final : public Cloud {
   }
 
   /// Moves particle i, and returns log(g f / q).
-  double propagate_and_weight(const Stream& stream, std::uint32_t i, const Step& step) {
+  double propagate_and_weight(std::uint32_t i, const Step& step) {
     const Values<double> p = values(i);
-    const PlainState z = state_noise(stream, i);
+    PlainState z{};
+    for (int k = 0; k < states_; ++k) {
+      z[k] = normal(step, i, k);
+    }
     PlainState x = state(i);
     double log_weight = 0;
     if (step.guided) {

@@ -130,7 +130,7 @@ void fields(auto& io, Engine::State& v) {
 }
 void fields(auto& io, Control& v) {
   io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(
-      "theta_mean", v.theta_mean)("root", v.root);
+      "theta_mean", v.theta_mean)("root", v.root)("lowering", v.lowering);
 }
 void fields(auto& io, Grid& v) {
   io("first", v.first)("step", v.step)("size", v.size)("log_mass", v.log_mass);

@@ -236,6 +236,7 @@ Json RunSummary::json() const {
   if (horizon_forecast) {
     json["term_structure"] = to_json(term);
   }
+  json["host_seconds"] = host_seconds;
   return json;
 }
 

@@ -42,6 +42,7 @@ struct RunSummary {
   double seconds = 0;
   std::vector<CredibleInterval> intervals;  ///< of the states, then of the parameters
   Frame term;
+  double host_seconds = 0;  ///< the part of `seconds` in which the back end had nothing to do
 
   /// All but the source and the speed.
   static RunSummary of(const Filter& filter, int horizon);

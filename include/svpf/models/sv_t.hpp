@@ -15,10 +15,19 @@ struct SvT : Sv {
       Sv::parameters[mu], Sv::parameters[phi], Sv::parameters[sigma],
       Parameter{"nu", Range::above_two, {1, 0.1}, Unit::none, 8}};
 
+  /// What depends on the parameters alone.
   template <class Real>
-  SVPF_HD Real log_observation(Real y, Real x, const Values<Real>& p) const {
-    return detail::log_student_peak(p[nu]) -
-           0.5F * (x + (p[nu] + 1.0F) * detail::log_one_plus(ratio(y, x, p)));
+  struct Constants : Values<Real> {
+    Real log_peak;
+
+    SVPF_HD Constants(const Values<Real>& p)
+        : Values<Real>(p), log_peak(detail::log_student_peak(p[nu])) {}
+  };
+
+  template <class Real>
+  SVPF_HD Real log_observation(Real y, Real x,
+                               const std::type_identity_t<Constants<Real>>& p) const {
+    return p.log_peak - 0.5F * (x + (p[nu] + 1.0F) * detail::log_one_plus(ratio(y, x, p)));
   }
 
   template <class Real>

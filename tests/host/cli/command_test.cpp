@@ -81,6 +81,8 @@ TEST_F(Command, WritesJsonAndRowsThatAgree) {
   EXPECT_GT(json["parameters"]["phi"]["sd"], 0);
   EXPECT_GT(json["forecast"]["es_99"], json["forecast"]["var_99"]);
   EXPECT_GT(json["filter_seconds"], 0);
+  EXPECT_GT(json["host_seconds"], 0);
+  EXPECT_LT(json["host_seconds"], json["filter_seconds"]);
   EXPECT_EQ(json["warnings"], nlohmann::json::array());
 }
 

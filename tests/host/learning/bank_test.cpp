@@ -147,7 +147,7 @@ TEST(Bank, ThatCannotConvergeLeavesTheCloudAndWarns) {
   // Sixteen parameters under so wide a prior are tied by the data to a plane too thin to find.
   Options options{.particles = 20'000, .warmup = 4};
   for (const Parameter& parameter : Wide::parameters) {
-    options.priors[parameter.name] = {0, 30};
+    options.priors[parameter.name] = {0, 3000};
   }
   std::vector<Observation> data = observed(tides(4));
   for (Observation& observation : data) {

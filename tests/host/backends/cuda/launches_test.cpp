@@ -1,28 +1,6 @@
 // How the CUDA back end divides its work into launches.
-#include <cuda_runtime_api.h>
-
 #include "host/model/parameter_space.hpp"
 #include "tests/support/backends.hpp"
-
-namespace {
-
-bool refuses_cooperation = false;
-int refusals = 0;
-
-}  // namespace
-
-// The linker sends the library's launches here, which stands in for a device that is shared.
-// NOLINTBEGIN(readability-identifier-naming)
-extern "C" cudaError_t __real_cudaLaunchKernelExC(const cudaLaunchConfig_t*, const void*, void**);
-extern "C" cudaError_t __wrap_cudaLaunchKernelExC(const cudaLaunchConfig_t* config,
-                                                  const void* kernel, void** arguments) {
-  if (refuses_cooperation && config->numAttrs > 0) {
-    ++refusals;
-    return cudaErrorCooperativeLaunchTooLarge;
-  }
-  return __real_cudaLaunchKernelExC(config, kernel, arguments);
-}
-// NOLINTEND(readability-identifier-naming)
 
 namespace svpf::test {
 namespace {
@@ -54,17 +32,6 @@ class Launches : public OnBackend {
   }
 };
 SVPF_ON_BACKENDS(Launches, BackendKind::cuda);
-
-TEST_P(Launches, ThatAreRefusedCooperationGiveTheSameBytes) {
-  const Options options{.particles = 3000, .warmup = 20};
-  const std::vector<Observation> data = simulated(70);
-  const Filtered together = run(options, data);
-  refuses_cooperation = true;
-  const Filtered apart = run(options, data);
-  refuses_cooperation = false;
-  EXPECT_GT(refusals, 0);
-  EXPECT_EQ(numbers(apart.steps), numbers(together.steps));
-}
 
 TEST_P(Launches, ShareOutManyFilters) {
   EXPECT_LT(bank_gap(150, 128, 3), 1e-3);
