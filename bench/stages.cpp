@@ -5,6 +5,7 @@
 #include "bench/benchmarks.hpp"
 #include "host/backends/factory/factory.hpp"
 #include "host/learning/refresh.hpp"
+#include "host/model/parameter_space.hpp"
 #include "host/text/names.hpp"
 
 namespace svpf::bench {
@@ -20,17 +21,24 @@ constexpr Step kStep{
 
 const detail::Theta<double> kTheta{kMu, std::log((1 + kPhi) / (1 - kPhi)), 2 * std::log(kSigma)};
 
-/// A cloud about the true parameters, with the uneven weights of one observation, and ancestors.
-std::unique_ptr<Cloud> make_cloud(BackendKind kind, detail::Setup setup) {
+/// For `sv` the true parameters, and for another model the centre of its prior.
+detail::Theta<double> theta_of(const std::string& model) {
+  return model == "sv" ? kTheta : detail::ParameterSpace(*builtin_model(model), {}).centre();
+}
+
+/// A cloud about those parameters, with the uneven weights of one observation, and ancestors.
+std::unique_ptr<Cloud> make_cloud(BackendKind kind, detail::Setup setup,
+                                  const std::string& name = "sv") {
+  const Model model = builtin_model(name);
   setup.bandwidth = 0.1;
-  setup.fixed = kTheta;
-  auto backend = detail::make_cloud(builtin_model("sv"), setup, {kind});
+  setup.fixed = theta_of(name);
+  auto backend = detail::make_cloud(model, setup, {kind});
   std::mt19937 random(1);
   std::uniform_real_distribution<> offset(-0.3, 0.3);
   std::vector<double> column(setup.particles);
-  for (int k = 0; setup.learns && k < 3; ++k) {
-    std::generate(column.begin(), column.end(), [&] { return kTheta[k] + offset(random); });
-    backend->write(1 + k, column);
+  for (int k = 0; setup.learns && k < model->size(); ++k) {
+    std::generate(column.begin(), column.end(), [&] { return setup.fixed[k] + offset(random); });
+    backend->write(model->states + k, column);
   }
   backend->start();
   backend->measure({});
@@ -41,10 +49,10 @@ std::unique_ptr<Cloud> make_cloud(BackendKind kind, detail::Setup setup) {
 }
 
 void add_stage(const std::string& name, BackendKind kind, detail::Setup setup, double bytes,
-               const std::function<void(Cloud&)>& stage) {
+               const std::function<void(Cloud&)>& stage, const std::string& model = "sv") {
   add(name, detail::name_of(kind), [=](benchmark::State& state, std::uint32_t particles) mutable {
     setup.particles = particles;
-    const auto backend = make_cloud(kind, setup);
+    const auto backend = make_cloud(kind, setup, model);
     while (state.KeepRunning()) {
       state.SetIterationTime(backend->time([&] { stage(*backend); }));
       backend->collect();
@@ -64,13 +72,37 @@ void add_advance(const std::string& name, BackendKind kind, bool learns, double 
   });
 }
 
-/// The quadrature's "particles" are its filters, which read twelve bytes of each sample.
-void refresh(benchmark::State& state, BackendKind kind, std::uint32_t particles, bool scatter) {
-  const auto backend = make_cloud(kind, {.particles = particles, .learns = true});
+/// Twelve steps, of which the first resamples and jitters, and with their pilot.
+void add_window(const std::string& model, BackendKind kind, bool learns, double bytes) {
+  std::vector<Step> steps(12, kStep);
+  for (std::uint32_t t = 0; t < steps.size(); ++t) {
+    steps[t].index = t;
+    steps[t].resample = t == 0;
+    steps[t].jitter = t == 0 && learns;
+    steps[t].in_window = true;
+  }
+  add("window_" + model + (learns ? "" : "_fixed"), detail::name_of(kind),
+      [=](benchmark::State& state, std::uint32_t particles) {
+        const auto backend = make_cloud(kind, {.particles = particles, .learns = learns}, model);
+        std::size_t taken = 0;
+        while (state.KeepRunning()) {
+          backend->select(kStep);
+          state.SetIterationTime(backend->time([&] { backend->advance_window(steps); }));
+          taken = backend->collect().size();
+        }
+        count(state, particles, static_cast<double>(taken), bytes / static_cast<double>(taken));
+      });
+}
+
+/// A small filter's "particles" are the filters, which read twelve bytes of each sample.
+void refresh(benchmark::State& state, const std::string& name, BackendKind kind,
+             std::uint32_t particles, bool scatter) {
+  const Model model = builtin_model(name);
+  const auto backend = make_cloud(kind, {.particles = particles, .learns = true}, name);
   detail::Theta<float> theta{};
-  std::copy(kTheta.begin(), kTheta.end(), theta.begin());
+  std::ranges::copy(theta_of(name), theta.begin());
   const std::vector thetas(
-      detail::LikelihoodMethod::of(*builtin_model("sv")).population_size(3, particles), theta);
+      detail::LikelihoodMethod::of(*model).population_size(model->size(), particles), theta);
   std::vector<detail::Sample> samples;
   for (const Observation& observation : returns(true)) {
     samples.push_back({Datum::of(observation.y).as<float>(), detail::kCalmDepth});
@@ -79,7 +111,7 @@ void refresh(benchmark::State& state, BackendKind kind, std::uint32_t particles,
   for (std::size_t k = 0; k <= thetas.size(); ++k) {
     starts.push_back(static_cast<std::uint32_t>(k * particles / thetas.size()));
   }
-  const auto source = detail::make_likelihoods(builtin_model("sv"), {kind});
+  const auto source = detail::make_likelihoods(model, {kind});
   const auto integrate = [&] { source->integrate(thetas, samples, {}); };
   const auto draw = [&] { backend->scatter(thetas, source->resident(), starts, 0); };
   integrate();
@@ -96,25 +128,31 @@ void refresh(benchmark::State& state, BackendKind kind, std::uint32_t particles,
 }  // namespace
 
 void add_stages(BackendKind kind) {
+  add_window("sv", kind, false, 16);
+  add_window("sv", kind, true, 40);
+  add_window("sv2", kind, true, 104);
   add_advance("advance_fixed", kind, false, 16);
   add_advance("advance_learning", kind, true, 28);
   add_advance("advance_gather_jitter", kind, true, 40, &Step::resample);
   add_advance("advance_guided_jitter", kind, true, 40, &Step::guided);
   add_stage("start", kind, {}, 8, [](Cloud& backend) { backend.start(); });
-  add_stage("measure", kind, {.learns = true}, 20,
-            [](Cloud& backend) { backend.measure_covariance(); });
+  const auto covariance = [](Cloud& backend) { backend.measure_covariance(); };
+  add_stage("covariance", kind, {.learns = true}, 16, covariance);
+  add_stage("covariance_sv2", kind, {.learns = true}, 44, covariance, "sv2");
   add_stage("look_ahead", kind, {.learns = true}, 20,
             [](Cloud& backend) { backend.look_ahead(kStep); });
   for (const auto& [name, scheme] : detail::names(Resampling{})) {
     add_stage("resample_" + name, kind, {.resampling = scheme}, 8,
               [](Cloud& backend) { backend.select(kStep); });
   }
-  for (const bool scatter : {false, true}) {
-    add(scatter ? "scatter" : "quadrature", detail::name_of(kind),
-        [=](benchmark::State& state, std::uint32_t particles) {
-          refresh(state, kind, particles, scatter);
-        });
-  }
+  const auto add_refresh = [kind](const std::string& name, const std::string& model, bool scatter) {
+    add(name, detail::name_of(kind), [=](benchmark::State& state, std::uint32_t particles) {
+      refresh(state, model, kind, particles, scatter);
+    });
+  };
+  add_refresh("quadrature", "sv", false);
+  add_refresh("gaussian_filter", "sv2", false);
+  add_refresh("scatter", "sv", true);
 }
 
 }  // namespace svpf::bench
