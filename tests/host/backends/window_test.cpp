@@ -36,7 +36,7 @@ TEST_P(Windows, GiveTheSameBytesHoweverTheDataArriveAndAcrossAResume) {
 
 TEST_P(Windows, ThatThePilotLetsRunTooFarAreRunAgain) {
   // The pilot has the even tiles. The third return leaves the odd ones no weight.
-  constexpr std::uint32_t kParticles = 32 * detail::kTile;
+  constexpr std::uint32_t kParticles = 64 * detail::kTile;
   const Model model = builtin_model("sv");
   std::vector<double> x(kParticles);
   for (std::size_t i = 0; i < x.size(); ++i) {
@@ -66,8 +66,8 @@ TEST_P(Windows, ThatThePilotLetsRunTooFarAreRunAgain) {
 }
 
 TEST_P(Windows, KeepTheirDigitsWhenLogWeightsRunFar) {
-  // With next to no noise in the state nothing resamples, and each return costs 5.9 nats.
-  const std::vector<Observation> data = observed(std::vector<double>(400, std::exp(4.5)));
+  // With next to no noise in the state nothing resamples, and the log-weights fall by 5,000.
+  const std::vector<Observation> data = observed(std::vector<double>(4000, std::exp(4.5)));
   const Filtered found =
       run({.particles = 500, .fixed = {{"mu", 9}, {"phi", 0.5}, {"sigma", 1e-3}}}, data);
   EXPECT_EQ(found.summary.resamplings, 0);
