@@ -177,9 +177,10 @@ class FilterRun {
         return kInterruptedStatus;
       }
     }
+    const double busy = sheet_.kernels;  // without the summary's own work
     RunSummary run = summarise();
     run.seconds = session_.seconds;
-    run.host_seconds = std::max(run.seconds - sheet_.kernels, 0.0);
+    run.host_seconds = std::max(run.seconds - busy, 0.0);
     reword(run.summary, warnings);
     const std::vector<Message>& advice = run.summary.advice;
     warn({advice.begin(), advice.end() - std::ssize(hardware_warnings_)});
