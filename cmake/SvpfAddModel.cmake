@@ -40,7 +40,7 @@ function(svpf_add_model target)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     set(baseline_flags -mssse3)
     set(avx2_flags -mavx2 -mfma -mf16c -mbmi -mbmi2)
-    set(avx512_flags ${avx2_flags} -mavx512f -mavx512vl -mavx512dq -mavx512bw)
+    set(avx512_flags ${avx2_flags} -mavx512f -mavx512cd -mavx512vl -mavx512dq -mavx512bw)
   endif()
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
     # Instrumented, the flattened kernels take far too long to compile.
