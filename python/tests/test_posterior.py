@@ -121,3 +121,5 @@ def test_the_keywords_defaults_are_the_librarys():
         assert all(usual.get(name, value) == value for name, value in shared)
     shown = svpf.Filter(**defaults(svpf.Filter) | {"backend": "cpu"})
     assert pickle.dumps(svpf.Filter(backend="cpu")) == pickle.dumps(shown)
+    unset = svpf.Filter(**dict.fromkeys(defaults(svpf.Filter)) | {"backend": "cpu"})
+    assert pickle.dumps(svpf.Filter(backend="cpu")) == pickle.dumps(unset)
