@@ -29,8 +29,8 @@ add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-
   "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>")  # GCC 12 misjudges std::string (bug 105329)
 
 # The library. It prints nothing.
-svpf_sources(sources host text model backends backends/cpu backends/factory backends/reference learning
-  risk filter analysis analysis/fit analysis/tail io/input io/checkpoint io/rows session)
+svpf_sources(sources host text model scales backends backends/cpu backends/factory backends/reference
+  learning risk filter analysis analysis/fit analysis/tail io/input io/checkpoint io/rows session)
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_builtin_models(svpf ${SVPF_MODELS})

@@ -10,7 +10,7 @@ FOLDERS = """
     include/svpf
     kernels/numbers kernels/model kernels/cloud kernels/stages kernels/passes kernels/likelihood
     kernels/paths kernels kernels/simd kernels/cuda
-    host/text host/model
+    host/text host/model host/scales
     host/backends host/backends/reference host/backends/cpu host/backends/cuda host/backends/factory
     host/risk host/learning host/filter
     host/analysis host/analysis/fit host/analysis/tail

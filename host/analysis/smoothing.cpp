@@ -54,15 +54,14 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
     throw InputError(
         "smoothing needs all the observations that the filter has taken, and no others");
   }
-  std::vector<detail::Season> seasons;
-  std::vector<Observation> scaled;
+  const std::vector<detail::Dated> dated = detail::with_dates(data);
   if (options().seasonal) {
-    data = scaled = detail::deseasonalised(data, seasons);
+    detail::require_times(dated);
   }
-  seasons.resize(data.size());
-  const RiskOptions annual = engine_->reporter().risk_options();
+  const std::vector<detail::Scale> scales =
+      detail::scales_of(dated, engine_->problem().scaling(), engine_->stepper().scales().primed_by);
   const bool learns = engine_->problem().learns();
-  const detail::ScaledSeries series(*model, data, learns);
+  const detail::ScaledSeries series(*model, detail::rescaled(dated, scales), learns);
   const std::vector<detail::Theta<float>> thetas = draw_thetas(*this, *model, learns, series.units);
   const auto source = detail::make_likelihoods(model, engine_->placement().hardware);
 
@@ -85,7 +84,9 @@ std::vector<Smoothed> Filter::smooth(std::span<const Observation> data,
     Cumulants x = Cumulants::from_powers(0, powers);
     const MeanSd state =
         series.units.restored(model->state_units[0], MeanSd{x.mean, std::sqrt(x.variance)});
-    x.mean = state.mean + 2 * std::log(seasons[smoothed.size()].typical);
+    const detail::Scale& scale = scales[smoothed.size()];
+    const RiskOptions annual = engine_->reporter().risk_options(scale);
+    x.mean = state.mean + 2 * std::log(scale.typical);
     const Risk risk = model->volatility ? detail::assess_volatility(x, annual) : Risk{};
     smoothed.push_back({state, risk.volatility, risk.volatility_low, risk.volatility_high});
   }

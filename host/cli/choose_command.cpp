@@ -32,11 +32,13 @@ int run_choose(const ChooseRequest& request, Settings settings) {
   std::ranges::transform(request.models, std::back_inserter(models), builtin_model);
   settings.options.risk.each_step = false;
   const Series series = read_series(request.file, settings.input);
-  ChoiceSummary summary{Source::of(request.file, series)};
+  ChoiceSummary summary{Source::of(request.file, series, settings.input)};
   {
     Progress progress(models.size() * series.returns.size());
-    summary.choice = choose_model(models, series.returns, settings.options, settings.hardware,
-                                  [&] { progress.tick(); });
+    summary.choice = warning_on_failure(series.advice, [&] {
+      return choose_model(models, series.returns, settings.options, settings.hardware,
+                          [&] { progress.tick(); });
+    });
   }
   reword(summary.choice, series.advice);
   warn(summary.choice.advice);

@@ -1,13 +1,45 @@
 #include "host/cli/command.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 #include <iostream>
+#include <numeric>
 
 #include "host/text/message.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
+
+namespace {
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t k = 1; k <= b.size(); ++k) {
+      const std::size_t changed = diagonal + (letter == b[k - 1] ? 0 : 1);
+      diagonal = std::exchange(row[k], std::min({changed, row[k] + 1, row[k - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+[[noreturn]] void refuse_command(const CLI::App& app, const std::string& word) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands({})) {
+    names.push_back(command->get_name());
+  }
+  const auto distance = [&](const std::string& name) { return edit_distance(lower(word), name); };
+  const std::string nearest = std::ranges::min(names, {}, distance);
+  throw InputError(fmt::format("'{}' is not a command; {}", printable(word),
+                               distance(nearest) <= 2
+                                   ? fmt::format("did you mean `{}`?", nearest)
+                                   : fmt::format("begin with one of {}", fmt::join(names, ", "))));
+}
+
+}  // namespace
 
 Command Command::add(const std::string& name, const std::string& help) const {
   app_->require_subcommand(1);
@@ -56,6 +88,9 @@ int run_command_line(int argc, char** argv, const std::function<void(Command&)>&
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) {
       return app.exit(error);
+    }
+    if (app.get_subcommands().empty() && argc > 1 && argv[1][0] != '-') {
+      refuse_command(app, argv[1]);
     }
     if (app.get_subcommands().empty()) {
       std::cerr << app.help();

@@ -74,11 +74,50 @@ class FilterRun {
     if (!request_.resume.empty()) {
       flags.require_suited(session_);
       session_.read_as(flags.apply(session_.settings()).input);
+      if (filter_.started()) {  // The run that saved it gave these.
+        said_ = texts(session_.warnings());
+      }
     }
     warn(hardware_warnings_);  // now, since the run may be long or endless
+    std::ranges::copy(texts(hardware_warnings_), std::back_inserter(said_));
   }
 
   int run() {
+    try {
+      return follow();
+    } catch (const InputError&) {
+      say_last_words(steps_taken_ > 0);
+      throw;
+    } catch (const std::exception&) {
+      say_last_words(true);
+      throw;
+    }
+  }
+
+ private:
+  /// The warnings may well name the cause of a failure.
+  void say_last_words(bool warns) {
+    progress_.reset();
+    session_.abandon();
+    say(session_.notices());
+    say(warns ? session_.warnings() : std::vector<Message>());
+  }
+
+  /// Returns how many had been said before.
+  std::size_t say(const std::vector<Message>& warnings) {
+    std::size_t old = 0;
+    for (const Message& warning : warnings) {
+      if (std::ranges::find(said_, warning.text()) != said_.end()) {
+        ++old;
+      } else {
+        said_.push_back(warning.text());
+        warn({warning});
+      }
+    }
+    return old;
+  }
+
+  int follow() {
     const auto explain_wait = [this](const Message& doubt) {
       if (!std::exchange(explained_, true)) {
         std::cerr << "svpf: waiting for more rows: " << doubt.text(as_flag) << '\n';
@@ -100,7 +139,6 @@ class FilterRun {
     } catch (const InputError&) {
       if (reader.live() && !filtering_) {  // A bad line must not cost the day's work.
         session_.save();
-        warn(session_.notices());
       }
       throw;
     }
@@ -114,7 +152,6 @@ class FilterRun {
     return conclude(warnings);
   }
 
- private:
   [[nodiscard]] bool stopping() const { return interrupted() || session_.output_error(); }
 
   void take(std::span<const Row> rows) {
@@ -151,14 +188,7 @@ class FilterRun {
 
   RunSummary summarise() {
     const Timed timed(session_.seconds, 1);
-    const auto& rows = seen_.rows;
-    RunSummary run = RunSummary::of(filter_, request_.horizon);
-    run.source = {request_.file,
-                  seen_.format.column,
-                  seen_.format.kind,
-                  rows.empty() ? "" : rows.front().stamp.iso(),
-                  rows.empty() ? "" : rows.back().stamp.iso(),
-                  seen_.format.kind == SeriesKind::prices && ended_early(seen_)};
+    RunSummary run = RunSummary::of(filter_, request_.horizon, Source::of(request_.file, seen_));
     run.steps = steps_taken_;
     return run;
   }
@@ -182,8 +212,7 @@ class FilterRun {
     run.seconds = session_.seconds;
     run.host_seconds = std::max(run.seconds - busy, 0.0);
     reword(run.summary, warnings);
-    const std::vector<Message>& advice = run.summary.advice;
-    warn({advice.begin(), advice.end() - std::ssize(hardware_warnings_)});
+    run.earlier_warnings = say(run.summary.advice) - hardware_warnings_.size();
     if (request_.output == "-") {
       std::cerr << run.text();
     } else {
@@ -198,7 +227,7 @@ class FilterRun {
         stopped = true;
       }
     }
-    products_.write(run);
+    products_.write(run, session_.continued_rows());
     return stopped ? kInterruptedStatus : 0;
   }
 
@@ -211,6 +240,7 @@ class FilterRun {
   RunProducts products_;
   std::optional<std::chrono::steady_clock::time_point> save_by_;
   std::optional<Progress> progress_;
+  std::vector<std::string> said_;
   std::uint64_t steps_taken_ = 0;
   bool filtering_ = false;
   bool explained_ = false;

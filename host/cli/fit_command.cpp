@@ -33,16 +33,18 @@ int run_fit(const FitRequest& request, const Settings& settings) {
   const Series series = read_series(request.file, settings.input);
   const Options& options = settings.options;
   const auto began = std::chrono::steady_clock::now();
-  Fit result = fit(
-      builtin_model(settings.model), series.returns,
-      {options.fixed, !request.profile.empty(), request.recursive, options.particles, options.seed},
-      settings.hardware);
+  Fit result = warning_on_failure(series.advice, [&] {
+    return fit(builtin_model(settings.model), series.returns,
+               {options.fixed, !request.profile.empty(), request.recursive, options.particles,
+                options.seed},
+               settings.hardware);
+  });
   const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began;
 
   reword(result, series.advice);
   warn(result.advice);
-  const FitSummary summary{Source::of(request.file, series), settings.model, std::move(result),
-                           spent.count()};
+  const FitSummary summary{Source::of(request.file, series, settings.input), settings.model,
+                           std::move(result), spent.count()};
   print(request.json ? json_text(summary.json()) : summary.text());
   if (!request.profile.empty()) {
     replace_file(request.profile, summary.profile_rows());

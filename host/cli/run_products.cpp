@@ -6,6 +6,7 @@
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/output/tables.hpp"
 #include "host/io/rows/steps_csv.hpp"
+#include "host/io/rows/stored_rows.hpp"
 #include "host/model/data.hpp"
 
 namespace svpf::detail {
@@ -43,7 +44,7 @@ void RunProducts::smooth(std::span<const Observation> data, const std::function<
   replace_file(request_.smooth, report_.smoothed.csv(times));
 }
 
-void RunProducts::write(const RunSummary& run) {
+void RunProducts::write(const RunSummary& run, bool continued) {
   if (!request_.draws.empty()) {
     replace_file(request_.draws, draws_table(filter_, request_.sample).csv());
   }
@@ -55,6 +56,12 @@ void RunProducts::write(const RunSummary& run) {
   }
   if (request_.report.empty()) {
     return;
+  }
+  if (continued) {
+    StepRows all = read_step_rows(request_.output);
+    report_.times = std::move(all.times);
+    report_.events = std::move(all.events);
+    report_.steps = std::move(all.numbers);
   }
   report_.title = run.source.title();
   report_.lines = run.lines();

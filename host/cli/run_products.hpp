@@ -15,7 +15,8 @@ class RunProducts {
   void add(const Estimate& estimate);
   /// `data` are the whole history.
   void smooth(std::span<const Observation> data, const std::function<void()>& poll);
-  void write(const RunSummary& run);
+  /// `continued` says that the output holds the rows of earlier runs too.
+  void write(const RunSummary& run, bool continued);
 
  private:
   const FilterRequest& request_;

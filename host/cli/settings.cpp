@@ -106,6 +106,8 @@ SettingGroup input_settings() {
              [](Settings& s) { set_kind(s, SeriesKind::prices); });
   group.flag("--returns", "The values are returns, in any units",
              [](Settings& s) { set_kind(s, SeriesKind::returns); });
+  group.flag("--simple-returns", "The values are simple returns, to become 100 log(1 + r)",
+             [](Settings& s) { s.input.simple_returns = true; });
   group.flag("--demean", "Take the mean off the returns",
              [](Settings& s) { s.input.demean = true; });
   group.option("--from", "DATE", "The first row to read",

@@ -48,11 +48,14 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
     flags.forbid(algorithm_settings(), "needs a FILE");
   } else {
     const Series series = read_series(request.file, settings.input);
-    summary.source = Source::of(request.file, series);
-    filter = filtered(model, series, settings);
+    summary.source = Source::of(request.file, series, settings.input);
+    filter = warning_on_failure(series.advice, [&] { return filtered(model, series, settings); });
     Summary so_far = filter->summary();
     reword(so_far, series.advice);
     warnings = so_far.advice;
+    std::ranges::copy(doubts_about_sum(*filter, *summary.source, summary.options.loss),
+                      std::back_inserter(warnings));
+    warn(warnings);
   }
 
   const auto began = std::chrono::steady_clock::now();
@@ -60,8 +63,8 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
                         : tail(model, settings.options.fixed, summary.options, settings.hardware);
   summary.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
 
-  reword(summary.tail, warnings);
   warn(summary.tail.advice);
+  reword(summary.tail, warnings);
   print(request.json ? json_text(summary.json()) : summary.text());
   if (!request.paths.empty()) {
     replace_file(request.paths, paths_table(summary.tail.paths).csv());

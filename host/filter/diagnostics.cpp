@@ -1,7 +1,6 @@
 #include "host/filter/diagnostics.hpp"
 
-#include <fmt/ranges.h>
-
+#include <algorithm>
 #include <cmath>
 
 #include "host/text/message.hpp"
@@ -9,37 +8,40 @@
 namespace svpf::detail {
 namespace {
 
-constexpr std::size_t kTimesNamed = 5;
-constexpr std::uint64_t kLongRun = 5;
 constexpr double kLargeGap = 3;  ///< in nats
+/// Of 85 liquid shares, funds, currencies and coins over twelve years, one had a return this many
+/// times its recent mean size.
+constexpr double kExtreme = 25;
+constexpr std::uint64_t kAftermath = 20;  ///< in steps
 
 }  // namespace
 
-void Incidents::add(const std::string& time) {
-  if (count++ < kTimesNamed) {
-    times.push_back(time);
-  }
+bool RecentSize::absurd(const Forecast& forecast, double periods) const {
+  const double sd = std::sqrt(forecast.variance / periods);
+  const auto wild = [&](const TailRisk& tail) {
+    // Cantelli's bound on the loss, for an sd as large as the largest return.
+    const double most = peak * std::sqrt(periods / (1 - tail.level));
+    return !std::isfinite(tail.value_at_risk + tail.expected_shortfall) ||
+           (peak > 0 && tail.value_at_risk > most);
+  };
+  return !std::isfinite(sd) || std::ranges::any_of(forecast.tails, wild) ||
+         (peak > 0 && (sd > 4 * peak || sd < usual / 30));
 }
 
-std::string Incidents::list() const {
-  // A bare count would not read as a place in the data.
-  const bool counted =
-      !times.empty() && times[0].find_first_not_of("0123456789") == std::string::npos;
-  return fmt::format("{}{}{}", counted ? "observation " : "", fmt::join(times, ", "),
-                     count > times.size() ? fmt::format(" and {} more", count - times.size()) : "");
+Message RecentSize::warning(const std::string& which, const Forecast& forecast) const {
+  return message(
+      "The forecast of {} is absurd beside the recent returns: its sd is {:.3g} and its value at "
+      "risk {:.3g}, where their mean size is {:.3g}. Do not use it. Check the data, their units "
+      "and "
+      "any <fixed> values, or try another <model>.",
+      which, std::sqrt(forecast.variance), forecast.tails.at(0).value_at_risk, usual);
 }
 
-void Diagnostics::see_return(double y, const std::string& time) {
-  if (y != 0) {
-    run_length = 0;
-    return;
-  }
-  zeros.add(time);
-  if (++run_length == 1) {
-    run_start = time;
-  }
-  if (run_length == kLongRun) {
-    zero_runs.add(run_start);
+void Diagnostics::see_return(double surprise, const std::string& time) {
+  ++since_shock;
+  if (surprise > kExtreme) {
+    shocks.add(last_shock = time);
+    since_shock = 0;
   }
 }
 
@@ -57,10 +59,18 @@ std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool lear
            "the log-likelihood may be off. Check those values; then {}, {}.",
            learns ? "use the default algorithm with its refresh" : "try other <fixed> values",
            light_tails ? "more <particles> or <model=sv-t>" : "or more <particles>"));
+  const std::string aftermath =
+      last_shock.empty() || since_shock > kAftermath
+          ? ""
+          : fmt::format(" That holds now: the last was {} periods ago, at {}.", since_shock,
+                        last_shock);
   warn(shocks, kExtremeReturn,
-       fmt::format(
-           "The posterior there comes from a refresh, which allows for it. Check the data{}.",
-           light_tails ? "; if they are right, <model=sv-t> may fit better" : ""));
+       fmt::format("A model with heavy tails takes it for a one-off. If it is a break, such as the "
+                   "end of a peg, the risk in the days after it may be far too low.{} Check the "
+                   "data, and compare with <model={}>.",
+                   aftermath, light_tails ? "sv-t" : "sv"));
+  warn(absurd, "The forecast was not finite, or was absurd beside the recent returns,",
+       "Do not use the risk of those rows.");
   warn(unconverged, "The refresh did not converge",
        "The parameters and their sds may be off from there on. Check the data, and try more "
        "<particles>, a longer <warmup>, a tighter <priors> or another <model>.");
@@ -69,15 +79,10 @@ std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool lear
 
   const bool many_zeros = zeros.count >= 10 && 10 * zeros.count > observations;
   if (many_zeros || zero_runs.count > 0) {
-    const std::string where =
-        zero_runs.count > 0
-            ? fmt::format("with runs of {} or more starting at {}", kLongRun, zero_runs.list())
-            : "at " + zeros.list();
     found.push_back(message(
-        "{} returns ({:.1f}%) are exactly zero, {}. The model reads stale or coarsely rounded "
-        "prices as very low volatility. Sample the prices less often, or remove the stale rows.",
-        zeros.count, 100 * static_cast<double>(zeros.count) / static_cast<double>(observations),
-        where));
+        "{} returns that are exactly zero, from {} on, were read as very low volatility before "
+        "this filter was stored. Filter the data afresh, which allows for stale prices.",
+        zeros.count, zeros.times.empty() ? "its start" : zeros.times[0]));
   }
   if (std::abs(approximation_gap) > kLargeGap) {
     found.push_back(message(

@@ -1,41 +1,48 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <vector>
-
-#include "svpf/errors.hpp"
+#include "host/scales/incidents.hpp"
+#include "host/scales/scales.hpp"
 
 namespace svpf::detail {
 
 /// How the warning of a shock begins.
 inline constexpr const char* kExtremeReturn = "There is an extreme return";
 
-/// How often something happened, and the first few times.
-struct Incidents {
-  std::uint64_t count = 0;
-  std::vector<std::string> times;
+/// The size of the recent returns, in the scale of the next; both are 0 until it is known.
+struct RecentSize {
+  double usual = 0;
+  double peak = 0;
 
-  void add(const std::string& time);
-  /// For example "2015-01-15, 2016-06-24 and 3 more".
-  [[nodiscard]] std::string list() const;
+  static RecentSize of(const Scale& scale) {
+    return {scale.usual * scale.next, scale.peak * scale.next};
+  }
+
+  /// Whether a forecast of the sum of so many returns is not finite, or is far from their size.
+  [[nodiscard]] bool absurd(const Forecast& forecast, double periods = 1) const;
+  [[nodiscard]] Message warning(const std::string& which, const Forecast& forecast) const;
 };
 
 /// What a user should be warned of.
 struct Diagnostics {
   Incidents collapses;    ///< that nothing repaired
-  Incidents shocks;       ///< collapses that a refresh repaired, and the like in the warm-up
+  Incidents shocks;       ///< returns that are far larger than those before them
   Incidents unconverged;  ///< refreshes
   Incidents invalid;      ///< steps with NaN weights
-  Incidents zeros;
-  Incidents zero_runs;
-  std::uint64_t run_length = 0;
-  std::string run_start;
+  Incidents absurd;       ///< forecasts
+  std::string last_shock;
+  std::uint64_t since_shock = 0;   ///< in steps
   std::uint64_t short_warmup = 0;  ///< its length, if the data ended inside it
   /// The Gaussian filters' log-likelihood less the cloud's, over the steps at which both held.
   double approximation_gap = 0;
 
-  void see_return(double y, const std::string& time);
+  // Only a checkpoint from before stale returns were left out has any of these.
+  Incidents zeros;
+  Incidents zero_runs;
+  std::uint64_t run_length = 0;
+  std::string run_start;
+
+  /// `surprise` is a return's size over the usual one.
+  void see_return(double surprise, const std::string& time);
 
   [[nodiscard]] std::vector<Message> warnings(std::uint64_t observations, bool learns,
                                               bool light_tails) const;

@@ -48,6 +48,28 @@ void require_finite(const Moments& moments, double y, const std::string& time) {
   }
 }
 
+/// A checkpoint without scales has their past in its seasons and its calendar.
+Stepper::State with_scales(Stepper::State state, const Reporter::State& reporter) {
+  Scaler& scales = state.cursor.scales;
+  if (state.has_cloud && !scales.begun) {
+    require_sound(reporter.calendar.sound(), "its times are out of range");
+    const auto [now, next, typical] = scales.seasons.season;
+    scales.pace = reporter.calendar.stored_pace();
+    scales.latest = {now, next, typical};
+    scales.latest.periods_per_year = scales.pace.periods_per_year;
+    scales.moved = state.cursor.index > 0;
+  }
+  return state;
+}
+
+std::uint64_t count_traded(std::span<const Dated> observations, std::span<const Scale> scales) {
+  std::uint64_t count = 0;
+  for (std::size_t t = 0; t < scales.size(); ++t) {
+    count += datum_of(observations[t]).any() && !scales[t].stale ? 1 : 0;
+  }
+  return count;
+}
+
 }  // namespace
 
 Engine::Engine(const Model& model, const Options& options, Hardware hardware,
@@ -56,7 +78,8 @@ Engine::Engine(const Model& model, const Options& options, Hardware hardware,
       problem_{model, options, first_units(*model, options, state)},
       placement_(place(hardware)),
       device_(describe_device(*model, placement_)),
-      stepper_(problem_, policy_, placement_.hardware, marking, std::move(state.stepper)),
+      stepper_(problem_, policy_, placement_.hardware, marking,
+               with_scales(std::move(state.stepper), state.reporter)),
       learner_(problem_, policy_.refreshes, placement_.hardware, std::move(state.learner),
                stepper_.steps()),
       reporter_(problem_, std::move(state.reporter), stepper_.steps().value_or(0)) {}
@@ -133,7 +156,7 @@ StepOutcome Engine::conclude(const Dated& observation, const PlannedStep& taken)
           time,
           moments,
           events,
-          stepper_.seasons().season,
+          stepper_.scales().latest,
           learner_.band_offsets(),
           taken.step.resample,
           lesson.unconverged,
@@ -153,31 +176,38 @@ void Engine::report(std::span<const StepOutcome> outcomes, const Filter::Sink& s
   }
 }
 
-/// Keeps an observation for the warm-up, and ends that once there are enough.
+/// Keeps an observation for the warm-up, and ends that once there are enough that are not stale.
 void Engine::hold(Dated observation, const Filter::Sink& sink) {
+  const std::span<const Dated> earlier = learner_.pending();
+  const bool repeats = !earlier.empty() && earlier.back().y == observation.y;
   reporter_.count(observation);
   observation.time = label(observation, taken());
   learner_.hold(std::move(observation));
-  if (reporter_.observations() >= problem_.options.warmup) {
+  const std::uint64_t warmup = problem_.options.warmup;
+  const std::uint64_t count = reporter_.observations();
+  // Each look reads them all again, so a long wait takes few.
+  const bool looks =
+      count == warmup || (count > warmup && !repeats && count % (1 + count / 1000) == 0);
+  if (looks && count_traded(learner_.pending(), pending_scales()) >= warmup) {
     end_warm_up(sink);
   }
+}
+
+std::vector<Scale> Engine::pending_scales() const {
+  return scales_of(learner_.pending(), problem_.scaling(), SIZE_MAX);
 }
 
 void Engine::end_warm_up(const Filter::Sink& sink) {
   const Phase phase("svpf: warm-up");
   const std::span<const Dated> pending = learner_.pending();
-  WarmUpScale scale;
+  const std::vector<Scale> scales = pending_scales();
+  WarmUpScale size;
   if (needs_units(*problem_.model)) {
-    scale = WarmUpScale::of(*problem_.model, pending);
-    problem_ = {problem_.model, problem_.options, scale.units};
+    size = WarmUpScale::of(*problem_.model, pending, scales);
+    problem_ = {problem_.model, problem_.options, size.units};
   }
-  reporter_.end_warm_up(scale.extremes);
-  std::vector<Datum<double>> data;
-  std::vector<Season> seasons;
-  for (const Dated& observation : pending) {
-    data.push_back(stepper_.skip(observation, scale.tick));
-    seasons.push_back(stepper_.seasons().season);
-  }
+  reporter_.end_warm_up(count_traded(pending, scales));
+  const std::vector<Datum<double>> data = stepper_.skip(pending, size.tick);
   const Lesson lesson = learner_.warm_up(data);
   const Moments posterior = stepper_.replace_cloud(*lesson.cloud);
   learner_.anchor(posterior);
@@ -185,7 +215,7 @@ void Engine::end_warm_up(const Filter::Sink& sink) {
   for (std::size_t t = 0; t < pending.size(); ++t) {
     const StepOutcome outcome{pending[t], pending[t].time,
                               track[t],   {.warmup = true, .missing = !data[t].any()},
-                              seasons[t], learner_.band_offsets(),
+                              scales[t],  learner_.band_offsets(),
                               false,      lesson.unconverged && t + 1 == pending.size()};
     report({&outcome, 1}, sink);
   }
@@ -206,34 +236,46 @@ void Engine::finish(const Filter::Sink& sink) {
 
 Summary Engine::summary() const {
   require_estimates();
-  const Binding& model = *problem_.model;
-  const bool looks = model.forecasts && !reporter_.last().risk;
-  Summary summary = reporter_.summarise(looks ? std::optional(stepper_.look()) : std::nullopt,
-                                        stepper_.seasons().season);
+  const Scaler& scales = stepper_.scales();
+  const bool looks = problem_.model->forecasts && !reporter_.last().risk;
+  Summary summary =
+      reporter_.summarise(looks ? std::optional(stepper_.look()) : std::nullopt, scales.latest);
   summary.backend = name_of(placement_.hardware.backend);
   summary.device = device_;
   learner_.summarise(summary);
-  if (problem_.learns() && !learner_.warms_up() && !learner_.refreshes() &&
-      summary.resamplings > kForgetful) {
-    advise(summary,
-           {message("Without the refresh, model '{}' learns by the jitter alone, which has "
-                    "moved the parameters after each of {} resamplings. They and the "
-                    "log-likelihood may have drifted; compare with another <seed>.",
-                    model.name, summary.resamplings)});
-  }
-  if (problem_.units.level != 0 && !model.scales) {
-    advise(summary,
-           {message("This filter was stored with its returns rescaled, and goes on so. That is "
-                    "right only if the units of y change nothing in model '{}' but x and its "
-                    "level. If they change more, as with a mean, filter the data afresh.",
-                    model.name)});
-  }
-  advise(summary, placement_.warnings);
+  advise(summary, warnings());
   return summary;
 }
 
+std::vector<Message> Engine::warnings() const {
+  const Binding& model = *problem_.model;
+  std::vector<Message> found = reporter_.warnings(stepper_.scales().pace);
+  if (problem_.learns() && !learner_.warms_up() && !learner_.refreshes() &&
+      reporter_.resamplings() > kForgetful) {
+    found.push_back(
+        message("Without the refresh, model '{}' learns by the jitter alone, which has "
+                "moved the parameters after each of {} resamplings. They and the "
+                "log-likelihood may have drifted; compare with another <seed>.",
+                model.name, reporter_.resamplings()));
+  }
+  if (problem_.units.level != 0 && !model.scales) {
+    found.push_back(
+        message("This filter was stored with its returns rescaled, and goes on so. That is "
+                "right only if the units of y change nothing in model '{}' but x and its "
+                "level. If they change more, as with a mean, filter the data afresh.",
+                model.name));
+  }
+  std::ranges::copy(placement_.warnings, std::back_inserter(found));
+  return found;
+}
+
+RiskOptions Engine::risk_options() const {
+  const std::vector<Scale> pending = pending_scales();
+  return reporter_.risk_options(pending.empty() ? stepper_.scales().latest : pending.back());
+}
+
 double Engine::annual_scale() const {
-  return std::sqrt(reporter_.risk_options().periods_per_year) * stepper_.seasons().season.typical;
+  return std::sqrt(risk_options().periods_per_year) * stepper_.scales().latest.typical;
 }
 
 void Engine::require_intact() const {

@@ -43,10 +43,15 @@ class Engine {
   [[nodiscard]] std::size_t taken() const {
     return stepper_.steps().value_or(0) + learner_.pending().size();
   }
+  [[nodiscard]] std::span<const Dated> pending() const { return learner_.pending(); }
   /// The label of the latest; empty if there is none.
   [[nodiscard]] const std::string& last_time() const {
     return learner_.pending().empty() ? reporter_.last().time : learner_.pending().back().time;
   }
+  /// The options of risk, with the periods in a year as they now stand.
+  [[nodiscard]] RiskOptions risk_options() const;
+  /// Those so far. Unlike `summary`, it may be called after an error.
+  [[nodiscard]] std::vector<Message> warnings() const;
   /// From exp(x / 2) to the annualised volatility.
   [[nodiscard]] double annual_scale() const;
 
@@ -60,6 +65,7 @@ class Engine {
   StepOutcome conclude(const Dated& observation, const PlannedStep& taken);
   void report(std::span<const StepOutcome> outcomes, const Filter::Sink& sink);
   void hold(Dated observation, const Filter::Sink& sink);
+  [[nodiscard]] std::vector<Scale> pending_scales() const;
   void end_warm_up(const Filter::Sink& sink);
   void require_intact() const;
 

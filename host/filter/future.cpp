@@ -50,7 +50,7 @@ class Future {
         states_.insert(states_.end(), particle.begin(), particle.begin() + model_.states);
       }
     }
-    last_ = datum_of({engine_.reporter().last().y / engine_.stepper().seasons().season.now, ""});
+    last_ = datum_of({engine_.reporter().last().y / engine_.stepper().scales().latest.now, ""});
     returns_.assign(size(), last_.y[0]);
   }
 
@@ -58,7 +58,7 @@ class Future {
   [[nodiscard]] double x(std::size_t i, std::size_t state = 0) const {
     return states_[i * model_.states + state];
   }
-  /// The latest return, before any seasonal scale.
+  /// The latest return, before any scale.
   [[nodiscard]] double y(std::size_t i) const { return returns_[i]; }
 
   void step(std::span<const double> inputs) {
@@ -106,9 +106,8 @@ void require_finite_future(double number) {
 std::vector<Horizon> simulate_term(const Filter& filter,
                                    std::span<const std::vector<double>> inputs) {
   const Engine& engine = Access::engine(filter);
-  const RiskOptions risk = engine.reporter().risk_options();
-  const Seasons& seasons = engine.stepper().seasons();
-  const std::vector<double> scales = seasons.ahead(inputs.size());
+  const RiskOptions risk = engine.risk_options();
+  const std::vector<double> scales = engine.stepper().scales().ahead(inputs.size());
   const double year = engine.annual_scale();
   // Where the noise is known, a variance needs only x, and so is free of the noise's heavy tails.
   const bool known = engine.problem().model->has_noise;
@@ -179,7 +178,7 @@ std::vector<Simulation> simulate_ahead(const Filter& filter, int periods, std::s
   Simulation empty;
   empty.states.resize(engine.problem().model->scalar ? 0 : engine.problem().model->states);
   std::vector<Simulation> paths(count, empty);
-  for (const double scale : engine.stepper().seasons().ahead(periods)) {
+  for (const double scale : engine.stepper().scales().ahead(periods)) {
     future.step({});
     for (std::size_t i = 0; i < count; ++i) {
       detail::require_finite_future(future.y(i));

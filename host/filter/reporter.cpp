@@ -12,33 +12,14 @@
 namespace svpf::detail {
 namespace {
 
-/// Opening bars this many times the size of the others call for the seasons.
-constexpr double kLargeOpenings = 2.5;
+/// A price that has stood still for so many periods has stopped trading.
+constexpr std::uint32_t kStopped = 10;
 
 /// Whether the model's returns have light tails, so that heavy ones are worth a try.
 bool lacks_heavy_tails(const Problem& problem) {
   const PlainModel& model = *problem.model->plain;
   return problem.model->has_noise &&
          std::isinf(model.noise(model.decode(problem.space.centre(), false)).nu);
-}
-
-std::vector<Message> calendar_warnings(const Problem& problem, const Calendar& calendar) {
-  if (!problem.model->volatility || problem.model->takes.inputs > 0) {  // It may know the time.
-    return {};
-  }
-  std::vector<Message> found = calendar.gaps();
-  const double ratio = calendar.openings.mean() / calendar.others.mean();
-  if (!problem.options.seasonal && calendar.openings.count >= 5 && ratio > kLargeOpenings) {
-    found.push_back(message(
-        "The return that opens a session is {:.1f} times the size of the others, so its risk is "
-        "underrated and theirs overrated. Give <seasonal> to allow for the time of day.",
-        ratio));
-  }
-  if (problem.options.seasonal && !calendar.intraday()) {
-    found.push_back(
-        message("<seasonal> allows for the time of day, but no day has several returns."));
-  }
-  return found;
 }
 
 }  // namespace
@@ -48,13 +29,13 @@ Reporter::Reporter(const Problem& problem, State state, std::uint32_t steps)
   const Binding& model = *problem.model;
   const Estimate& last = state_.last;
   state_.breaches.resize(problem.options.risk.levels.size());
-  require_sound(
-      calendar().periods_per_year > 0 &&
-          std::ranges::all_of(calendar().first_times,
-                              [](auto time) { return time > -kLatest && time < kLatest; }),
-      "its times are out of range");
-  require_sound(steps == 0 || (std::ssize(last.states) == model.states &&
-                               std::ssize(last.parameters) == model.size()),
+  const auto fits = [&](const Estimate& estimate) {
+    return std::ssize(estimate.states) == model.states &&
+           std::ssize(estimate.parameters) == model.size() &&
+           (!estimate.risk || estimate.risk->next.tails.size() == state_.breaches.size());
+  };
+  require_sound(calendar().sound(), "its times are out of range");
+  require_sound(steps == 0 || (fits(last) && fits(state_.last_moved.value_or(last))),
                 "its last estimate does not fit the model");
   require_sound(!state_.predictive || (problem.forecasts_each_step() &&
                                        std::ssize(state_.predictive->parameters) == model.size()),
@@ -62,28 +43,25 @@ Reporter::Reporter(const Problem& problem, State state, std::uint32_t steps)
   require_sound(
       std::ranges::all_of(state_.breaches, [&](const Breaches& b) { return b.pits <= steps; }),
       "its back-test is longer than its history");
-  require_sound(!last.risk || last.risk->next.tails.size() == state_.breaches.size(),
-                "its last forecast does not fit the levels");
+  if (steps == 0) {  // The warm-up's dates are read at its end.
+    state_.calendar = {};
+  }
 }
 
-RiskOptions Reporter::risk_options() const {
+RiskOptions Reporter::risk_options(const Scale& scale) const {
   RiskOptions risk = problem_.options.risk;
   if (risk.periods_per_year == kByDates) {
-    risk.periods_per_year = calendar().periods_per_year;
+    risk.periods_per_year = scale.periods_per_year;
   }
   return risk;
 }
 
 void Reporter::count(const Dated& observation) {
-  state_.calendar.see(observation);
   state_.observations += datum_of(observation).any() ? 1 : 0;
 }
 
-void Reporter::end_warm_up(std::span<const std::string> extremes) {
-  state_.diagnostics.short_warmup = observations() < problem_.options.warmup ? observations() : 0;
-  for (const std::string& time : extremes) {
-    state_.diagnostics.shocks.add(time);
-  }
+void Reporter::end_warm_up(std::uint64_t traded) {
+  state_.diagnostics.short_warmup = traded < problem_.options.warmup ? traded : 0;
 }
 
 void Reporter::expect_first(const Moments& start) {
@@ -97,15 +75,25 @@ const Estimate& Reporter::report(const StepOutcome& outcome) {
   if (!events.warmup) {
     count(outcome.observation);
   }
+  const Scale& scale = outcome.scale;
+  state_.calendar.see(outcome.observation, scale);
+  state_.record.see(scale, outcome.time);
+  if (scale.repeats == 0) {
+    state_.last_moved.reset();
+  } else if (!state_.last_moved && !last().states.empty()) {
+    state_.last_moved = last();
+  }
   Estimate estimate = describe(outcome.moments, outcome.observation.y);
   estimate.time = outcome.time;
   estimate.events = events;
+  estimate.events.stale = scale.stale;
+  estimate.events.span = scale.span > 1;
   estimate.bands = bands_of(problem_, outcome.moments, outcome.band_offsets);
   if (!events.missing && !events.warmup) {
     estimate.log_pred =
         outcome.moments.log_gain +
         problem_.units.log_jacobian(std::popcount(datum_of(outcome.observation).seen)) -
-        std::log(outcome.season.now);
+        std::log(outcome.scale.now);
   }
   if (problem_.forecasts_each_step()) {
     add_risk(estimate, outcome);
@@ -134,24 +122,24 @@ Estimate Reporter::describe(const Moments& moments, double y) const {
 }
 
 PredictiveMoments Reporter::predict(const Estimate& estimate, const Moments& moments,
-                                    const Season& season) const {
+                                    const Scale& scale) const {
   const double recent = std::isnan(estimate.y) ? last().y : estimate.y;
   PredictiveMoments next{moments.next_state, estimate.parameters,
-                         std::isnan(recent) ? 0 : recent / season.now};
+                         std::isnan(recent) ? 0 : recent / scale.now};
   next.next_state.mean += problem_.units.level;
   return next;
 }
 
-Risk Reporter::risk_of(const Moments& moments, const Season& season, const ReturnLaw& next) const {
+Risk Reporter::risk_of(const Moments& moments, const Scale& scale, const ReturnLaw& next) const {
   Cumulants now = moments.state;
-  now.mean += problem_.units.level + 2 * std::log(season.typical);
-  Risk risk = assess_volatility(now, risk_options());
+  now.mean += problem_.units.level + 2 * std::log(scale.typical);
+  Risk risk = assess_volatility(now, risk_options(scale));
   risk.next =
       next.forecast(problem_.options.risk.levels, last().risk ? &last().risk->next : nullptr);
-  risk.next.variance *= square(season.next);
+  risk.next.variance *= square(scale.next);
   for (TailRisk& tail : risk.next.tails) {
-    tail.value_at_risk *= season.next;
-    tail.expected_shortfall *= season.next;
+    tail.value_at_risk *= scale.next;
+    tail.expected_shortfall *= scale.next;
   }
   return risk;
 }
@@ -163,16 +151,19 @@ void Reporter::add_risk(Estimate& estimate, const StepOutcome& outcome) {
     if (!next_law_) {
       next_law_ = ReturnLaw::of(*problem_.model, *state_.predictive);
     }
-    estimate.pit = next_law_->pit(estimate.y / outcome.season.now);
-    estimate.residual = next_law_->standardised(estimate.y / outcome.season.now);
+    estimate.pit = next_law_->pit(estimate.y / outcome.scale.now);
+    estimate.residual = next_law_->standardised(estimate.y / outcome.scale.now);
     state_.pits.add(*estimate.pit);
   }
+  estimate.breaches.resize(state_.breaches.size());
   for (std::size_t k = 0; scored && last().risk && k < state_.breaches.size(); ++k) {
-    state_.breaches[k].add(estimate.y, last().risk->next.tails.at(k), estimate.pit);
+    const TailRisk& forecast = last().risk->next.tails.at(k);
+    estimate.breaches[k] = estimate.y < -forecast.value_at_risk ? 1 : 0;
+    state_.breaches[k].add(estimate.y / std::sqrt(outcome.scale.span), forecast, estimate.pit);
   }
-  state_.predictive = predict(estimate, outcome.moments, outcome.season);
+  state_.predictive = predict(estimate, outcome.moments, outcome.scale);
   next_law_ = ReturnLaw::of(*problem_.model, *state_.predictive);
-  estimate.risk = risk_of(outcome.moments, outcome.season, *next_law_);
+  estimate.risk = risk_of(outcome.moments, outcome.scale, *next_law_);
 }
 
 void Reporter::diagnose(Estimate& estimate, const StepOutcome& outcome) {
@@ -182,8 +173,8 @@ void Reporter::diagnose(Estimate& estimate, const StepOutcome& outcome) {
                              !last().events.refresh && collapsed(last().ess, n);
   estimate.events.collapse =
       collapsed(estimate.ess, n) && !was_collapsed && !estimate.events.warmup;
-  if (estimate.events.collapse) {
-    (estimate.events.refresh ? found.shocks : found.collapses).add(estimate.time);
+  if (estimate.events.collapse && !estimate.events.refresh) {
+    found.collapses.add(estimate.time);
   }
   if (outcome.moments.invalid > 0) {
     found.invalid.add(estimate.time);
@@ -192,31 +183,61 @@ void Reporter::diagnose(Estimate& estimate, const StepOutcome& outcome) {
     found.unconverged.add(estimate.time);
   }
   found.approximation_gap += outcome.approximation_gap;
-  if (problem_.model->volatility && !estimate.events.missing) {
-    found.see_return(estimate.y, estimate.time);
+  found.see_return(outcome.scale.surprise, estimate.time);
+  if (estimate.risk && RecentSize::of(outcome.scale).absurd(estimate.risk->next)) {
+    found.absurd.add(estimate.time);
   }
 }
 
-Summary Reporter::summarise(const std::optional<Moments>& now, const Season& season) const {
+Summary Reporter::summarise(const std::optional<Moments>& now, const Scale& scale) const {
+  const bool stopped = state_.last_moved && scale.repeats >= kStopped && !scale.coarse;
   Summary summary{.observations = state_.observations,
                   .log_likelihood = state_.log_likelihood,
                   .resamplings = state_.resamplings,
-                  .last = last(),
-                  .periods_per_year = risk_options().periods_per_year,
-                  .checks = state_.pits.test()};
+                  .last = stopped ? *state_.last_moved : last(),
+                  .periods_per_year = risk_options(scale).periods_per_year,
+                  .checks = state_.pits.test(),
+                  .stale = state_.record.stale.count};
   if (now) {
-    summary.last.risk =
-        risk_of(*now, season, *ReturnLaw::of(*problem_.model, predict(last(), *now, season)));
+    Moments moments = *now;
+    if (stopped) {
+      const auto [mean, sd] = summary.last.states[0];
+      moments.next_state = moments.state = {mean - problem_.units.level, sd * sd};
+    }
+    summary.last.risk = risk_of(
+        moments, scale, *ReturnLaw::of(*problem_.model, predict(summary.last, moments, scale)));
+  }
+  if (stopped) {
+    advise(summary, {message("The price has not moved for {} periods, as after a delisting. The "
+                             "estimates are those of {}.",
+                             scale.repeats, summary.last.time)});
+  }
+  if (const auto& risk = summary.last.risk; risk && RecentSize::of(scale).absurd(risk->next)) {
+    advise(summary, {RecentSize::of(scale).warning("the next return", risk->next)});
   }
   for (std::size_t k = 0; k < state_.breaches.size(); ++k) {
     if (state_.breaches[k].forecasts > 0) {
       summary.backtests.push_back(state_.breaches[k].test(problem_.options.risk.levels[k]));
     }
   }
-  advise(summary, calendar_warnings(problem_, calendar()));
-  advise(summary, state_.diagnostics.warnings(observations(), problem_.learns(),
-                                              lacks_heavy_tails(problem_)));
   return summary;
+}
+
+std::vector<Message> Reporter::warnings(const Pace& pace) const {
+  const Options& options = problem_.options;
+  std::vector<Message> found;
+  const auto add = [&](const std::vector<Message>& more) {
+    found.insert(found.end(), more.begin(), more.end());
+  };
+  if (problem_.scaling().dates) {
+    add(calendar().gaps(pace));
+    add(calendar().doubts(pace, options.risk.periods_per_year == kByDates, options.seasonal));
+  }
+  if (problem_.model->volatility) {
+    add(state_.record.warnings());
+  }
+  add(state_.diagnostics.warnings(observations(), problem_.learns(), lacks_heavy_tails(problem_)));
+  return found;
 }
 
 }  // namespace svpf::detail

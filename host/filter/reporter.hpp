@@ -4,12 +4,12 @@
 
 #include "host/backends/cloud.hpp"
 #include "host/filter/diagnostics.hpp"
-#include "host/model/calendar.hpp"
 #include "host/model/problem.hpp"
-#include "host/model/seasons.hpp"
 #include "host/risk/backtest.hpp"
 #include "host/risk/checks.hpp"
 #include "host/risk/forecast.hpp"
+#include "host/scales/calendar.hpp"
+#include "host/scales/record.hpp"
 
 namespace svpf::detail {
 
@@ -19,7 +19,7 @@ struct StepOutcome {
   std::string time;
   Moments moments;
   Events events;
-  Season season;
+  Scale scale;
   std::vector<CredibleInterval> band_offsets;
   bool resampled = false;  ///< before it moved
   bool unconverged = false;
@@ -36,13 +36,17 @@ class Reporter {
     std::vector<Breaches> breaches;  ///< one for each level
     Diagnostics diagnostics;
     Calendar calendar;
-    std::optional<PredictiveMoments> predictive;  ///< of the next return, before any seasonal scale
+    std::optional<PredictiveMoments> predictive;  ///< of the next return, before any scale
     PitSums pits;
+    ScaleRecord record;
+    /// The last estimate before a run of repeats, while that lasts.
+    std::optional<Estimate> last_moved;
 
     void fields(auto& io) {
       io("observations", observations)("log_likelihood", log_likelihood)("last", last);
       io("resamplings", resamplings)("breaches", breaches)("diagnostics", diagnostics);
-      io("calendar", calendar)("prospect", predictive)("pits", pits);
+      io("calendar", calendar)("prospect", predictive)("pits", pits)("record", record);
+      io("last_moved", last_moved);
     }
   };
 
@@ -52,25 +56,28 @@ class Reporter {
 
   /// Counts an observation as it arrives. `report` does that for all but the warm-up's.
   void count(const Dated& observation);
-  /// Takes note of the warm-up's end, and of its extreme returns.
-  void end_warm_up(std::span<const std::string> extremes);
+  /// Takes note of the warm-up's end, after so many observations that were not stale.
+  void end_warm_up(std::uint64_t traded);
   /// Expects the first return of a filter that has nothing to learn.
   void expect_first(const Moments& start);
   const Estimate& report(const StepOutcome& outcome);
 
-  /// `now` is needed only if the last estimate lacks a risk that the model can give.
-  [[nodiscard]] Summary summarise(const std::optional<Moments>& now, const Season& season) const;
+  /// `now` is needed only if the last estimate lacks a risk that the model can give. If the price
+  /// has long stood still, the summary is of its last move.
+  [[nodiscard]] Summary summarise(const std::optional<Moments>& now, const Scale& scale) const;
+  [[nodiscard]] std::vector<Message> warnings(const Pace& pace) const;
   [[nodiscard]] const Estimate& last() const { return state_.last; }
   [[nodiscard]] std::uint64_t observations() const { return state_.observations; }
   [[nodiscard]] const Calendar& calendar() const { return state_.calendar; }
-  /// The options of risk, with the periods in a year as they now stand.
-  [[nodiscard]] RiskOptions risk_options() const;
+  [[nodiscard]] std::uint64_t resamplings() const { return state_.resamplings; }
+  /// The options of risk, with the periods in a year as they stand at that step.
+  [[nodiscard]] RiskOptions risk_options(const Scale& scale) const;
 
  private:
   [[nodiscard]] Estimate describe(const Moments& moments, double y) const;
   [[nodiscard]] PredictiveMoments predict(const Estimate& estimate, const Moments& moments,
-                                          const Season& season) const;
-  [[nodiscard]] Risk risk_of(const Moments& moments, const Season& season,
+                                          const Scale& scale) const;
+  [[nodiscard]] Risk risk_of(const Moments& moments, const Scale& scale,
                              const ReturnLaw& next) const;
   void add_risk(Estimate& estimate, const StepOutcome& outcome);
   void diagnose(Estimate& estimate, const StepOutcome& outcome);

@@ -45,7 +45,7 @@ Stepper::Stepper(const Problem& problem, const Policy& policy, Hardware hardware
       state_(std::move(state)),
       cloud_(make_cloud(problem.model, setup_of(problem, marking), hardware)) {
   require_sound(state_.has_cloud || state_.cursor.index == 0, "its warm-up does not fit its steps");
-  require_sound(seasons().sound(), "its times are out of range");
+  require_sound(scales().sound(), "its times are out of range");
 }
 
 Stepper::State Stepper::save() const {
@@ -111,26 +111,33 @@ Moments Stepper::replace_cloud(const NewCloud& cloud) {
   return cloud_->measure(cursor.previous);
 }
 
-/// An observation in the filter's units. The cursor's tick and seasons learn from it.
+/// An observation in the filter's units. The cursor's tick and scales learn from it.
 Datum<double> Stepper::read(const Dated& observation, Cursor& cursor) const {
+  const Scale& scale = cursor.scales.see(observation, problem_.scaling());
   Datum<double> datum = datum_of(observation);
   double& y = datum.y[0];
-  if (y != 0) {
+  if (scale.stale) {
+    datum.seen = 0;
+    y = 0;
+  } else if (y != 0) {
     cursor.tick = cursor.tick > 0 ? std::min(cursor.tick, std::abs(y)) : std::abs(y);
   } else if (datum.any() && problem_.model->volatility && problem_.learns()) {
     y = rounded_zero(cursor.tick);
   }
-  if (problem_.options.seasonal) {
-    cursor.seasons.see(observation);
-    y /= cursor.seasons.season.now;
-  }
+  y /= scale.now;
   return problem_.units.scaled(datum);
 }
 
-Datum<double> Stepper::skip(const Dated& observation, double tick) {
+std::vector<Datum<double>> Stepper::skip(std::span<const Dated> observations, double tick) {
   Cursor& cursor = state_.cursor;
-  cursor.tick = cursor.index++ == 0 ? tick : cursor.tick;
-  return cursor.previous = read(observation, cursor);
+  cursor.tick = tick;
+  cursor.scales = Scaler::primed(observations, problem_.scaling());
+  std::vector<Datum<double>> data;
+  for (const Dated& observation : observations) {
+    data.push_back(cursor.previous = read(observation, cursor));
+    ++cursor.index;
+  }
+  return data;
 }
 
 /// The policy's choices for one observation.
@@ -153,7 +160,7 @@ PlannedStep Stepper::plan(const Dated& observation, Cursor cursor, double least_
            .tick = cursor.tick,
            .resample_due = policy_.threshold >= 1 && step.now.any(),
            .has_covariance = step.jitter && !windows_ && problem_.model->size() <= kFewParameters,
-           .seasons = std::move(cursor.seasons)}};
+           .scales = std::move(cursor.scales)}};
 }
 
 void Stepper::queue(std::span<const Dated> observations, double least_share) {

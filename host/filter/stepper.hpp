@@ -4,7 +4,7 @@
 #include "host/backends/cloud.hpp"
 #include "host/filter/policy.hpp"
 #include "host/learning/refresh.hpp"
-#include "host/model/seasons.hpp"
+#include "host/scales/scales.hpp"
 
 namespace svpf::detail {
 
@@ -22,7 +22,7 @@ struct Cursor {
   bool resample_due = false;
   bool jitter_due = false;
   bool has_covariance = false;  ///< the cloud knows that of theta as it now stands
-  Seasons seasons{};
+  Scaler scales{};
 };
 
 /// A step, the cursor after it and, once it has run, its moments.
@@ -54,14 +54,14 @@ class Stepper {
   [[nodiscard]] std::optional<std::uint32_t> steps() const {
     return state_.has_cloud ? std::optional(state_.cursor.index) : std::nullopt;
   }
-  [[nodiscard]] const Seasons& seasons() const { return state_.cursor.seasons; }
+  [[nodiscard]] const Scaler& scales() const { return state_.cursor.scales; }
 
   // These give the new cloud's moments.
   Moments start_from_prior();
   Moments replace_cloud(const NewCloud& cloud);
 
-  /// Passes an observation of the warm-up, and returns it in the filter's units.
-  Datum<double> skip(const Dated& observation, double tick);
+  /// Passes the observations of the warm-up, and returns them in the filter's units.
+  std::vector<Datum<double>> skip(std::span<const Dated> observations, double tick);
   /// Sets going steps for some of the first observations, on the guess that none will need the
   /// host. One that leaves less than `least_share` of the particles is the last to run.
   void queue(std::span<const Dated> observations, double least_share);

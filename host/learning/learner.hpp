@@ -4,7 +4,7 @@
 
 #include "host/backends/cloud.hpp"
 #include "host/learning/refresh.hpp"
-#include "host/text/dates.hpp"
+#include "host/scales/scales.hpp"
 
 namespace svpf::detail {
 
@@ -94,11 +94,11 @@ class Learner {
 /// The size of the warm-up's observations.
 struct WarmUpScale {
   Units units;
-  double tick = 0;                    ///< the smallest that is not zero
-  std::vector<std::string> extremes;  ///< the times of returns that are far larger than the rest
+  double tick = 0;  ///< the smallest that is not zero
 
   /// Throws InputError if all are zero, or one is out of range.
-  static WarmUpScale of(const Binding& model, std::span<const Dated> observations);
+  static WarmUpScale of(const Binding& model, std::span<const Dated> observations,
+                        std::span<const Scale> scales);
 };
 
 }  // namespace svpf::detail

@@ -11,30 +11,26 @@
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
-namespace {
 
-/// In the warm-up, a return this many times the median size is worth a warning.
-constexpr double kExtreme = 50;
-
-}  // namespace
-
-WarmUpScale WarmUpScale::of(const Binding& model, std::span<const Dated> observations) {
+WarmUpScale WarmUpScale::of(const Binding& model, std::span<const Dated> observations,
+                            std::span<const Scale> scales) {
   std::vector<std::pair<double, const Observation*>> sizes;
   double numbers = 0;
-  for (const Observation& observation : observations) {
-    const Datum<double> datum = datum_of(observation);
+  for (std::size_t t = 0; t < observations.size(); ++t) {
+    const Datum<double> datum = scales[t].stale ? Datum<double>() : datum_of(observations[t]);
     numbers += std::popcount(datum.seen);
     for (const double y : datum.y) {
       if (y != 0) {
-        sizes.emplace_back(std::abs(y), &observation);
+        sizes.emplace_back(std::abs(y) / scales[t].length, &observations[t]);
       }
     }
   }
-  if (sizes.empty()) {
+  const bool stale = std::ranges::any_of(scales, &Scale::stale);
+  if (sizes.size() <= (stale ? 1 : 0)) {
     throw InputError(message(
-        "the series has no variation to learn from: its first {} returns, up to {}, are all zero. "
-        "Check the column, start later with <from>, or lengthen <warmup>",
-        numbers, observations.back().time));
+        "the series has no variation to learn from: its {} returns, up to {}, are all zero, or "
+        "all alike but for one. Check the column",
+        observations.size(), observations.back().time));
   }
   std::sort(sizes.begin(), sizes.end());
   const auto [largest, where] = sizes.back();
@@ -46,15 +42,8 @@ WarmUpScale WarmUpScale::of(const Binding& model, std::span<const Dated> observa
   for (const auto& entry : sizes) {
     squares += square(entry.first / largest);
   }
-  WarmUpScale scale{Units::of(model, 2 * std::log(largest) + std::log(squares / numbers)),
-                    sizes.front().first};
-  for (const Observation& observation : observations) {
-    if (model.volatility &&
-        std::abs(observation.y) > kExtreme * sizes[(sizes.size() - 1) / 2].first) {
-      scale.extremes.push_back(observation.time);
-    }
-  }
-  return scale;
+  return {Units::of(model, 2 * std::log(largest) + std::log(squares / numbers)),
+          sizes.front().first};
 }
 
 Lesson Learner::warm_up(std::span<const Datum<double>> data) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/model/parameter_space.hpp"
+#include "host/model/scaling.hpp"
 
 namespace svpf::detail {
 
@@ -12,6 +13,7 @@ struct Problem {
   ParameterSpace space{*model, options, units};
 
   [[nodiscard]] bool learns() const { return !space.free().empty(); }
+  [[nodiscard]] Scaling scaling() const { return Scaling::of(*model, options.seasonal); }
   [[nodiscard]] bool forecasts_each_step() const {
     return model->forecasts && options.risk.each_step;
   }

@@ -4,6 +4,7 @@
 
 #include "host/filter/engine.hpp"
 #include "host/io/checkpoint/files.hpp"
+#include "host/io/input/doubts.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -27,7 +28,7 @@ Filter Session::open(const Settings& settings) {
 
 Settings Session::settings() const {
   Settings own{seen_.options, filter_.model_name(), filter_.options()};
-  own.options.risk = Access::engine(filter_).reporter().risk_options();
+  own.options.risk = Access::engine(filter_).risk_options();
   return own;
 }
 
@@ -37,7 +38,9 @@ bool Session::suits(const Settings& wanted) const {
     own.options.risk.periods_per_year = kByDates;
   }
   return wanted.model == own.model && wanted.options == own.options &&
-         wanted.input.demean == own.input.demean && wanted.input.drop_stale == own.input.drop_stale;
+         wanted.input.demean == own.input.demean &&
+         wanted.input.drop_stale == own.input.drop_stale &&
+         wanted.input.simple_returns == own.input.simple_returns;
 }
 
 bool Session::knows(const Format& format) const {
@@ -110,7 +113,11 @@ std::span<const Row> Session::take(std::span<const Row> rows, const Filter::Sink
   const auto stops = [&] { return output_error_ || stop(); };
   seen_.take_back(returns.size() -
                   Access::engine(filter_).update(returns, writing(sink, true), stops));
-  return rows.subspan(seen_.rows.size() - before);
+  rows = rows.subspan(seen_.rows.size() - before);
+  if (live && rows.empty()) {  // Its reader is waiting.
+    files_.publish();
+  }
+  return rows;
 }
 
 Filter::Sink Session::writing(const Filter::Sink& sink, bool writes) {
@@ -128,6 +135,17 @@ Filter::Sink Session::writing(const Filter::Sink& sink, bool writes) {
     }
     sink(estimate);
   };
+}
+
+std::vector<Message> Session::warnings() const {
+  std::vector<Message> found = doubts_about(seen_);
+  const std::size_t doubts = found.size();
+  for (const Message& warning : Access::engine(filter_).warnings()) {
+    if (!explained_by(std::span(found).first(doubts), warning)) {
+      found.push_back(warning);
+    }
+  }
+  return found;
 }
 
 std::string Session::checkpoint() const {

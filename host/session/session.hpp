@@ -38,6 +38,12 @@ class Session {
   /// left for the run that resumes it.
   void finish(const Filter::Sink& sink);
 
+  /// After an error: the rows so far stand.
+  void abandon() { files_.publish(); }
+
+  /// Those about the rows seen and about the filter, so far. It may be called after an error.
+  [[nodiscard]] std::vector<Message> warnings() const;
+  [[nodiscard]] bool continued_rows() const { return files_.continued(); }
   /// A live session whose reader has gone away stops between two steps, so that it can be saved.
   [[nodiscard]] std::exception_ptr output_error() const { return output_error_; }
   [[nodiscard]] Filter& filter() { return filter_; }

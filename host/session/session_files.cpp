@@ -43,7 +43,9 @@ OldRows read_old_rows(const std::string& path, const std::string& header,
   }
   // An earlier release's rows lack the last columns.
   const bool alike =
-      line + "\n" == header || (line.ends_with(",event") && header.starts_with(line));
+      line + "\n" == header ||
+      (line.find(",event") != std::string::npos && header.starts_with(line + ",") &&
+       (line.ends_with(",event") || header.compare(line.size(), 8, ",breach_") == 0));
   old.columns = std::ranges::count(line, ',') + 1;
   while (std::getline(file, line) && !file.eof()) {  // A kill may have left half a row.
     old.first = old.first.empty() ? line : old.first;
@@ -64,6 +66,11 @@ bool begins_by(const Estimate& first, const std::string& old_row) {
   }
   const std::string row = step_row(first);
   return old_row.starts_with(row.substr(0, row.find(',', row.find(',') + 1) + 1));
+}
+
+bool comes_before(const std::string& time, const std::string& other) {
+  return stamp_of(time).dated() ? stamp_of(time).universal() < stamp_of(other).universal()
+                                : std::pair(time.size(), time) < std::pair(other.size(), other);
 }
 
 /// Whether these rows hold all that the checkpoint at `path` has seen.
@@ -139,9 +146,21 @@ void SessionFiles::open_rows(const Estimate* first) {
   const bool keeps_start = old.kept || (first != nullptr && begins_by(*first, old.first));
   if (!old.first.empty() && !(keeps_start && (old.last_time == after_ || reaches(old.last_time)))) {
     keep(path);
+    if (!old.kept && !after_.empty() && comes_before(old.last_time, after_)) {
+      notices.push_back(message(
+          "Its rows end at {}, and the checkpoint at {}. The rows between them are not in either "
+          "file; to have them all, run again without <resume>.",
+          old.last_time, after_));
+    }
+  } else if (!old.kept && !old.first.empty() && Draft::possible(path)) {
+    replaces_until_ = old.last_time;
+    rows_.emplace(draft_.emplace(path).name());
+    rows_->write(header_);
+    return;
   }
   if (old.kept) {
     fs::resize_file(path, *old.kept);
+    continued_ = true;
     spare_columns_ = std::ranges::count(header_, ',') + 1 - old.columns;
   }
   rows_.emplace(path, old.kept.has_value());
@@ -162,14 +181,33 @@ void SessionFiles::write(const Estimate& estimate) {
     row.replace(row.rfind(','), std::string::npos, "\n");
   }
   rows_->write(row);
+  if (!replaces_until_.empty() && !comes_before(estimate.time, replaces_until_)) {
+    replaces_until_.clear();
+  }
+}
+
+void SessionFiles::publish() {
+  if (!draft_) {
+    return;
+  }
+  if (!replaces_until_.empty()) {
+    keep(paths.output);
+  }
+  rows_->sync();
+  draft_->publish();
+  draft_.reset();
 }
 
 void SessionFiles::save(std::string_view checkpoint) {
   if (!rows_ && !paths.output.empty()) {
     open_rows(nullptr);
   }
+  publish();
   if (paths.checkpoint.empty()) {
     return;
+  }
+  if (rows_) {
+    rows_->sync();  // A checkpoint must never be ahead of its rows.
   }
   if (std::exchange(loses_checkpoint_, false)) {
     keep(paths.checkpoint);

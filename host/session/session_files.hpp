@@ -27,6 +27,11 @@ class SessionFiles {
   void expect(const Filter& filter, const SeenRows& seen, std::span<const Row> fresh);
 
   void write(const Estimate& estimate);
+  /// New rows that are to replace old ones go to a draft, so that a kill loses nothing. This puts
+  /// it in their place, and keeps a copy of them if it has not got as far.
+  void publish();
+  /// Whether the output holds an earlier run's rows before this one's.
+  [[nodiscard]] bool continued() const { return continued_; }
   /// Opens the output if no row has, and writes the checkpoint if there is to be one.
   void save(std::string_view checkpoint);
 
@@ -45,6 +50,9 @@ class SessionFiles {
   std::size_t last_count_ = 0;  ///< the most returns that it can hold, the earlier ones included
   std::ptrdiff_t spare_columns_ = 0;  ///< that the file which it continues does not have
   bool loses_checkpoint_ = false;
+  bool continued_ = false;
+  std::string replaces_until_;  ///< the time of the last old row, until the draft has passed it
+  std::optional<Draft> draft_;
   std::optional<TextFile> rows_;
 };
 

@@ -19,19 +19,20 @@ namespace calendar = std::chrono;
 
 constexpr std::int64_t kMinute = 60'000'000;
 
-/// How each month's name starts, in English, German, French, Spanish, Italian, Portuguese, Dutch.
+/// How each month's name starts, in English, German, French, Spanish, Italian, Portuguese, Dutch
+/// and the Scandinavian languages.
 constexpr std::array kMonths{" jan ene gen jän "sv,
                              " feb fév fev "sv,
                              " mar mär mrz mrt maa "sv,
                              " apr avr abr "sv,
-                             " may mai mag mei "sv,
+                             " may mai mag mei maj "sv,
                              " jun juin giu "sv,
                              " jul juil lug "sv,
                              " aug aoû aou ago "sv,
                              " sep set "sv,
                              " oct okt ott out "sv,
                              " nov "sv,
-                             " dec dez déc dic "sv};
+                             " dec dez déc dic des "sv};
 
 int month_named(std::string_view word) {
   const std::string name = lower(word);
@@ -325,6 +326,9 @@ std::optional<DateReadings> parse_date(std::string_view cell) {
   if (cell.size() < 4 || cell.size() > 64) {
     return std::nullopt;
   }
+  if (cell.size() == 21 && cell[10] == '/' && iso_day(cell.substr(11)) != Stamp::kNoDay) {
+    return parse_date(cell.substr(0, 10));  // a period, from its first day to its last
+  }
   const std::size_t colon = cell.find(':');
   if (colon == 4 && cell.size() == 7 && cell[5] == 'Q') {
     return parse_date(fmt::format("{}{}", cell.substr(0, 4), cell.substr(5)));
@@ -356,18 +360,19 @@ std::optional<DateReadings> parse_date(std::string_view cell) {
   return date;
 }
 
-Stamp stamp_of(std::string_view label) {
-  const std::optional<DateReadings> date = parse_date(label);
-  return date && date->days == every_order(date->days[0]) ? date->in(DateOrder::ymd) : Stamp();
-}
-
-std::vector<Dated> with_dates(std::span<const Observation> observations) {
-  std::vector<Dated> all;
-  all.reserve(observations.size());
-  for (const Observation& observation : observations) {
-    all.push_back({observation, stamp_of(observation.time)});
+const char* other_calendar(std::string_view cell, bool invalid) {
+  const std::optional<Parts> parts = parts_of(cell.substr(0, cell.find(' ')));
+  if (!parts || parts->count != 3 || parts->figures[1].digits > 2 || parts->figures[1].value > 12) {
+    return nullptr;
   }
-  return all;
+  const auto [year, day] = parts->figures[0].digits > 2
+                               ? std::pair{parts->figures[0], parts->figures[2]}
+                               : std::pair{parts->figures[2], parts->figures[0]};
+  return day.digits > 2 || day.value > 31                            ? nullptr
+         : year.digits == 3 && year.value >= 100 && year.value < 200 ? "Taiwanese (ROC, or Minguo)"
+         : year.value >= 1340 && year.value < 1500 ? "Persian (Jalali) or Islamic (Hijri)"
+         : invalid && year.value >= 2500 && year.value < 2650 ? "Thai (Buddhist)"
+                                                              : nullptr;
 }
 
 std::optional<DateReadings> parse_numeric_date(std::string_view cell, DateCoding coding) {
@@ -406,28 +411,6 @@ std::optional<DateReadings> parse_numeric_date(std::string_view cell, DateCoding
     }
   }
   return std::nullopt;
-}
-
-std::string Stamp::iso() const {
-  std::string text;
-  if (day != kNoDay) {
-    const calendar::year_month_day date{calendar::sys_days(calendar::days(day))};
-    text = fmt::format("{:04}-{:02}-{:02}{}", static_cast<int>(date.year()),
-                       static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()),
-                       clock.present ? " " : "");
-  }
-  if (clock.present) {
-    const std::int64_t seconds = clock.microseconds / 1'000'000;
-    text += fmt::format("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
-  }
-  if (clock.microseconds % 1'000'000 != 0) {
-    text += fmt::format(".{:06}", clock.microseconds % 1'000'000);
-  }
-  if (clock.has_offset) {
-    const int minutes = std::abs(clock.offset);
-    text += fmt::format("{}{:02}:{:02}", clock.offset < 0 ? '-' : '+', minutes / 60, minutes % 60);
-  }
-  return text;
 }
 
 }  // namespace svpf::detail

@@ -58,6 +58,10 @@ struct DateReadings {
 /// or a week stands for its first day.
 std::optional<DateReadings> parse_date(std::string_view cell);
 
+/// The name of the calendar, other than the Gregorian, that a date seems to be of; else null. Some
+/// show only by a day that is `invalid`.
+const char* other_calendar(std::string_view cell, bool invalid = false);
+
 /// The moment that a label names. It is not `dated` unless the label can be read in only one way.
 Stamp stamp_of(std::string_view label);
 

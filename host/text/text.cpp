@@ -57,6 +57,14 @@ std::string printable(std::string_view text) {
   return length < text.size() ? result + "..." : result;
 }
 
+std::string undoubled(std::string_view cell) {
+  std::string text(cell);
+  for (std::size_t at = 0; (at = text.find("\"\"", at)) != std::string::npos;) {
+    text.erase(at++, 1);
+  }
+  return text;
+}
+
 bool split(std::string_view line, char separator, std::vector<std::string_view>& cells) {
   cells.clear();
   line = separator == ' ' ? trim(line) : line;

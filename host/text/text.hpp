@@ -21,6 +21,9 @@ std::string lower(std::string_view text);
 /// A user's text, cut short and rid of control characters, for a message.
 std::string printable(std::string_view text);
 
+/// The text of a cell that stood in quotes, where each of its own was doubled.
+std::string undoubled(std::string_view cell);
+
 inline constexpr char kNoSeparator = '\n';
 
 /// Splits a line into trimmed, unquoted cells. A run of spaces is one separator.

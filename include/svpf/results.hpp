@@ -57,6 +57,8 @@ struct Events {
   bool resample = false;  ///< this step's weights led to resampling
   bool collapse = false;  ///< few particles could explain the observation
   bool refresh = false;   ///< the cloud was drawn again from the posterior
+  bool stale = false;     ///< the price did not move for want of a trade, so `missing` is set too
+  bool span = false;      ///< the return counts as several periods
 };
 
 /// What the filter knows after one observation.
@@ -74,6 +76,8 @@ struct Estimate {
   std::optional<double> pit{};
   std::optional<double> residual{};       ///< y less its predictive mean, in predictive sds
   std::vector<CredibleInterval> bands{};  ///< of the parameters, at `RiskOptions::band`
+  /// For each level, 1 if this loss passed the value at risk of the estimate before; else 0.
+  std::vector<int> breaches{};
 };
 
 /// The state at one time, given all the data.
@@ -124,6 +128,7 @@ struct Summary {
   std::optional<double> log_likelihood_se{};
   double periods_per_year = 252;   ///< by which the last volatility was annualised
   std::optional<Checks> checks{};  ///< once there are 50 pits
+  std::uint64_t stale = 0;         ///< of the observations, those that counted as missing
 };
 
 }  // namespace svpf

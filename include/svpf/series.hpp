@@ -35,6 +35,9 @@ struct InputOptions {
   bool drop_stale = false;                     ///< leave out rows that repeat the price before
   /// ISO dates or times whose returns become missing. Without dates, the returns' numbers from 1.
   std::vector<std::string> skip{};
+  /// The values are simple returns r, as fractions or with a percent sign, to become 100 log(1 +
+  /// r).
+  bool simple_returns = false;
 };
 
 struct Series {

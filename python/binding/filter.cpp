@@ -71,8 +71,14 @@ class BoundFilter {
                           std::exchange(times_, {}), std::exchange(events_, {}));
   }
 
-  [[nodiscard]] nb::object summary(int horizon) const {
-    return fields_from([&](Unlocked& /*unlocked*/) { return RunSummary::of(filter_, horizon); });
+  [[nodiscard]] nb::object summary(int horizon, bool log_percent) const {
+    return fields_from([&](Unlocked& /*unlocked*/) {
+      return RunSummary::of(filter_, horizon, {.log_percent = log_percent});
+    });
+  }
+
+  [[nodiscard]] std::vector<std::string> warnings() const {
+    return worded(Access::engine(filter_).warnings());
   }
 
   [[nodiscard]] Frame smooth(const SeenRows& input) const {
@@ -107,7 +113,12 @@ class BoundFilter {
   [[nodiscard]] std::size_t taken() const { return Access::engine(filter_).taken(); }
   /// Of the returns so far; 0 if they are too few.
   [[nodiscard]] double typical_size() const {
-    const Calendar::Sizes& sizes = Access::engine(filter_).reporter().calendar().others;
+    const Engine& engine = Access::engine(filter_);
+    Calendar::Sizes sizes = engine.reporter().calendar().others;
+    for (const Observation& held : engine.pending()) {
+      sizes = std::abs(held.y) > 0 ? Calendar::Sizes{sizes.count + 1, sizes.sum + std::abs(held.y)}
+                                   : sizes;
+    }
     return sizes.count >= 5 ? sizes.mean() : 0;
   }
   [[nodiscard]] bool started() const { return filter_.started(); }
@@ -119,7 +130,11 @@ class BoundFilter {
     const std::string& date = engine.reporter().calendar().last_date;
     const std::string& last = date.empty() ? engine.last_time() : date;
     const Stamp reached = stamp_of(last);
-    if (first.stamp.dated() && reached.dated() && first.stamp.universal() <= reached.universal()) {
+    // A time without a zone can be compared only as a local one.
+    const bool zoned = first.stamp.clock.has_offset && reached.clock.has_offset;
+    if (first.stamp.dated() && reached.dated() &&
+        (zoned ? first.stamp.universal() <= reached.universal()
+               : first.stamp.local() <= reached.local())) {
       throw InputError(
           message("the filter has reached {}, and these returns begin at {}; give only later ones",
                   last, first.time));
@@ -172,6 +187,7 @@ void bind_filter(nb::module_& module) {
       .def("finish", &BoundFilter::finish)
       .def("take_rows", &BoundFilter::take_rows)
       .def("summary", &BoundFilter::summary)
+      .def("warnings", &BoundFilter::warnings)
       .def("smooth", &BoundFilter::smooth)
       .def("draws", &BoundFilter::draws)
       .def("paths", &BoundFilter::paths)

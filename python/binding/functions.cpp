@@ -5,6 +5,7 @@
 #include "host/filter/policy.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/checkpoint/files.hpp"
+#include "host/io/output/tail_summary.hpp"
 #include "host/model/builtin_models.hpp"
 #include "host/model/parameter_space.hpp"
 #include "host/text/names.hpp"
@@ -98,6 +99,7 @@ void bind_functions(nb::module_& module) {
       .def("rank", [](const std::vector<Predictions>& all,
                       const Times& times) { return fields_of(rank(all, times)); })
       .def("tail", stationary_tail)
+      .def("describe_loss", describe_loss)
       .def("simulate", simulate_series)
       .def("check_filter", check_filter)
       .def("check_tail",

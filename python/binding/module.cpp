@@ -15,6 +15,9 @@ std::string as_keyword(const Message::Part& option) {
                                                    {"priors", "prior"},
                                                    {"jitter_intercept", "jitter=\"alpha\""}};
   const std::string keyword = renamed.contains(name) ? renamed.at(name) : name;
+  if (name == "simple_returns") {
+    return "`simple_returns=True`";
+  }
   if (value.empty()) {
     return "`" + keyword + "`";
   }

@@ -1,8 +1,9 @@
 // From a user's file, array or index to returns and their dates.
 #include "svpf/series.hpp"
 
-#include "host/io/input/conventions.hpp"
+#include "host/io/input/columns.hpp"
 #include "host/io/input/doubts.hpp"
+#include "host/io/input/labels.hpp"
 #include "host/text/message.hpp"
 #include "python/binding/module.hpp"
 
@@ -34,40 +35,27 @@ std::string as_remedy(const Message::Part& option) {
 }
 
 /// The values as rows, their returns as the command makes them, and the warnings.
-nb::tuple to_returns(const Numbers& values, const Times& times, bool prices, bool demean) {
+nb::tuple to_returns(const Numbers& values, const Times& times, bool prices, bool demean,
+                     bool simple) {
   std::vector<Row> rows(values.size());
   for (std::size_t t = 0; t < rows.size(); ++t) {
     rows[t] = {times.empty() ? Stamp() : stamp_of(times.at(t)), values(t)};
   }
-  SeenRows input{.options = {.demean = demean}};
+  SeenRows input{.options = {.demean = demean, .simple_returns = simple}};
   input.open({.dated = !times.empty(), .kind = prices ? SeriesKind::prices : SeriesKind::returns},
              rows);
+  input.check(rows);
   input.rows = std::move(rows);
   return nb::make_tuple(input, values_of(input.observations()),
                         texts(doubts_and_gaps(input), as_remedy));
 }
 
-/// Labels in ISO 8601, or none unless each is a date and they show the order of day and month.
-Times to_dates(const Times& labels) {
-  std::vector<RawRow> rows;
-  for (const std::string& label : labels) {
-    const auto date =
-        label.size() == 8 && parse_compact(label) ? parse_compact(label) : parse_date(label);
-    if (!date) {
-      return {};
-    }
-    rows.push_back({.date = *date, .line = static_cast<std::uint32_t>(rows.size() + 1)});
-  }
-  try {
-    const DateOrder order = judge_date_order(rows);
-    Times times;
-    for (const RawRow& row : rows) {
-      times.push_back(row.date.in(order).iso());
-    }
-    return times;
-  } catch (const InputError&) {
-    return {};
-  }
+/// The labels in ISO 8601, or none; and then why, if they look like time.
+std::pair<Times, std::string> to_dates(const Times& labels, const std::string& name) {
+  const auto [stamps, doubt] = dates_of_labels(labels, name);
+  Times times(stamps.size());
+  std::ranges::transform(stamps, times.begin(), &Stamp::iso);
+  return {times, doubt};
 }
 
 /// The column's name, the times, the returns and the warnings.
@@ -86,7 +74,10 @@ nb::tuple read_returns(const std::string& path, const InputOptions& options) {
 
 void bind_series(nb::module_& module) {
   const nb::class_<SeenRows> opaque(module, "Rows");
-  module.def("to_returns", to_returns).def("to_dates", to_dates).def("read", read_returns);
+  module.def("to_returns", to_returns)
+      .def("to_dates", to_dates)
+      .def("read", read_returns)
+      .def("is_date_name", [](const std::string& name) { return names_time(name); });
 }
 
 }  // namespace svpf::python

@@ -10,8 +10,9 @@ from svpf._choice import Choice, choose
 from svpf._filter import Filter, filter
 from svpf._fit import Fit, fit
 from svpf._many import Batch, filter_many
+from svpf._read import read
 from svpf._results import Result, Summary
-from svpf._series import read, simulate
+from svpf._series import simulate
 from svpf._tail import Tail, tail
 
 __all__ = [

@@ -57,6 +57,7 @@ def choose(
     *,
     prices: bool = False,
     demean: bool = False,
+    simple_returns: bool = False,
     horizon: int = 1,
     draws: int = 4000,
     paths: int = 0,
@@ -79,7 +80,7 @@ def choose(
         raise TypeError(f"give `models` as a list, like [{models!r}, 'sv2']")
     names = _core.volatility_names() if models is None else list(map(str, models))
     requests = _core.requests_for(names, request)
-    data = to_returns(returns, prices, demean)
+    data = to_returns(returns, prices, demean, simple_returns)
     results = {}
     for each in requests:
         try:

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, Unpack
 
@@ -11,16 +11,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
+from svpf._dates import time_index
 from svpf._messages import progress_bar, warn
 from svpf._options import Backend, FilterOptions, with_help
 from svpf._request import count, options_in, to_request
 from svpf._results import Result, Summary, summary_fields
-from svpf._series import Path, Returns, time_index, to_returns
+from svpf._series import Path, Returns, to_returns
 from svpf._tables import to_frame
 
 _HARDWARE = ("backend", "threads", "device")
 # A rise this many times the usual size of a return is more likely a price.
 _PRICE_SIZE = 30
+# A Filter keeps its latest rows for the charts of its summary, and joins them now and then.
+_ROWS_KEPT = 100_000
+_PIECES = 250
 
 
 @dataclass
@@ -39,9 +43,10 @@ class Wanted:
         self.draws = count("draws", self.draws, 0, 10_000_000)
         self.paths = count("paths", self.paths, 0, 100_000)
 
-    def fields(self, core: _core.Filter, warnings: Sequence[str] = ()) -> dict[str, Any]:
+    def fields(self, core: _core.Filter, data: Returns | None = None) -> dict[str, Any]:
         """Those of a `Summary`."""
-        return summary_fields(core.summary(self.horizon), warnings) | {
+        found = core.summary(self.horizon, bool(data and data.log_percent))
+        return summary_fields(found, data.warnings if data else []) | {
             "draws": to_frame(core.draws(self.draws)).rename_axis("draw") if self.draws else None,
             "paths": to_frame(core.paths(self.horizon, self.paths)) if self.paths else None,
         }
@@ -53,6 +58,7 @@ def filter(
     *,
     prices: bool = False,
     demean: bool = False,
+    simple_returns: bool = False,
     horizon: int = 1,
     draws: int = 4000,
     paths: int = 0,
@@ -67,7 +73,7 @@ def filter(
     """
     request = to_request(options)
     wanted = Wanted(horizon, draws, paths, smooth)
-    result = run(request, to_returns(returns, prices, demean), wanted, progress)
+    result = run(request, to_returns(returns, prices, demean, simple_returns), wanted, progress)
     warn(result.warnings)
     return result
 
@@ -88,6 +94,7 @@ class Filter:
         self._core = core
         self._hardware = {name: options.get(name) for name in _HARDWARE}
         self._lock = threading.Lock()
+        self._history: list[pd.DataFrame] = []
 
     def update(self, y: ArrayLike, *, progress: bool | None = None) -> pd.DataFrame:
         """Take one return or several, and give their rows, by date or else by count from 1.
@@ -100,8 +107,14 @@ class Filter:
             doubts = _prices_among(data, self._core.typical_size)
             feed(self._core, data, progress)
             steps = take_steps(self._core)
+            self._remember(steps)
         warn(doubts)
         return steps.set_axis(time_index(list(steps.index)))
+
+    def _remember(self, steps: pd.DataFrame) -> None:
+        self._history += [steps] if len(steps) else []
+        if len(self._history) > _PIECES:
+            self._history = [pd.concat(self._history).iloc[-_ROWS_KEPT:]]
 
     @property
     def count(self) -> int:
@@ -114,7 +127,10 @@ class Filter:
         """The estimates and forecasts now. Inside the warm-up they are provisional."""
         wanted = Wanted(horizon, draws, paths)
         with self._lock:
-            summary = Summary(**wanted.fields(self._started()))
+            core = self._started()
+            rows = self._history if core is self._core else [take_steps(core)]
+            steps = pd.concat(rows) if rows else None
+            summary = Summary(**wanted.fields(core) | {"_steps": steps})
         warn(summary.warnings)
         return summary
 
@@ -153,13 +169,15 @@ class Filter:
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
-            return {"checkpoint": self._core.encode(), "hardware": self._hardware}
+            state = {"checkpoint": self._core.encode(), "hardware": self._hardware}
+            return state | {"history": list(self._history)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         hardware = state["hardware"]
         if isinstance(hardware, list):  # Pickles with a version 1 checkpoint hold flags.
             hardware = {flag.removeprefix("--"): text for flag, text in hardware}
         self._adopt(_core.Filter.decode(state["checkpoint"], _hardware(hardware)), hardware)
+        self._history = state.get("history", [])
 
     def __repr__(self) -> str:
         return f"<svpf.Filter after {self.count} returns>"
@@ -171,9 +189,14 @@ def _hardware(options: Mapping[str, Any]) -> _core.Hardware:
 
 def run(request: _core.Request, data: Returns, wanted: Wanted, progress: bool | None) -> Result:
     core = _core.Filter.create(request)
-    feed(core, data, progress)
-    core.finish()
-    return conclude(core, data, take_steps(core), wanted)
+    try:
+        feed(core, data, progress)
+        core.finish()
+        return conclude(core, data, take_steps(core), wanted)
+    except (RuntimeError, ValueError) as error:
+        for warning in dict.fromkeys(data.warnings + core.warnings()):  # They may name the cause.
+            error.add_note(f"Warning: {warning}")
+        raise
 
 
 def feed(core: _core.Filter, data: Returns, progress: bool | None) -> None:
@@ -193,7 +216,7 @@ def conclude(core: _core.Filter, data: Returns, steps: pd.DataFrame, wanted: Wan
     smoothed = None
     if wanted.smooth:
         smoothed = to_frame(core.smooth(data.rows)).set_axis(data.index)
-    fields = wanted.fields(core, data.warnings)
+    fields = wanted.fields(core, data)
     return Result(**fields, steps=steps.set_axis(data.index), smoothed=smoothed, _name=data.name)
 
 

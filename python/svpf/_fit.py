@@ -54,6 +54,7 @@ def fit(
     *,
     prices: bool = False,
     demean: bool = False,
+    simple_returns: bool = False,
     profile: bool = False,
     recursive: bool = False,
     model: str = "sv",
@@ -72,7 +73,7 @@ def fit(
         particles: Of that filter; only a recursive fit has any.
     """
     request = to_request({"particles": 20_000} | options_in(locals()))
-    data = to_returns(returns, prices, demean)
+    data = to_returns(returns, prices, demean, simple_returns)
     found = _core.fit(request, data.rows, bool(profile), bool(recursive))
     points = [(name, *point) for name, curve in found["profile"].items() for point in curve]
     found["warnings"] = data.warnings + found["warnings"]

@@ -88,6 +88,7 @@ def filter_many(
     checkpoints: Path | None = None,
     prices: bool = False,
     demean: bool = False,
+    simple_returns: bool = False,
     horizon: int = 1,
     draws: int = 4000,
     paths: int = 0,

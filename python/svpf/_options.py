@@ -47,6 +47,7 @@ class FilterOptions(ChoiceOptions, total=False):
 HELP = {
     "prices": "The values are prices, to become 100 log returns.",
     "demean": "Take the mean off the returns.",
+    "simple_returns": "The values are simple returns r, to become 100 log(1 + r).",
     "horizon": "Also forecast each period up to this many ahead, in `term_structure`.",
     "draws": "How many posterior draws to keep, in `draws`.",
     "paths": "How many paths to simulate up to `horizon`, in `paths`.",

@@ -143,6 +143,7 @@ _MEMBERS: dict[str, tuple[str, Callable[[str, Any], object]]] = {
     "where": ("input.where", _where),
     "drop_stale": ("input.drop_stale", _switch),
     "skip": ("input.skip", _texts),
+    "simple_returns": ("input.simple_returns", _switch),
 }
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 import pandas as pd
 
 from svpf import _core
+from svpf._dates import time_index
 from svpf._series import Path
 from svpf._tables import from_frame
 
@@ -95,6 +96,14 @@ class Summary(Displayed):
     """The volatility and the risk at each number of `periods` ahead, if `horizon` was over 1."""
     paths: pd.DataFrame | MaybeNone = field(default=None, kw_only=True)
     """If asked for: the columns `path`, `step`, `y`, `x`, `cumulative` and `volatility`."""
+    stale: int | MaybeNone = field(default=None, kw_only=True)
+    """How many returns were taken as periods without a trade."""
+    time: str | MaybeNone = field(default=None, kw_only=True)
+    """The date, or the count, of the return that these estimates follow."""
+    fall: dict[str, float] | MaybeNone = field(default=None, kw_only=True)
+    """The losses of `forecast` as falls in percent, for prices and simple returns."""
+    horizon_fall: dict[str, float] | MaybeNone = field(default=None, kw_only=True)
+    _steps: pd.DataFrame | None = field(default=None, kw_only=True, repr=False)
 
     @property
     def _learned(self) -> list[str]:
@@ -114,20 +123,6 @@ class Summary(Displayed):
             return arviz.from_dict(posterior=posterior)
         return arviz.from_dict({"posterior": posterior})
 
-    def _lines(self) -> Iterable[tuple[str, str]]:
-        return self._text
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Result(Summary):
-    """A whole series, filtered."""
-
-    steps: pd.DataFrame
-    """One row for each return, on the input's index, with the columns of the command's output."""
-    smoothed: pd.DataFrame | MaybeNone
-    """The volatility at each time given all the data, if `smooth` was set."""
-    _name: str = field(default="", kw_only=True, repr=False)
-
     def plot(
         self,
         charts: str | Sequence[str] | None = None,
@@ -144,25 +139,49 @@ class Result(Summary):
         """
         from svpf._plot import Tables, plot_result  # Matplotlib is slow to import.
 
-        tables = Tables(
-            self.steps, self.smoothed, self.term_structure, list(self.parameters), self._learned
-        )
+        tables = Tables(*self._tables(), self.term_structure, list(self.parameters), self._learned)
         return plot_result(tables, charts, ax)
 
     def report(self, path: Path) -> None:
         """Write the command's report: one HTML page, with no scripts or outside files."""
+        steps, smoothed = self._tables()
         page = _core.Report()
-        page.title = self._name or "Returns"
+        page.title = getattr(self, "_name", "") or "Returns"
         page.lines, page.warnings = self._text, self.warnings
         page.learned, page.states = self._learned, list(self.states or ["x"])
         page.band = self.band or 0
-        page.times = [str(time).removesuffix(" 00:00:00") for time in self.steps.index]
-        page.events = list(self.steps["event"])
-        page.steps, page.smoothed = from_frame(self.steps), from_frame(self.smoothed)
+        page.times = [str(time).removesuffix(" 00:00:00") for time in steps.index]
+        page.events = list(steps["event"])
+        page.steps, page.smoothed = from_frame(steps), from_frame(smoothed)
         page.draws = from_frame(self.draws)
         if self.term_structure is not None:
             page.term = from_frame(self.term_structure.reset_index())
         _core.write_file(os.fspath(path), page.html().encode(), False)
+
+    def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        """The rows to draw, and the smoothed ones."""
+        if self._steps is None:
+            raise ValueError(
+                "there are no rows to draw, since a checkpoint holds none; call `update` first"
+            )
+        return self._steps.set_axis(time_index(list(self._steps.index))), None
+
+    def _lines(self) -> Iterable[tuple[str, str]]:
+        return self._text
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Summary):
+    """A whole series, filtered."""
+
+    steps: pd.DataFrame
+    """One row for each return, on the input's index, with the columns of the command's output."""
+    smoothed: pd.DataFrame | MaybeNone
+    """The volatility at each time given all the data, if `smooth` was set."""
+    _name: str = field(default="", kw_only=True, repr=False)
+
+    def _tables(self) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+        return self.steps, self.smoothed
 
 
 def own_fields(kind: Any, found: dict[str, Any]) -> dict[str, Any]:

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from svpf import _core
+from svpf._dates import time_index
 from svpf._filter import Wanted, conclude, take_steps
 from svpf._results import Result
-from svpf._series import Returns, time_index
+from svpf._series import Returns
 
 
 def run_stored(

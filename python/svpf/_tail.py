@@ -1,7 +1,7 @@
 """The probability of a rare loss."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
@@ -33,10 +33,12 @@ class Tail(Displayed):
     warnings: list[str]
     paths: pd.DataFrame | MaybeNone
     """If asked for: the columns `path`, `step`, `y`, `x` and `cumulative`."""
+    _log_percent: bool = field(default=False, kw_only=True, repr=False)
 
     def _lines(self) -> Iterator[tuple[str, str]]:
         low, high = self.confidence_interval
-        yield "Event", f"a cumulative loss of {self.loss:g} or more within {self.horizon} periods"
+        loss = _core.describe_loss(self.loss, self._log_percent)
+        yield "Event", f"{loss} within {self.horizon} periods"
         yield "Probability", f"{self.probability:.3e} (95% interval {low:.3e} to {high:.3e})"
 
 
@@ -52,6 +54,7 @@ def tail(
     paths: int = 0,
     prices: bool = False,
     demean: bool = False,
+    simple_returns: bool = False,
     progress: bool | None = None,
     model: str | None = None,
     fixed: Mapping[str, float] | None = None,
@@ -89,8 +92,8 @@ def tail(
     event.loss = real("loss", loss)
     event.method = choice("method", method, _core.TailMethod)
     event.paths = count("paths", paths, 0, 100_000)
-    if (prices or demean) and (returns is None or isinstance(returns, Filter)):
-        raise TypeError("`prices` and `demean` need a series")
+    if (prices or demean or simple_returns) and (returns is None or isinstance(returns, Filter)):
+        raise TypeError("`prices`, `demean` and `simple_returns` need a series")
     if isinstance(returns, Filter):
         warnings, found = _from_filter(returns, event, options)
     else:
@@ -102,13 +105,14 @@ def tail(
         if returns is None:
             warnings, found = [], _core.tail(request, event)
         else:
-            data = to_returns(returns, prices, demean)
+            data = to_returns(returns, prices, demean, simple_returns)
             request.options.risk.each_step = False
             core = _core.Filter.create(request)
             feed(core, data, progress)
             core.finish()
-            warnings, found = data.warnings + core.summary(1)["warnings"], core.tail(event)
+            warnings, found = data.warnings + core.summary(1, False)["warnings"], core.tail(event)
     found |= {
+        "_log_percent": bool(prices or simple_returns),
         "horizon": event.horizon,
         "loss": event.loss,
         "confidence_interval": tuple(found["confidence_interval"]),
@@ -130,4 +134,4 @@ def _from_filter(
         core = online._started()
         event.particles = (core.options if options.get("particles") is None else given).particles
         event.seed = (core.options if options.get("seed") is None else given).seed
-        return core.summary(1)["warnings"], core.tail(event)
+        return core.summary(1, False)["warnings"], core.tail(event)

@@ -7,6 +7,7 @@
 #include "host/filter/diagnostics.hpp"
 #include "host/learning/scaled_series.hpp"
 #include "host/model/data.hpp"
+#include "host/scales/record.hpp"
 #include "host/text/message.hpp"
 #include "host/text/names.hpp"
 
@@ -116,6 +117,21 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
     throw InputError(detail::message(
         "a profile needs the exact maximum, so <profile> cannot go with <recursive>"));
   }
+  detail::check_observations(*model, data);
+  const std::vector<detail::Dated> dated = detail::with_dates(data);
+  const std::vector<detail::Scale> scales =
+      detail::scales_of(dated, detail::Scaling::of(*model, false), Options().warmup);
+  const std::vector<Observation> scaled = detail::rescaled(dated, scales);
+  data = scaled;
+  detail::ScaleRecord record;
+  double log_scales = 0;
+  for (std::size_t t = 0; t < data.size(); ++t) {
+    record.see(scales[t], detail::label(dated[t], t));
+    log_scales += std::isnan(data[t].y) ? 0 : std::log(scales[t].now);
+  }
+  if (record.stale.count == data.size() && !data.empty()) {
+    throw InputError("the series has no variation to learn from: every return is the same");
+  }
   const detail::ScaledSeries series(*model, data, true);
   const detail::ParameterSpace space(*model, {.fixed = options.fixed}, series.units);
   const auto free = static_cast<double>(space.free().size());
@@ -147,9 +163,11 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
     throw FilterError(
         "no parameter values were found that can explain the data; check them for outliers");
   }
-  result.log_likelihood = optimum.value;
-  result.aic = 2 * free - 2 * optimum.value;
-  result.bic = free * std::log(static_cast<double>(series.observations)) - 2 * optimum.value;
+  detail::advise(result, model->volatility ? record.warnings() : std::vector<Message>());
+  result.log_likelihood = optimum.value - log_scales;
+  result.aic = 2 * free - 2 * result.log_likelihood;
+  result.bic =
+      free * std::log(static_cast<double>(series.observations)) - 2 * result.log_likelihood;
   result.converged = optimum.converged;
 
   const auto value_at = [&](const Optimum& at, int k) {
@@ -169,7 +187,7 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
          {}});
     if (options.profile && se > 0) {
       for (const Optimum& point : profile(objective, optimum, space.free(), k)) {
-        result.parameters.back().profile.emplace_back(value_at(point, k), point.value);
+        result.parameters.back().profile.emplace_back(value_at(point, k), point.value - log_scales);
       }
     }
   }

@@ -130,8 +130,9 @@ Tail tail(const Filter& filter, const TailOptions& options) {
   const std::uint32_t origins = std::clamp(particles / 8, std::min(particles, 1U << 16), 1U << 20);
   const auto cloud =
       filter.draw(std::size_t{origins / detail::kReplicates + 1} * detail::kReplicates);
+  const detail::Scaler& scales = engine.stepper().scales();
   const Estimate& last = engine.reporter().last();
-  const detail::Datum<double> previous = detail::datum_of({last.y, ""});
+  const detail::Datum<double> previous = detail::datum_of({last.y / scales.latest.now, ""});
   std::vector<double> means(last.parameters.size());
   std::transform(last.parameters.begin(), last.parameters.end(), means.begin(),
                  [](const MeanSd& parameter) { return parameter.mean; });
@@ -144,9 +145,15 @@ Tail tail(const Filter& filter, const TailOptions& options) {
                        return engine.problem().model->plain->draw_next(x, p, previous, {}, z);
                      })};
   };
-  return detail::estimate({*engine.problem().model, last.states[0].mean, detail::values_of(means),
-                           0, cloud.size(), origin},
-                          options, engine.placement().hardware);
+  TailOptions scaled = options;
+  scaled.loss /= scales.stretch;
+  Tail found = detail::estimate({*engine.problem().model, last.states[0].mean,
+                                 detail::values_of(means), 0, cloud.size(), origin},
+                                scaled, engine.placement().hardware);
+  for (Simulation& path : found.paths) {
+    std::ranges::transform(path.y, path.y.begin(), [&](double y) { return y * scales.stretch; });
+  }
+  return found;
 }
 
 Tail tail(const Model& model, const ParameterValues& parameters, const TailOptions& options,

@@ -82,6 +82,24 @@ std::string keep_beside(const std::string& path) {
   return name;
 }
 
+bool Draft::possible(const std::string& path) {
+  return access(target_of(path).parent_path().c_str(), W_OK) == 0;
+}
+
+Draft::Draft(const std::string& path) : target_(target_of(path).string()) {}
+
+Draft::~Draft() {
+  unlink(name().c_str());
+}
+
+void Draft::publish() const {
+  std::error_code absent;
+  if (const fs::file_status old = fs::status(target_, absent); !absent) {
+    fs::permissions(name(), old.permissions(), absent);
+  }
+  fs::rename(name(), target_);
+}
+
 FileLock::FileLock(const std::string& path) : name_(target_of(path).string() + ".lock") {
   while ((file_ = open(name_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) >= 0) {
     if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {

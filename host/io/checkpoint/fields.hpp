@@ -24,7 +24,8 @@ void fields(auto& io, InputOptions& v) {
   io("column", v.column)("kind", v.kind)("demean", v.demean)("from", v.from)("to", v.to)(
       "encoding", v.encoding)("separator", v.separator)("decimal", v.decimal)(
       "date_order", v.date_order)("missing", v.missing)("duplicates", v.duplicates)("sort", v.sort)(
-      "where", v.where)("drop_stale", v.drop_stale)("skip", v.skip);
+      "where", v.where)("drop_stale", v.drop_stale)("skip", v.skip)("simple_returns",
+                                                                    v.simple_returns);
 }
 void fields(auto& io, Observation& v) {
   io("y", v.y)("time", v.time)("more", v.more)("inputs", v.inputs);
@@ -60,12 +61,12 @@ void fields(auto& io, Risk& v) {
 }
 void fields(auto& io, Events& v) {
   io("warmup", v.warmup)("missing", v.missing)("resample", v.resample)("collapse", v.collapse)(
-      "refresh", v.refresh);
+      "refresh", v.refresh)("stale", v.stale)("span", v.span);
 }
 void fields(auto& io, Estimate& v) {
   io("time", v.time)("y", v.y)("states", v.states)("parameters", v.parameters)("ess", v.ess)(
       "log_pred", v.log_pred)("events", v.events)("risk", v.risk)("pit", v.pit)(
-      "residual", v.residual)("bands", v.bands);
+      "residual", v.residual)("bands", v.bands)("breaches", v.breaches);
 }
 template <class Number>
 void fields(auto& io, Datum<Number>& v) {
@@ -94,10 +95,44 @@ void fields(auto& io, Calendar& v) {
   io("periods_per_year", v.periods_per_year)("spacing", v.spacing)("settled", v.settled)(
       "first_times", v.first_times)("last_date", v.last_date)("last_time", v.last_time)(
       "longest", v.longest)("openings", v.openings)("others", v.others);
+  io("weekdays", v.weekdays)("opened", v.opened)("closed", v.closed);
+  io("moved_opening", v.moved_opening)("moved_sessions", v.moved_sessions);
+}
+void fields(auto& io, Pace& v) {
+  io("periods_per_year", v.periods_per_year)("spacing", v.spacing)("settled", v.settled);
+  io("weekdays", v.weekdays)("closes", v.closes)("first", v.first)("last", v.last);
+  io("count", v.count)("waits", v.waits)("traded_days", v.traded_days)("bars", v.bars);
+  io("minutes", v.minutes);
+}
+void fields(auto& io, Repeats& v) {
+  io("value", v.value)("size", v.size)("moves", v.moves)("zeros", v.zeros)("ordinary", v.ordinary);
+  io("run", v.run)("evidence", v.evidence)("frequent", v.frequent)("small", v.small);
+  io("tick", v.tick)("at_tick", v.at_tick);
+}
+void fields(auto& io, Scale& v) {
+  io("now", v.now)("next", v.next)("typical", v.typical)("span", v.span)("length", v.length);
+  io("stale", v.stale)("coarse", v.coarse)("spanning", v.spanning)("repeats", v.repeats);
+  io("surprise", v.surprise)("usual", v.usual)("peak", v.peak)("spacing", v.spacing);
+  io("periods_per_year", v.periods_per_year)("settled", v.settled);
+}
+void fields(auto& io, Scaler& v) {  // Its seasons are a field of the cursor.
+  io("pace", v.pace)("repeats", v.repeats)("base", v.base)("stretch", v.stretch)("idle", v.idle);
+  io("absent", v.absent)("moved", v.moved)("after_missing", v.after_missing)("usual", v.usual);
+  io("peak", v.peak)("seen", v.seen)("spanning", v.spanning)("primed_by", v.primed_by);
+  io("single", v.single)("singles", v.singles)("thin", v.thin)("begun", v.begun)("latest", v.latest);
+}
+void fields(auto& io, ScaleRecord::Change& v) {
+  io("time", v.time)("from", v.from)("to", v.to);
+}
+void fields(auto& io, ScaleRecord& v) {
+  io("stale", v.stale)("coarse", v.coarse)("spanning", v.spanning)("halts", v.halts);
+  io("run_start", v.run_start)("longest_run", v.longest_run)("changes", v.changes);
+  io("periods", v.periods)("changing", v.changing);
 }
 void fields(auto& io, Cursor& v) {
   io("index", v.index)("previous", v.previous)("tick", v.tick)("resample_due", v.resample_due)(
-      "jitter_due", v.jitter_due)("surveyed", v.has_covariance)("seasons", v.seasons);
+      "jitter_due", v.jitter_due)("surveyed", v.has_covariance)("seasons", v.scales.seasons);
+  io("scales", v.scales);
 }
 void fields(auto& io, Sample& v) {
   io("datum", v.datum)("depth", v.depth);
@@ -121,6 +156,7 @@ void fields(auto& io, Diagnostics& v) {
       "invalid", v.invalid)("zeros", v.zeros)("zero_runs", v.zero_runs)("run_length", v.run_length)(
       "run_start", v.run_start)("short_warmup", v.short_warmup)("approximation_gap",
                                                                 v.approximation_gap);
+  io("absurd", v.absurd)("last_shock", v.last_shock)("since_shock", v.since_shock);
 }
 void fields(auto& io, Engine::State& v) {
   io("units", v.units);
@@ -159,7 +195,7 @@ void fields(auto& io, Row& v) {
 }
 void fields(auto& io, Format& v) {
   io("column", v.column)("index", v.index)("width", v.width)("dated", v.dated)("kind", v.kind)(
-      "decimal", v.decimal)("date_order", v.date_order);
+      "decimal", v.decimal)("date_order", v.date_order)("percent", v.percent);
 }
 void fields(auto& io, Join& v) {
   io("row", v.row)("price", v.price);

@@ -111,16 +111,23 @@ ChosenColumn choice_of(const TableLayout& layout, std::size_t k, const std::stri
   if (rank != none) {
     choice.hint = rank == returns ? SeriesKind::returns : SeriesKind::prices;
   }
+  choice.among_returns = rank == none && std::ranges::any_of(layout.columns, &Column::both_signs);
   return choice;
 }
 
 ChosenColumn find_wanted(const TableLayout& layout, const std::string& wanted) {
   const std::string key = lower(trim(wanted));
-  const std::vector<std::size_t> named = where(layout, [&](const Column& column) {
+  std::vector<std::size_t> named = where(layout, [&](const Column& column) {
     const auto& names = column.names;
     return std::any_of(names.begin(), names.end(), [&](auto& n) { return lower(n) == key; }) ||
            lower(fmt::format("{}", fmt::join(names.rbegin(), names.rend(), " "))) == key;
   });
+  // A ticker may head several fields, of which one is its price.
+  Rank best = none;
+  for (const std::size_t k : named) {
+    best = std::min(best, best_name(layout.columns[k]).first);
+  }
+  std::erase_if(named, [&](std::size_t k) { return best_name(layout.columns[k]).first != best; });
   if (named.size() == 1) {
     return choice_of(layout, named.front(), wanted);
   }
@@ -226,6 +233,18 @@ bool moves_like_prices(std::span<const double> values) {
   return pairs > 0 && 3 * (pairs + 1) >= 2 * values.size() && 5 * near >= 4 * pairs;
 }
 
+bool may_be_interest(std::span<const double> values, bool among_returns) {
+  if (values.size() < 10) {
+    return false;
+  }
+  std::size_t leaps = 0;
+  for (std::size_t t = 1; t < values.size(); ++t) {
+    leaps += std::abs(values[t] - values[t - 1]) > 0.08 * values[t - 1] ? 1 : 0;
+  }
+  const double largest = std::ranges::max(values);
+  return among_returns ? largest < 2 : largest < 0.02 && 2 * leaps > values.size();
+}
+
 SeriesKind judge_kind(const ChosenColumn& column, std::span<const double> values, bool complete) {
   const auto size = static_cast<double>(values.size());
   const auto share = [&](auto test) {
@@ -239,7 +258,8 @@ SeriesKind judge_kind(const ChosenColumn& column, std::span<const double> values
   }
   // Returns often keep the name of the prices they came from, so many signs outweigh a name.
   if ((column.hint && (few || negative < 0.2)) ||
-      (moves_like_prices(values) && (complete || !few))) {
+      (moves_like_prices(values) && (complete || !few) &&
+       !may_be_interest(values, column.among_returns))) {
     return SeriesKind::prices;
   }
   if (!moves_like_prices(values) && (few ? negative > 0 : negative + zero >= 0.15)) {

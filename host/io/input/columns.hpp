@@ -20,6 +20,7 @@ struct ChosenColumn {
   std::size_t index = 0;
   std::string name;                ///< for people; "column 3" if it has none
   std::optional<SeriesKind> hint;  ///< from the name
+  bool among_returns = false;      ///< another column has values of both signs
 };
 
 /// The column that `wanted` names or numbers or, if that is empty, the one that clearly holds
@@ -31,6 +32,9 @@ std::size_t find_key(const TableLayout& layout, const std::string& name);
 
 /// Whether the values are mostly positive, and each is near the one before.
 bool moves_like_prices(std::span<const double> values);
+
+/// Whether positive values are as small as a bill's returns, which also drift as prices do.
+bool may_be_interest(std::span<const double> values, bool among_returns);
 
 /// Prices or returns, from values that are not missing. `complete` says that no more will come.
 SeriesKind judge_kind(const ChosenColumn& column, std::span<const double> values, bool complete);

@@ -7,7 +7,7 @@
 
 #include "host/filter/diagnostics.hpp"
 #include "host/io/input/columns.hpp"
-#include "host/model/calendar.hpp"
+#include "host/scales/calendar.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -118,6 +118,9 @@ Doubt wrong_kind(const SeenRows& seen, std::span<const double> values) {
         subject, pattern.mean);
   }
   const bool ratios = many && std::abs(pattern.mean - 1) < 0.05 && pattern.persistence < 0.4;
+  if (as_returns && may_be_interest(values, seen.format.among_returns)) {
+    return std::nullopt;
+  }
   if (as_returns && values.size() >= 5 && !ratios && moves_like_prices(values)) {
     return message("{} are read as returns, but look like prices. If they are, give <kind=prices>.",
                    subject);
@@ -125,10 +128,55 @@ Doubt wrong_kind(const SeenRows& seen, std::span<const double> values) {
   if (as_returns && many && pattern.persistence > 0.85) {
     return message(
         "{} are read as returns, but look like levels: each has a correlation of {:.2f} "
-        "with the next. If they are, give their changes in their place.",
+        "with the next. If they are, give their changes in their place. If each return "
+        "overlaps the one before, give those of single periods.",
         subject, pattern.persistence);
   }
   return std::nullopt;
+}
+
+/// Sums over k periods, taken every period, have a correlation of 1 - 1 / k. Signs are compared
+/// too, since two large returns in a row can give that alone.
+Doubt overlapping(const Returns& returns) {
+  const std::vector<double>& y = returns.y;
+  const Pattern pattern(y);
+  const auto count = static_cast<double>(y.size());
+  double alike = 0;
+  for (std::size_t t = 1; t < y.size(); ++t) {
+    alike += y[t] != y[t - 1] && (y[t] > pattern.mean) == (y[t - 1] > pattern.mean) ? 1 : 0;
+  }
+  if (!(pattern.persistence > 0.3 + 2 / std::sqrt(count)) || alike < 0.6 * count ||
+      y.size() < kFewest || std::abs(pattern.mean) > pattern.sd) {
+    return std::nullopt;
+  }
+  return message(
+      "Each return has a correlation of {:.2f} with the next, as if it overlaps the one before and "
+      "covers {:.0f} periods. The volatility a year is then too high. Give returns of single "
+      "periods, or the prices.",
+      pattern.persistence, 1 / (1 - pattern.persistence));
+}
+
+Doubt total_loss(const Returns& returns, std::span<const double> values) {
+  const auto least = std::ranges::min_element(values);
+  if (least == values.end() || (*least != -1 && *least != -100) ||
+      -*least < 15 * usual_size(values) || returns.seen.options.simple_returns) {
+    return std::nullopt;
+  }
+  const std::string time = returns.label(least - values.begin());
+  return message(
+      "At {} the return is {}, which as a simple return is a total loss. No volatility explains "
+      "that. If it is one, give <skip={}>.",
+      time, *least, time);
+}
+
+Doubt simple_in_percent(const SeenRows& seen, std::span<const double> values) {
+  if (!seen.options.simple_returns || seen.format.percent || usual_size(values) < 0.2) {
+    return std::nullopt;
+  }
+  return message(
+      "<simple_returns> takes fractions, and the usual move would then be {:.0f}%. If these are "
+      "percentages, divide them by 100.",
+      100 * usual_size(values));
 }
 
 Doubt large_mean(const Returns& returns) {
@@ -270,6 +318,9 @@ std::vector<Message> doubts_about(const SeenRows& seen) {
   add(filled_weekends(returns));
   if (seen.format.kind == SeriesKind::returns) {
     add(change_of_scale(returns));
+    add(overlapping(returns));
+    add(total_loss(returns, values));
+    add(simple_in_percent(seen, values));
     return found;
   }
   for (std::size_t t = 0; t < returns.y.size() && found.size() < kMostJumpsNamed; ++t) {
@@ -280,11 +331,13 @@ std::vector<Message> doubts_about(const SeenRows& seen) {
 
 std::vector<Message> doubts_and_gaps(const SeenRows& seen) {
   Calendar calendar;
+  Scaler scales;
   seen.walk(0, [&](std::size_t row, double y) {
-    calendar.see({{y, seen.rows[row].stamp.iso()}, seen.rows[row].stamp});
+    const Dated observation{{y, seen.rows[row].stamp.iso()}, seen.rows[row].stamp};
+    calendar.see(observation, scales.see(observation, {.returns = true}));
   });
   std::vector<Message> found = doubts_about(seen);
-  std::ranges::copy(calendar.gaps(), std::back_inserter(found));
+  std::ranges::copy(calendar.gaps(scales.pace), std::back_inserter(found));
   return found;
 }
 

@@ -26,6 +26,13 @@ void Gunzip::unpack(std::string_view packed, std::string& text) {
   stream_->avail_in = static_cast<uInt>(packed.size());
   std::array<char, 1 << 16> buffer;
   for (bool more = !packed.empty(); more;) {
+    // Tapes and some servers pad a file with zeros.
+    for (; whole_ && stream_->avail_in > 0 && *stream_->next_in == 0; --stream_->avail_in) {
+      ++stream_->next_in;
+    }
+    if (whole_ && stream_->avail_in == 0) {
+      return;
+    }
     stream_->next_out = reinterpret_cast<Bytef*>(buffer.data());
     stream_->avail_out = buffer.size();
     const int status = inflate(stream_.get(), Z_NO_FLUSH);

@@ -80,13 +80,17 @@ bool is_utf8(std::string_view text) {
 
 void refuse_binary(std::string_view start) {
   for (const auto& [magic, advice] :
-       {std::pair{"PK\x03\x04"sv, "an Excel workbook or a zip archive; save or unpack it as CSV"},
-        std::pair{"\xD0\xCF\x11\xE0"sv, "an Excel workbook; save it as CSV"},
+       {std::pair{"PK\x03\x04"sv,
+                  "an Excel workbook or a zip archive; save or unpack it as CSV. In Python, "
+                  "svpf.read reads a workbook"},
+        std::pair{"\xD0\xCF\x11\xE0"sv,
+                  "an Excel workbook; save it as CSV, or read it in Python with svpf.read"},
         std::pair{"\x1F\x8B"sv, "compressed twice; unpack it with gunzip"},
         std::pair{"BZh91"sv, "compressed; unpack it with bunzip2"},
         std::pair{"\3757zXZ"sv, "compressed; unpack it with unxz"},
         std::pair{"\x28\xB5\x2F\xFD"sv, "compressed; unpack it with unzstd"},
-        std::pair{"PAR1"sv, "a Parquet file; export it as CSV"}}) {
+        std::pair{"PAR1"sv,
+                  "a Parquet file; export it as CSV, or read it in Python with svpf.read"}}) {
     if (start.starts_with(magic)) {
       throw InputError(fmt::format("the file is {}", advice));
     }

@@ -37,7 +37,8 @@ RowParser::RowParser(TableLayout layout, ChosenColumn column, const InputOptions
     : layout_(std::move(layout)),
       column_(std::move(column)),
       missing_(options.missing),
-      key_(likely_key(layout_, column_.index)) {
+      key_(likely_key(layout_, column_.index)),
+      side_by_side_(std::ranges::any_of(layout_.columns, &Column::own_dates)) {
   for (const std::string& text : missing_) {
     missing_numbers_.push_back(parse_number(text).with_point);
   }
@@ -53,7 +54,7 @@ RowParser::RowParser(TableLayout layout, ChosenColumn column, const InputOptions
 
 bool RowParser::wanted() const {
   return std::all_of(where_.begin(), where_.end(),
-                     [&](const auto& key) { return cell(key.first) == key.second; });
+                     [&](const auto& key) { return undoubled(cell(key.first)) == key.second; });
 }
 
 /// The column was chosen from the first lines, and a later rival must not lose in silence.
@@ -148,10 +149,11 @@ std::optional<RawRow> RowParser::parse(std::string_view line, std::uint32_t numb
   if ((empty && trim(line) != "\"\"") || cell(0).starts_with("# ") || cell(0) == "#") {
     return std::nullopt;
   }
-  if (!wanted()) {
+  const std::string_view value = cell(column_.index);
+  // Beside a longer series, a shorter one has neither a date nor a value.
+  if (!wanted() || (side_by_side_ && is_missing(value) && is_missing(cell(*layout_.date)))) {
     return std::nullopt;
   }
-  const std::string_view value = cell(column_.index);
   const bool absent =
       is_missing(value) || std::find(missing_.begin(), missing_.end(), value) != missing_.end();
   RawRow row{.number = absent ? Number{} : parse_number(value), .line = number};
@@ -165,6 +167,11 @@ std::optional<RawRow> RowParser::parse(std::string_view line, std::uint32_t numb
                           ? message("{}: '{}' has no {} like the other rows; correct or remove it",
                                     where(), printable(line), dated() ? "valid date" : "numbers")
                           : text_error(where(), printable(value), column_.name);
+    }
+    if (const char* const name = other_calendar(cell(layout_.date.value_or(0)), true)) {
+      throw InputError(
+          message("{}: '{}' looks like a date of the {} calendar; write it in the Gregorian one",
+                  where(), printable(cell(layout_.date.value_or(0))), name));
     }
     if (may_be_footer(row, is_text)) {
       return std::nullopt;

@@ -53,6 +53,7 @@ class RowParser {
   std::vector<std::pair<std::size_t, std::string>> where_;
   std::vector<std::size_t> latecomers_;  ///< columns that are empty so far, and could be the series
   std::optional<std::size_t> key_;       ///< the column that would tell stacked series apart
+  bool side_by_side_;
   std::string first_key_;
   std::vector<std::pair<std::uint32_t, std::size_t>> key_changes_;  ///< a line, and the key's hash
   std::vector<std::string_view> cells_;

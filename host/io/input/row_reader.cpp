@@ -104,6 +104,7 @@ RowParser& RowReader::parser() {
                     : ""));
   }
   column.name = as_before ? earlier_->column : column.name;
+  layout.take_dates_of(column.index);
   const std::size_t first = layout.first_row;
   RowParser& parser = parser_.emplace(std::move(layout), std::move(column), options_);
   raw_.clear();
@@ -219,8 +220,16 @@ void RowReader::settle_kind(const std::vector<Row>& rows) {
   ChosenColumn column = parser().column();
   if (std::any_of(raw_.begin(), raw_.end(), [](const RawRow& row) { return row.number.percent; })) {
     column.hint = SeriesKind::returns;
+    format_.percent = true;
   }
-  const std::optional<SeriesKind> known = earlier_ ? earlier_->kind : options_.kind;
+  format_.percent = format_.percent || (earlier_ && earlier_->percent);
+  format_.among_returns = column.among_returns;
+  if (options_.simple_returns && options_.kind == SeriesKind::prices) {
+    throw InputError(message("<simple_returns> cannot go with <kind=prices>"));
+  }
+  const std::optional<SeriesKind> known = earlier_                  ? earlier_->kind
+                                          : options_.simple_returns ? SeriesKind::returns
+                                                                    : options_.kind;
   format_.kind = known ? *known : judge_kind(column, values, ended_);
 }
 

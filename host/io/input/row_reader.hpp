@@ -25,6 +25,8 @@ struct Format {
   SeriesKind kind = SeriesKind::returns;
   Decimal decimal = Decimal::point;
   DateOrder date_order = DateOrder::ymd;
+  bool percent = false;        ///< the values have that sign
+  bool among_returns = false;  ///< other columns of the table look like returns
 };
 
 /// The rows of a file between `from` and `to`, oldest first.

@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include "host/text/message.hpp"
 #include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
+
+/// A return this small is the noise of prices that were adjusted in float32.
+constexpr double kLastDigits = 5e-5;
 
 /// An entry of `skip`: a day, a moment, or for rows without dates a return's number.
 class Skip {
@@ -71,6 +75,24 @@ void SeenRows::check(std::span<const Row> fresh) const {
         "or <missing={}>; or give <kind=returns> if these are returns",
         bad->where(), bad->value, bad->value));
   }
+  const std::vector<Skip> skips(options.skip.begin(), options.skip.end());
+  for (std::size_t t = 0; t < fresh.size() && options.simple_returns; ++t) {
+    const Row& row = fresh[t];
+    const auto skipped = [&](const Skip& skip) {
+      return skip.matches(row.stamp, t + 1) || skip.matches(row.stamp, rows.size() + t + 1);
+    };
+    if (fraction(row.value) <= -1 && std::ranges::none_of(skips, skipped)) {
+      throw InputError(
+          fraction(row.value) == -1
+              ? message("{}: the return {} is a total loss, which has no log return. Leave it out "
+                        "with <skip={}>",
+                        row.where(), row.value,
+                        row.stamp.dated() ? row.stamp.iso() : std::to_string(rows.size() + t + 1))
+              : message("{}: the return {} is more than a total loss. <simple_returns> takes "
+                        "fractions, so divide percentages by 100",
+                        row.where(), row.value));
+    }
+  }
 }
 
 double SeenRows::price_before(std::size_t row) const {
@@ -96,7 +118,9 @@ void SeenRows::walk(std::size_t first,
     if (format.kind == SeriesKind::prices) {
       y = std::isnan(y) ? y : 100 * (std::log(y) - std::log(price_before(row)));
     }
-    if ((format.kind == SeriesKind::prices && std::isnan(y)) || (options.drop_stale && y == 0)) {
+    y = options.simple_returns ? 100 * std::log1p(fraction(y)) : y;
+    const bool still = std::abs(y) <= (format.kind == SeriesKind::prices ? kLastDigits : 0);
+    if ((format.kind == SeriesKind::prices && std::isnan(y)) || (options.drop_stale && still)) {
       continue;
     }
     ++number;

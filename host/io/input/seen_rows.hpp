@@ -22,7 +22,7 @@ struct SeenRows {
   /// each date in `skip`.
   void open(const Format& found, std::span<const Row> first_rows, bool whole = true);
 
-  /// Throws, naming the row, for a price that is not positive.
+  /// Throws, naming the row, for a price that is not positive or a total loss.
   void check(std::span<const Row> fresh) const;
 
   /// Appends rows and returns their observations. Prices give one fewer, and none where missing.
@@ -43,6 +43,12 @@ struct SeenRows {
   /// The returns of the rows from `first` on.
   [[nodiscard]] std::vector<Dated> returns(std::size_t first = 0) const;
   [[nodiscard]] std::vector<Observation> observations() const;
+
+  /// Whether the returns are 100 log returns, as opposed to values in units of their own.
+  [[nodiscard]] bool in_log_percent() const {
+    return format.kind == SeriesKind::prices || options.simple_returns;
+  }
+  [[nodiscard]] double fraction(double value) const { return format.percent ? value / 100 : value; }
 
   /// The rows at the end that have no value.
   [[nodiscard]] std::size_t missing_at_end() const;

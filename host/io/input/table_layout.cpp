@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "host/io/input/columns.hpp"
 #include "host/io/input/date_column.hpp"
@@ -14,7 +15,7 @@
 namespace svpf::detail {
 namespace {
 
-constexpr std::size_t kMaxHeaderRows = 4;
+constexpr std::size_t kMaxHeaderRows = 16;
 
 CellType type_of(std::string_view cell) {
   if (is_missing(cell)) {
@@ -117,6 +118,7 @@ Column profile(std::span<const Row* const> rows, std::size_t k) {
   Column column{.counts = rows.size() >= 3};
   std::map<CellType, int> types;
   std::size_t dates = 0;
+  std::size_t negatives = 0;
   // The first rows may still be a header.
   const std::size_t skipped = rows.size() > (rows[0]->cell(k).empty() ? 1 : 4) ? 1 : 0;
   for (std::size_t i = skipped; i < rows.size(); ++i) {
@@ -124,12 +126,14 @@ Column profile(std::span<const Row* const> rows, std::size_t k) {
       ++types[rows[i]->type(k)];
     }
     dates += parse_numeric_date(rows[i]->cell(k)) ? 1 : 0;
+    negatives += rows[i]->type(k) == CellType::number && rows[i]->cell(k).starts_with('-') ? 1 : 0;
     column.counts =
         column.counts && (i == skipped || parse_number(rows[i]->cell(k)).with_point ==
                                               parse_number(rows[i - 1]->cell(k)).with_point + 1);
   }
   column.type = most_common(types, CellType::blank);
   column.numeric_dates = 5 * dates >= 4 * (rows.size() - skipped);
+  column.both_signs = 5 * negatives >= rows.size() && 5 * negatives <= 4 * rows.size();
   return column;
 }
 
@@ -154,6 +158,8 @@ class TableFinder {
     find_first_row();
     read_header();
     find_dates();
+    require_gregorian();
+    find_own_dates();
     find_decimal();
     return std::move(layout_);
   }
@@ -279,7 +285,7 @@ class TableFinder {
     layout_.columns.resize(std::max(layout_.columns.size(), header.used() + shift));
     for (std::size_t k = 0; k < header.used(); ++k) {
       if (!header.cells[k].empty()) {
-        layout_.columns[k + shift].names.emplace_back(header.cells[k]);
+        layout_.columns[k + shift].names.push_back(undoubled(header.cells[k]));
       }
     }
   }
@@ -317,6 +323,40 @@ class TableFinder {
     }
   }
 
+  void require_gregorian() const {
+    const std::optional<std::size_t> k = layout_.date ? layout_.date : layout_.unread;
+    for (const std::size_t i : {layout_.first_row, rows_.size() - 1}) {
+      const std::string_view cell = k ? rows_[i].cell(*k) : "";
+      if (const char* const name = other_calendar(cell)) {
+        throw InputError(fmt::format(
+            "line {}: '{}' looks like a date of the {} calendar; write the dates in the Gregorian "
+            "one, like 2020-01-31",
+            lines_[i].number, printable(cell), name));
+      }
+    }
+  }
+
+  /// A second column of dates begins another series if it bears the first's name, or if the same
+  /// kinds of column follow both.
+  void find_own_dates() {
+    std::vector<Column>& columns = layout_.columns;
+    const std::size_t first = layout_.date.value_or(0);
+    if (!layout_.date || columns[first].type != CellType::date) {
+      return;
+    }
+    std::size_t next = columns.size();
+    for (std::size_t k = next; k-- > first + 2;) {
+      if (columns[k].type != CellType::date) {
+        continue;
+      }
+      const std::size_t width = std::exchange(next, k) - k;
+      const bool named = !columns[k].names.empty() && !columns[first].names.empty() &&
+                         columns[k].names[0].starts_with(columns[first].names[0]);
+      columns[k].own_dates =
+          width > 1 && (named || (k - first) % width == 0) && mostly_changes(cells_of(k));
+    }
+  }
+
   void find_decimal() {
     bool point = false;
     bool comma = false;
@@ -343,6 +383,15 @@ class TableFinder {
 bool TableLayout::has_header() const {
   return std::any_of(columns.begin(), columns.end(),
                      [](const Column& c) { return !c.names.empty(); });
+}
+
+void TableLayout::take_dates_of(std::size_t values) {
+  for (std::size_t k = 0; k < values; ++k) {
+    if (columns[k].own_dates) {
+      date = k;
+      clock = columns[k + 1].type == CellType::clock ? std::optional(k + 1) : std::nullopt;
+    }
+  }
 }
 
 bool nearly_a_number(std::string_view cell) {

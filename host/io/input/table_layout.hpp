@@ -27,6 +27,8 @@ struct Column {
   bool counts = false;              ///< 1, 2, 3 and so on: row names
   bool numeric_dates = false;       ///< its numbers could all be dates
   std::vector<std::string> names;   ///< one from each header row, the nearest first
+  bool both_signs = false;          ///< as returns have
+  bool own_dates = false;           ///< it holds dates that change, and follows other values
 };
 
 struct TableLayout {
@@ -40,6 +42,8 @@ struct TableLayout {
   std::optional<std::size_t> unread;  ///< a column that looks like time, where there are no dates
 
   [[nodiscard]] bool has_header() const;
+  /// Where series stand side by side, each after its own dates, takes those of this column.
+  void take_dates_of(std::size_t values);
 };
 
 TableLayout find_table(std::span<const Line> lines, const InputOptions& options);

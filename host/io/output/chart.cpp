@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/io/output/date_ticks.hpp"
 #include "host/io/output/page.hpp"
 
 namespace svpf::detail {
@@ -145,11 +146,9 @@ std::string Chart::axes() const {
       label(right_ > left_ ? (value - left_) / (right_ - left_) : 0.5,
             fmt::format("{:.6g}", value));
     }
-  } else if (!times_->empty()) {
-    const std::size_t gaps = std::min<std::size_t>(width_ / 150, times_->size() - 1);
-    for (std::size_t k = 0; k <= gaps; ++k) {
-      const std::size_t at = gaps > 0 ? k * (times_->size() - 1) / gaps : 0;
-      label(gaps > 0 ? static_cast<double>(at) / right_ : 0.5, (*times_)[at].substr(0, 16));
+  } else {
+    for (const auto& [step, text] : date_ticks(*times_, width_ / 90)) {
+      label(right_ > 0 ? static_cast<double>(step) / right_ : 0.5, text);
     }
   }
   return svg;

@@ -189,18 +189,23 @@ class ReportCharts {
 }  // namespace
 
 std::string Report::html() const {
-  TableRows rows;
+  TableRows risk;
+  TableRows rest;
   for (const auto& [label, value] : lines) {
-    rows.push_back({label, value});
+    const auto begins = [&label = label](const char* start) { return label.starts_with(start); };
+    const bool first = std::ranges::any_of(
+        std::array{"Volatility", "Next ", "Losses", "Back-test", "Shortfall", "Data"}, begins);
+    (first ? risk : rest).push_back({label, value});
   }
+  std::ranges::stable_partition(risk, [](const auto& row) { return row[0] != "Data"; });
   const ReportCharts charts(*this);
-  return html_page(title,
-                   html_table(rows) + html_warnings(warnings) +
-                       section("Returns and volatility", charts.returns() + charts.volatilities()) +
-                       section("The periods ahead", charts.fans()) +
-                       section("Checks of the model", check_charts(steps, times)) +
-                       section("Parameters", charts.parameters()) +
-                       section("The particles", charts.sample_size()));
+  return html_page(
+      title, html_table(risk) + html_warnings(warnings) +
+                 section("Returns and volatility", charts.returns() + charts.volatilities()) +
+                 section("The periods ahead", charts.fans()) +
+                 section("Checks of the model", check_charts(steps, times)) +
+                 section("The model and its parameters", html_table(rest) + charts.parameters()) +
+                 section("The particles", charts.sample_size()));
 }
 
 }  // namespace svpf::detail

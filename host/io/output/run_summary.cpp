@@ -6,18 +6,21 @@
 #include <nlohmann/json.hpp>
 
 #include "host/filter/engine.hpp"
+#include "host/io/input/doubts.hpp"
 #include "host/io/output/tables.hpp"
 #include "host/io/rows/steps_csv.hpp"
+#include "host/text/message.hpp"
 #include "host/text/names.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
 
-std::string describe(const Forecast& forecast) {
+std::string describe(const Forecast& forecast, const Source& source) {
   std::string text = fmt::format("variance {:.4g}", forecast.variance);
   for (const TailRisk& tail : forecast.tails) {
-    text += fmt::format("; {}% VaR {:.4g}, ES {:.4g}", level_name(tail.level), tail.value_at_risk,
-                        tail.expected_shortfall);
+    text += fmt::format("; {}% VaR {}, ES {}", level_name(tail.level),
+                        source.loss(tail.value_at_risk), source.loss(tail.expected_shortfall));
   }
   return text;
 }
@@ -27,6 +30,15 @@ Json to_json(const Forecast& forecast) {
   for (const TailRisk& tail : forecast.tails) {
     json["var_" + level_name(tail.level)] = tail.value_at_risk;
     json["es_" + level_name(tail.level)] = tail.expected_shortfall;
+  }
+  return json;
+}
+
+Json falls_of(const Forecast& forecast) {
+  Json json = to_json(forecast);
+  json.erase("variance");
+  for (Json& loss : json) {
+    loss = fall_of(loss.get<double>());
   }
   return json;
 }
@@ -93,9 +105,49 @@ std::string grouped(std::uint64_t count) {
                       : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
 }
 
-Source Source::of(const std::string& file, const Series& series) {
-  return {file, series.column, series.kind, series.returns.front().time,
-          series.returns.back().time};
+double fall_of(double loss) {
+  return -100 * std::expm1(-loss / 100);
+}
+
+std::vector<Message> doubts_about_sum(const Filter& filter, const Source& source, double loss) {
+  const Scaler& scales = Access::engine(filter).stepper().scales();
+  // Returns this small are fractions, unless they are of minutes.
+  const double percent = scales.usual < 0.1 && !scales.pace.intraday() ? 100 * loss : loss;
+  if (source.log_percent || percent < 30 || lower(source.column).find("log") != std::string::npos) {
+    return {};
+  }
+  return {message(
+      "The loss of {:.4g} is a sum of returns, which is right for log returns alone: there it may "
+      "be a fall of {:.1f}%. If these are simple returns, give <simple_returns>.",
+      loss, fall_of(percent))};
+}
+
+Source Source::of(const std::string& file, const Series& series, const InputOptions& options) {
+  return {file,
+          series.column,
+          series.kind,
+          series.returns.front().time,
+          series.returns.back().time,
+          false,
+          series.kind == SeriesKind::prices || options.simple_returns};
+}
+
+Source Source::of(const std::string& file, const SeenRows& seen) {
+  const auto has_value = [](const Row& row) { return !std::isnan(row.value); };
+  const auto first = std::ranges::find_if(seen.rows, has_value);
+  const bool any = first != seen.rows.end();
+  return {file,
+          seen.format.column,
+          seen.format.kind,
+          any ? first->stamp.iso() : "",
+          any ? seen.rows[seen.rows.size() - seen.missing_at_end() - 1].stamp.iso() : "",
+          seen.format.kind == SeriesKind::prices && ended_early(seen),
+          seen.in_log_percent()};
+}
+
+std::string Source::loss(double value) const {
+  return log_percent ? fmt::format("{:.4g} (a fall of {:.3g}%)", value, fall_of(value))
+                     : fmt::format("{:.4g}", value);
 }
 
 std::string Source::describe() const {
@@ -108,18 +160,34 @@ std::string Source::title() const {
   return fmt::format("{} in {}", column, name == "-" ? "standard input" : name);
 }
 
-RunSummary RunSummary::of(const Filter& filter, int horizon) {
+RunSummary RunSummary::of(const Filter& filter, int horizon, Source source) {
+  const Engine& engine = Access::engine(filter);
   const std::vector<Horizon> term =
       horizon > 1 ? filter.term_structure(horizon) : std::vector<Horizon>();
-  return {.model = filter.model_name(),
-          .parameter_names = filter.parameter_names(),
-          .state_names = Access::engine(filter).problem().model->state_names,
-          .options = filter.options(),
-          .summary = filter.summary(),
-          .horizon = horizon,
-          .horizon_forecast = term.empty() ? std::nullopt : std::optional(term.back().sum),
-          .intervals = filter.intervals(filter.options().risk.band),
-          .term = term_table(term)};
+  RunSummary run{.source = std::move(source),
+                 .model = filter.model_name(),
+                 .parameter_names = filter.parameter_names(),
+                 .state_names = engine.problem().model->state_names,
+                 .options = filter.options(),
+                 .summary = filter.summary(),
+                 .horizon = horizon,
+                 .horizon_forecast = term.empty() ? std::nullopt : std::optional(term.back().sum),
+                 .intervals = filter.intervals(filter.options().risk.band),
+                 .term = term_table(term)};
+  run.source.ended |= run.summary.last.time != engine.last_time();
+  if (const auto& sum = run.horizon_forecast) {
+    const Scale& scale = engine.stepper().scales().latest;
+    const RecentSize recent{scale.usual * scale.typical,
+                            scale.peak * std::max(scale.typical, scale.next)};
+    std::vector<Message> found =
+        doubts_about_sum(filter, run.source, sum->tails.at(0).value_at_risk);
+    if (recent.absurd(*sum, horizon)) {
+      found = {recent.warning(fmt::format("the next {} returns", horizon), *sum)};
+    }
+    run.summary.advice.insert(run.summary.advice.begin(), found.begin(), found.end());
+    advise(run.summary, {});
+  }
+  return run;
 }
 
 std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
@@ -140,7 +208,7 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
                                        level_name(options.risk.band), low, high));
   }
   if (const auto& risk = summary.last.risk) {
-    const char* unit = source.kind == SeriesKind::prices ? "%" : "";
+    const char* unit = source.log_percent ? "%" : "";
     out.emplace_back(
         "Volatility",
         fmt::format(
@@ -148,10 +216,14 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
             risk->volatility, risk->volatility_low, risk->volatility_high, unit,
             level_name(options.risk.band), source.ended ? "at " + summary.last.time : "now",
             summary.periods_per_year));
-    out.emplace_back("Next return", describe(risk->next));
+    out.emplace_back("Next return", describe(risk->next, source));
   }
   if (horizon_forecast) {
-    out.emplace_back(fmt::format("Next {} returns", horizon), describe(*horizon_forecast));
+    out.emplace_back(fmt::format("Next {} returns", horizon), describe(*horizon_forecast, source));
+  }
+  if (summary.last.risk) {
+    out.emplace_back("Losses",
+                     source.log_percent ? "in 100 log returns" : "in the units of the returns");
   }
   for (const Backtest& test : summary.backtests) {
     out.emplace_back(
@@ -183,6 +255,10 @@ std::string RunSummary::text() const {
   std::string text;
   for (const auto& [label, value] : lines()) {
     text += labelled(label, value);
+  }
+  if (earlier_warnings > 0) {
+    text += labelled("Earlier warnings",
+                     fmt::format("{}, which the JSON and the report still list", earlier_warnings));
   }
   return text;
 }
@@ -237,6 +313,14 @@ Json RunSummary::json() const {
     json["term_structure"] = to_json(term);
   }
   json["host_seconds"] = host_seconds;
+  json["stale"] = summary.stale;
+  json["time"] = summary.last.time;
+  if (summary.last.risk && source.log_percent) {
+    json["fall"] = falls_of(summary.last.risk->next);
+  }
+  if (horizon_forecast && source.log_percent) {
+    json["horizon_fall"] = falls_of(*horizon_forecast);
+  }
   return json;
 }
 

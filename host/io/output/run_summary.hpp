@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "host/io/input/seen_rows.hpp"
 #include "host/io/rows/frame.hpp"
-#include "svpf/series.hpp"
 
 namespace svpf::detail {
 
@@ -23,7 +23,13 @@ struct Source {
   std::string last;
   bool ended = false;  ///< the prices stop long before the file does
 
-  static Source of(const std::string& file, const Series& series);
+  bool log_percent = false;  ///< the returns are 100 log returns
+
+  static Source of(const std::string& file, const Series& series, const InputOptions& options);
+  /// Its dates are those of the first value and of the last.
+  static Source of(const std::string& file, const SeenRows& seen);
+  /// A loss, with the fall in price that it is, if that is known.
+  [[nodiscard]] std::string loss(double value) const;
   [[nodiscard]] std::string describe() const;
   [[nodiscard]] std::string title() const;
 };
@@ -43,15 +49,22 @@ struct RunSummary {
   std::vector<CredibleInterval> intervals;  ///< of the states, then of the parameters
   Frame term;
   double host_seconds = 0;  ///< the part of `seconds` in which the back end had nothing to do
+  std::size_t earlier_warnings = 0;  ///< that an earlier run gave, and that are not repeated
 
-  /// All but the source and the speed.
-  static RunSummary of(const Filter& filter, int horizon);
+  /// All but the speed.
+  static RunSummary of(const Filter& filter, int horizon, Source source);
 
   /// Labelled lines for people, without the warnings.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;
   [[nodiscard]] std::string text() const;
   [[nodiscard]] Json json() const;
 };
+
+/// The fall in price, in percent, of a loss in 100 log returns.
+double fall_of(double loss);
+
+/// A warning, if a sum of returns is so large a loss that it matters whether they are simple ones.
+std::vector<Message> doubts_about_sum(const Filter& filter, const Source& source, double loss);
 
 /// One line of a summary for people.
 std::string labelled(const std::string& label, const std::string& value);

@@ -8,11 +8,17 @@
 
 namespace svpf::detail {
 
+std::string describe_loss(double loss, bool log_percent) {
+  return fmt::format("a cumulative loss of {:g} or more ({}a fall of {:.3g}%)", loss,
+                     log_percent ? "" : "if in 100 log returns, ", fall_of(loss));
+}
+
 std::string TailSummary::text() const {
   return labelled("Start",
                   source ? "the filtered cloud of " + source->describe() : "the stationary law") +
-         labelled("Event", fmt::format("a cumulative loss of {:g} or more within {} periods",
-                                       options.loss, options.horizon)) +
+         labelled("Event", fmt::format("{} within {} periods",
+                                       describe_loss(options.loss, source && source->log_percent),
+                                       options.horizon)) +
          labelled("Method", fmt::format("model {}, {}, {} levels, {} particles, on {} in {:.2f} s",
                                         model, name_of(options.method), tail.levels,
                                         grouped(options.particles), tail.backend, seconds)) +
@@ -33,7 +39,8 @@ Json TailSummary::json() const {
           {"confidence_interval", {tail.low, tail.high}},
           {"levels", tail.levels},
           {"warnings", tail.warnings},
-          {"tail_seconds", seconds}};
+          {"tail_seconds", seconds},
+          {"fall", source && source->log_percent ? Json(fall_of(options.loss)) : Json()}};
 }
 
 }  // namespace svpf::detail

@@ -5,6 +5,9 @@
 
 namespace svpf::detail {
 
+/// With the fall in price that it is.
+std::string describe_loss(double loss, bool log_percent);
+
 /// All that `svpf tail` has to say.
 struct TailSummary {
   std::optional<Source> source;  ///< none for the stationary law

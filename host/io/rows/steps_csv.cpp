@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/filter/engine.hpp"
 #include "host/io/rows/frame.hpp"
@@ -18,7 +19,8 @@ std::string event_names(const Events& events) {
   for (const auto& [happened, name] :
        {std::pair{events.warmup, "warmup"}, std::pair{events.missing, "missing"},
         std::pair{events.collapse, "collapse"}, std::pair{events.resample, "resample"},
-        std::pair{events.refresh, "refresh"}}) {
+        std::pair{events.refresh, "refresh"}, std::pair{events.stale, "stale"},
+        std::pair{events.span, "span"}}) {
     if (happened) {
       names.emplace_back(name);
     }
@@ -48,6 +50,11 @@ StepColumns step_columns(const Filter& filter) {
   }
   for (const std::string& name : filter.parameter_names()) {
     columns.insert(columns.end(), {name + "_low", name + "_high"});
+  }
+  for (const double level : filter.options().risk.levels) {
+    if (problem.forecasts_each_step()) {
+      columns.push_back("breach_" + level_name(level));
+    }
   }
   return {columns, event_at};
 }
@@ -81,6 +88,7 @@ std::vector<double> numbers_after_event(const Estimate& estimate) {
   for (const auto& [low, high] : estimate.bands) {
     numbers.insert(numbers.end(), {low, high});
   }
+  numbers.insert(numbers.end(), estimate.breaches.begin(), estimate.breaches.end());
   return numbers;
 }
 
@@ -102,7 +110,7 @@ std::string step_row(const Estimate& estimate, int digits) {
   const std::vector<double> before = numbers_before_event(estimate);
   const std::vector<double> after = numbers_after_event(estimate);
   return fmt::format("{},{},{},{}{}{}\n", estimate.time,
-                     estimate.events.missing ? "" : fmt::to_string(estimate.y),
+                     std::isnan(estimate.y) ? "" : fmt::to_string(estimate.y),
                      csv_cells(std::span(before).subspan(1), digits), event_names(estimate.events),
                      after.empty() ? "" : ",", csv_cells(after, digits));
 }

@@ -1,6 +1,7 @@
 #include "host/io/rows/text_file.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
@@ -22,6 +23,12 @@ TextFile::TextFile(const std::string& path, bool append)
 void TextFile::write(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), file_.get()) != text.size() ||
       std::fflush(file_.get()) != 0) {
+    throw std::runtime_error(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
+  }
+}
+
+void TextFile::sync() {
+  if (fdatasync(fileno(file_.get())) != 0 && errno != EINVAL && errno != EROFS) {
     throw std::runtime_error(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
   }
 }

@@ -13,6 +13,8 @@ class TextFile {
   explicit TextFile(const std::string& path, bool append = false);
 
   void write(std::string_view text);
+  /// Waits until a plain file is on the disk.
+  void sync();
 
  private:
   std::string path_;

@@ -183,7 +183,10 @@ TEST(OwnLaw, IsFollowedBySplittingOrElseRefused) {
 
 TEST(Probabilities, HaveTheirBetaPosterior) {
   // A return of 12 is surely a jump, and one of 0 is a jump with the likelihood ratio 1 / sqrt(26).
-  std::vector<Observation> data(60, {0.01, ""});
+  std::vector<Observation> data(60);
+  for (std::size_t t = 0; t < data.size(); ++t) {  // Returns that repeat would be stale.
+    data[t].y = 0.01 + 1e-4 * static_cast<double>(t);
+  }
   data[10].y = data[30].y = data[50].y = 12;
   const MeanSd exact = box_moments({{0, 0.4}}, 400, [](const std::vector<double>& at) {
     const double p = at[0];

@@ -129,8 +129,52 @@ TEST_F(Tomorrow, KeepsTheOldFilesIfResumeIsForgotten) {
 TEST_F(Tomorrow, KeepsRowsThatLagTheCheckpoint) {
   const std::string before = scratch_.read("rows");
   ASSERT_EQ(filter(table(0, 33), " --resume s --checkpoint s").status, 0);
-  EXPECT_TRUE(mentions(filter(table(0, 36), " --resume s" + kDaily).err, {"'rows.old'"}));
+  EXPECT_TRUE(
+      mentions(filter(table(0, 36), " --resume s" + kDaily).err, {"'rows.old'", "not in either"}));
   EXPECT_EQ(scratch_.read("rows.old"), before);
+}
+
+TEST_F(Tomorrow, LosesNoRowWhenAFreshRunIsKilled) {
+  const auto before = files();
+  scratch_.write("in", table(0, 3000));
+  Process fresh(scratch_,
+                "filter in --backend cpu --particles 4e6 --fixed mu=0,phi=0.9,sigma=0.2" + kDaily);
+  for (int wait = 0; wait < 6000 && !std::filesystem::exists(scratch_.path("rows.svpf-draft"));
+       ++wait) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  fresh.interrupt(SIGKILL);
+  fresh.finish();
+  EXPECT_EQ(scratch_.read("rows"), before.at("rows"));
+  EXPECT_EQ(filter(table(0, 35), " --resume s" + kDaily).err, "");
+  EXPECT_TRUE(scratch_.read("rows").starts_with(before.at("rows")));
+}
+
+TEST_F(Tomorrow, ReportsTheWholeHistoryWithItsRiskFirst) {
+  ASSERT_EQ(filter(table(0, 70), " --resume s --report page" + kDaily).status, 0);
+  const std::string page = scratch_.read("page");
+  EXPECT_TRUE(mentions(page, {">2021-01-18<", ">2021-02-01<", "a fall of"}));
+  EXPECT_LT(page.find("Next return"), page.find(">sigma<"));
+}
+
+TEST_F(Tomorrow, GivesEachWarningOnce) {
+  const auto gapped = [](int last) {
+    return table(0, last, price, [](int t) { return trading_day(t < 35 ? t : t + 40); });
+  };
+  EXPECT_TRUE(mentions(filter(gapped(40), " --resume s" + kDaily).err, {"gap"}));
+  const Exit later = filter(gapped(45), " --resume s" + kDaily);
+  EXPECT_EQ(later.err, "");
+  EXPECT_TRUE(mentions(later.out, {"Earlier warnings 1"}));
+}
+
+TEST_F(Tomorrow, WarnsBeforeALateFailureAndDatesTheColumn) {
+  const auto value = [](int t) { return t == 10 ? -99.99 : t == 40 ? 1e300 : wiggle(t); };
+  const Exit exit = filter(table(0, 40, value), kTiny + " --returns");
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_TRUE(mentions(exit.err, {"--missing", "no particle"}));
+  const auto listed = [](int t) { return t < 5 || t > 25 ? kMissing : price(t); };
+  EXPECT_TRUE(mentions(filter(table(0, 30, listed), kTiny).out,
+                       {trading_day(5) + " to " + trading_day(25)}));
 }
 
 TEST_F(Tomorrow, RefusesASecondRunAndSavesAtAHangUp) {

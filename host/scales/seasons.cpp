@@ -1,9 +1,9 @@
-#include "host/model/seasons.hpp"
+#include "host/scales/seasons.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "host/model/calendar.hpp"
+#include "host/scales/pace.hpp"
 #include "host/text/message.hpp"
 #include "host/text/text.hpp"
 
@@ -68,7 +68,7 @@ bool usually_closes(const Seasons& seasons, std::int64_t time) {
 }
 
 /// Moves on to the bar at `time`, and returns its slot.
-std::size_t enter(Seasons& seasons, std::int64_t time) {
+std::size_t enter_bar(Seasons& seasons, std::int64_t time) {
   const std::int64_t wait = seasons.slots.empty() ? 0 : time - seasons.last;
   seasons.slots.resize(kOpening + 1);
   if (wait > 0 && (seasons.spacing == 0 || wait < seasons.spacing)) {
@@ -86,7 +86,7 @@ std::size_t enter(Seasons& seasons, std::int64_t time) {
   return opens ? kOpening : slot_of(time);
 }
 
-void learn(Seasons& seasons, std::size_t slot, double size) {
+void learn_slot(Seasons& seasons, std::size_t slot, double size) {
   const double scale = seasons.season.now;
   const bool ready = seasons.seen >= 10 && seasons.level > 0;
   if (ready) {
@@ -105,14 +105,19 @@ void learn(Seasons& seasons, std::size_t slot, double size) {
 
 }  // namespace
 
-void Seasons::see(const Dated& observation) {
-  const std::size_t slot = enter(*this, observation.stamp.local());
+const Season& Seasons::enter(const Stamp& stamp) {
+  slot = enter_bar(*this, stamp.local());
   season.now = scale_of(*this, slot);
-  if (!std::isnan(observation.y)) {
-    learn(*this, slot, std::abs(observation.y));
+  return season;
+}
+
+const Season& Seasons::learn(double size) {
+  if (!std::isnan(size)) {
+    learn_slot(*this, slot, size);
   }
   season.next = ahead(1).front();
   season.typical = typical_scale(*this);
+  return season;
 }
 
 std::vector<double> Seasons::ahead(std::size_t count) const {
@@ -150,19 +155,6 @@ void require_times(std::span<const Dated> observations) {
                                    : ", not '" + printable(observation.time) + "'"));
     }
   }
-}
-
-std::vector<Observation> deseasonalised(std::span<const Observation> observations,
-                                        std::vector<Season>& seasons) {
-  std::vector<Dated> scaled = with_dates(observations);
-  require_times(scaled);
-  Seasons learned;
-  for (Dated& observation : scaled) {
-    learned.see(observation);
-    observation.y /= learned.season.now;
-    seasons.push_back(learned.season);
-  }
-  return {scaled.begin(), scaled.end()};
 }
 
 }  // namespace svpf::detail

@@ -35,6 +35,8 @@ TEST(Year, HasThePeriodsThatTheDatesShow) {
   for (const auto& [periods, time] : std::vector<std::pair<double, Clock>>{
            {252, trading_day},
            {365, day_after},
+           {313, [](int t) { return day_after(t / 6 * 7 + t % 6); }},
+           {252, [](int t) { return day_after(t / 5 * 7 + t % 5 - 1); }},  // Sunday to Thursday
            {52, [](int t) { return day_after(7 * t); }},
            {12, [](int t) { return fmt::format("{}-{:02}-28", 1980 + t / 12, 1 + t % 12); }},
            {4, [](int t) { return fmt::format("{}Q{}", 1900 + t / 4, 1 + t % 4); }},
@@ -48,13 +50,85 @@ TEST(Year, HasThePeriodsThatTheDatesShow) {
   }
 }
 
-TEST(Year, IsSettledByTheFirstRowsUnlessItIsGiven) {
-  const auto data = timed(90, [](int t) { return t < 30 ? day_after(t) : day_after(7 * t - 180); });
-  EXPECT_EQ(run_sv(data).summary.periods_per_year, 365);
-  EXPECT_EQ(numbers(run_sv(data).steps[3]), numbers(run_sv(std::span(data).first(4)).steps[3]));
+TEST(Year, FollowsAChangeOfSpacingWithoutLookingAhead) {
+  const auto daily_data = timed(900, trading_day);
+  std::vector<Observation> data;
+  for (int t = 0; t < 900; ++t) {  // Days 300 to 600 are summed into weeks.
+    if (t > 300 && t < 600 && t % 5 != 0) {
+      data.back() = {data.back().y + daily_data[t].y, daily_data[t].time};
+    } else {
+      data.push_back(daily_data[t]);
+    }
+  }
+  const Filtered all = run_sv(data);
+  const Filtered weeks = run_sv(std::span(data).first(360));
+  EXPECT_EQ(weeks.summary.periods_per_year, 52);
+  EXPECT_EQ(numbers(weeks.steps.back()), numbers(all.steps[359]));
+  const Risk week = weeks.summary.last.risk.value();
+  EXPECT_NEAR(std::sqrt(52 * week.next.variance) / week.volatility, 1, 0.1);
+  EXPECT_NEAR(week.volatility / std::sqrt(252 * std::exp(-0.9)), 1.1, 0.6);
+  EXPECT_NEAR(all.summary.last.risk->volatility / run_sv(daily_data).summary.last.risk->volatility,
+              1, 0.15);
+  EXPECT_TRUE(mentions(joined(all.summary.warnings), {"from 252 to 52", "from 52 to 252"}));
   EXPECT_EQ(
-      run_sv(data, {.particles = 200, .risk = {.periods_per_year = 252}}).summary.periods_per_year,
-      252);
+      run_sv(data, {.particles = 200, .risk = {.periods_per_year = 250}}).summary.periods_per_year,
+      250);
+}
+
+TEST(Year, CountsNoBlankRows) {
+  std::vector<Observation> data = timed(140, day_after);
+  for (int t = 0; t < 140; ++t) {
+    data[t].y = t % 7 < 5 ? data[t].y : kMissing;
+  }
+  EXPECT_EQ(run_sv(data).summary.periods_per_year, 252);
+}
+
+TEST(Year, IsInDoubtAfterOneSessionOrWithAShortSunday) {
+  const auto minute = [](int t) { return fmt::format("2021-01-04 {}:{:02}", 10 + t / 60, t % 60); };
+  EXPECT_TRUE(
+      mentions(joined(run_sv(timed(200, minute)).summary.warnings), {"`periods_per_year`"}));
+  auto data = timed(300, [](int t) { return day_after(t / 6 * 7 + t % 6 - 1); });
+  for (int t = 0; t < 300; t += 6) {
+    data[t].y /= 4;
+  }
+  EXPECT_TRUE(mentions(joined(run_sv(data).summary.warnings), {"each Sunday"}));
+}
+
+TEST(Span, DividesAReturnByTheRootOfItsOpenPeriods) {
+  const Filtered plain = run_sv(timed(80, trading_day));
+  for (const auto& [absent, span] : {std::pair{1, 1}, {5, 1}, {8, 9}}) {  // Two are holidays.
+    auto data =
+        timed(80, [absent = absent](int t) { return trading_day(t < 60 ? t : t + absent); });
+    data[60].y *= std::sqrt(span);
+    const Filtered found = run_sv(data);
+    EXPECT_EQ(found.steps[60].events.span, span > 1);
+    EXPECT_NEAR(found.steps[60].log_pred, plain.steps[60].log_pred - std::log(span) / 2, 1e-5);
+    EXPECT_NEAR(found.steps[60].pit.value(), plain.steps[60].pit.value(), 1e-5);
+    EXPECT_NEAR(found.steps[60].risk->volatility, plain.steps[60].risk->volatility, 1e-4);
+  }
+}
+
+TEST(Span, CountsAbsentBarsButNotALunchBreak) {
+  const auto bar = [](int t) {
+    const int slot = t % 8 < 4 ? t % 8 : t % 8 + 3;
+    return fmt::format("{} {}:{:02}", trading_day(t / 8), 10 + slot / 2, slot % 2 * 30);
+  };
+  std::vector<Observation> data = timed(200, bar);
+  data.erase(data.begin() + 161, data.begin() + 163);
+  const Filtered found = run_sv(data);
+  for (std::size_t t = 0; t < data.size(); ++t) {
+    EXPECT_EQ(found.steps[t].events.span, t == 161) << t;
+  }
+  EXPECT_EQ(found.summary.periods_per_year, 8 * 252);
+}
+
+TEST(Seasons, NameASessionThatMoved) {
+  const auto bar = [](int t) {
+    return fmt::format("{} {:02}:00", trading_day(t / 8), (t < 160 ? 14 : 13) + t % 8);
+  };
+  const Options options{.particles = 200, .fixed = daily(), .seasonal = true};
+  EXPECT_TRUE(mentions(joined(run_sv(timed(200, bar), options).summary.warnings),
+                       {"moved by an hour at " + trading_day(20)}));
 }
 
 TEST(Gap, IsNamed) {

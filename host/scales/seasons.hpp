@@ -1,7 +1,7 @@
 // A scale for each time of day, learned from the returns before.
 //
 // A slot's scale is the mean size of its returns over the recent level of all returns, shrunk
-// towards 1. It needs no model, so every back end and the smoother find the same scales.
+// towards 1.
 #pragma once
 
 #include <span>
@@ -33,8 +33,12 @@ struct Seasons {
   double seen = 0;
   Season season;
 
-  /// Sets `season` for an observation, which must be dated, and then learns from it.
-  void see(const Dated& observation);
+  std::size_t slot = 0;  ///< between these two calls
+
+  /// Moves on to a bar, which must be dated, and gives its scale in `now`.
+  const Season& enter(const Stamp& stamp);
+  /// Learns from the size of its return, unless that is NaN, and gives the other scales too.
+  const Season& learn(double size);
 
   /// Whether numbers from a checkpoint are safe to go on with.
   [[nodiscard]] bool sound() const;
@@ -45,9 +49,5 @@ struct Seasons {
 
 /// Throws InputError unless each is dated.
 void require_times(std::span<const Dated> observations);
-
-/// Each return over its scale, with the seasons in `seasons`.
-std::vector<Observation> deseasonalised(std::span<const Observation> observations,
-                                        std::vector<Season>& seasons);
 
 }  // namespace svpf::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "host/model/binding.hpp"
+
+namespace svpf::detail {
+
+/// Which scales a filter allows for.
+struct Scaling {
+  bool returns = false;  ///< the observations are returns, and so may be stale
+  bool dates = false;    ///< the model does not know the time, as one with inputs may
+  bool seasonal = false;
+
+  static Scaling of(const Binding& model, bool seasonal) {
+    const bool returns = model.volatility && model.takes.observations == 1;
+    return {returns, returns && model.takes.inputs == 0, seasonal};
+  }
+};
+
+}  // namespace svpf::detail

@@ -1,0 +1,199 @@
+#include "host/scales/scales.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace svpf::detail {
+namespace {
+
+constexpr double kUsualMemory = 30;
+constexpr double kPeakMemory = 100;
+constexpr double kLargestSurprise = 10;  ///< from which the usual size learns
+constexpr double kAbsentMemory = 60;     ///< in days
+/// The most of the open days that holidays take in a quarter, and in the long run.
+constexpr double kMostHolidays = 0.21;
+constexpr double kUsualHolidays = 0.09;
+constexpr double kNotSpanning = -4;
+
+/// Those of the absent periods that were no holidays.
+double without_holidays(Scaler& scales, double absent) {
+  if (!scales.pace.daily() || scales.pace.periods_per_year == 365) {
+    return absent;
+  }
+  const double keep = 1 - 1 / kAbsentMemory;
+  const double before = scales.absent;
+  scales.absent = keep * (1 - (1 - before) * std::pow(keep, std::min(absent, kLongestHoliday)));
+  scales.thin = before > (scales.thin ? kUsualHolidays : kMostHolidays);
+  return absent > kLongestHoliday || scales.thin ? absent : 0;
+}
+
+/// Five days a week or seven make little difference to a day's variance.
+void follow_spacing(Scaler& scales) {
+  const Pace& pace = scales.pace;
+  scales.base = scales.base == 0 && pace.settled ? pace.periods_per_year : scales.base;
+  const double ratio = scales.base / pace.periods_per_year;
+  if (scales.base > 0 &&
+      (!pace.settled || std::abs(std::log(ratio / square(scales.stretch))) > 0.5)) {
+    scales.stretch = std::sqrt(ratio);
+  }
+}
+
+/// The periods that a move of this size counts as. The two laws that it weighs are Laplace's.
+double span_of(Scaler& scales, double size) {
+  const double span = 1 + std::exchange(scales.idle, 0);
+  if (span == 1) {
+    size = scales.singles >= 5 ? std::min(size, kLargestSurprise * scales.single) : size;
+    scales.single += (size - scales.single) / std::min(++scales.singles, kUsualMemory);
+  } else if (scales.singles >= 10) {
+    const double z = std::min(size / scales.single, kLargestSurprise);
+    const double gain = z - z / std::sqrt(span) - std::log(span) / 2;
+    scales.spanning = std::clamp(scales.spanning + std::max(gain, -1.5), -10.0, 10.0);
+  }
+  return scales.latest.spanning && scales.moved ? span : 1;
+}
+
+void learn_size(Scaler& scales, double size) {
+  const bool known = scales.seen >= 10;
+  scales.latest.surprise = known ? size / scales.usual : 0;
+  scales.peak = std::max(size, (1 - 1 / kPeakMemory) * scales.peak);
+  size = known ? std::min(size, kLargestSurprise * scales.usual) : size;
+  scales.usual += (size - scales.usual) / std::min(++scales.seen, kUsualMemory);
+}
+
+/// The median size of the moves, in place of a mean that one slip could spoil.
+double usual_size_of(std::span<const Dated> observations, Scaler scales, Scaling scaling) {
+  std::vector<double> sizes;
+  for (const Dated& observation : observations) {
+    const Scale& scale = scales.see(observation, scaling);
+    if (scale.repeats == 0 && std::abs(observation.y) > 0) {
+      sizes.push_back(std::abs(observation.y) / scale.now);
+    }
+  }
+  const auto middle = sizes.begin() + (std::ssize(sizes) - 1) / 2;
+  std::nth_element(sizes.begin(), middle, sizes.end());
+  return sizes.empty() ? 0 : 1.3 * *middle;
+}
+
+}  // namespace
+
+Scaler Scaler::primed(std::span<const Dated> observations, Scaling scaling) {
+  Scaler start{.primed_by = static_cast<std::uint32_t>(observations.size())};
+  if (!scaling.returns) {
+    return start;
+  }
+  // Read backwards, the returns leave the evidence as it stands at their start.
+  if (observations.size() >= 4 && std::ranges::all_of(observations.first(4), [&](const Dated& each) { return each.y == observations[0].y; })) {
+    start.repeats.value = observations[0].y;  // The series begins with a still price.
+  }
+  for (std::size_t t = observations.size(); t-- > 0;) {
+    if (!std::isnan(observations[t].y)) {
+      start.repeats.see(observations[t].y);
+    }
+  }
+  start.repeats.run = 0;
+  Scaler trial = start;
+  for (const Dated& observation : observations) {
+    trial.see(observation, scaling);
+    if (trial.pace.settled && !start.pace.settled) {
+      start.pace = {trial.pace.periods_per_year, trial.pace.spacing, true, trial.pace.weekdays,
+                    trial.pace.closes};
+    }
+    start.thin = start.thin || trial.thin;
+  }
+  start.absent = start.thin ? kMostHolidays : 0;
+  start.base = trial.pace.settled ? trial.pace.periods_per_year : trial.base;
+  start.usual = usual_size_of(observations, start, scaling);
+  start.seen = start.usual > 0 ? 10 : 0;
+  return start;
+}
+
+const Scale& Scaler::see(const Dated& observation, Scaling scaling) {
+  const bool present = !std::isnan(observation.y);
+  Scale& scale = latest = {};
+  begun = true;
+  if (scaling.returns && present) {
+    scale.stale = repeats.see(observation.y);
+    scale.coarse = repeats.coarse();
+  }
+  scale.repeats = repeats.run;
+  scale.spanning = spanning > kNotSpanning || repeats.coarse();
+  const bool moves = present && repeats.run == 0;
+  if (present) {
+    const double passed = pace.see(observation.stamp, moves);
+    if (scaling.dates) {
+      idle += after_missing ? 0 : without_holidays(*this, passed);
+      follow_spacing(*this);
+    }
+  } else {
+    idle = 0;
+  }
+  after_missing = !present;
+  scale.periods_per_year = pace.periods_per_year;
+  scale.settled = pace.settled;
+  scale.spacing = pace.spacing;
+
+  Season season;
+  if (scaling.seasonal) {
+    season = seasons.enter(observation.stamp);
+  }
+  if (scale.stale) {
+    idle += pace.open_on(observation.stamp) ? 1 : 0;
+  } else if (moves && scaling.returns) {
+    scale.span = span_of(*this, std::abs(observation.y) / (season.now * stretch));
+    moved = true;
+  }
+  const double length = scale.length = stretch * std::sqrt(scale.span);
+  if (scaling.seasonal) {
+    season = seasons.learn(scale.stale ? kMissing : std::abs(observation.y) / length);
+  }
+  scale.now = season.now * length;
+  scale.next = season.next * stretch;
+  scale.typical = season.typical * stretch;
+  if (moves && scaling.returns) {
+    learn_size(*this, std::abs(observation.y) / scale.now);
+  }
+  scale.usual = seen >= 20 ? usual : 0;
+  scale.peak = seen >= 20 ? std::max(peak, 2 * usual) : 0;
+  return scale;
+}
+
+std::vector<double> Scaler::ahead(std::size_t count) const {
+  std::vector<double> all = seasons.ahead(count);
+  std::ranges::transform(all, all.begin(), [&](double scale) { return scale * stretch; });
+  return all;
+}
+
+bool Scaler::sound() const {
+  const auto positive = [](double number) { return number > 0 && number < 1e300; };
+  return seasons.sound() && pace.sound() && base >= 0 && idle >= 0 && positive(stretch) &&
+         positive(latest.now) && positive(latest.next) && positive(latest.typical) &&
+         positive(latest.periods_per_year);
+}
+
+std::vector<Scale> scales_of(std::span<const Dated> observations, Scaling scaling,
+                             std::size_t warmup) {
+  warmup = std::min(warmup, observations.size());
+  Scaler scales = Scaler::primed(observations.first(warmup), scaling);
+  std::vector<Scale> all;
+  for (const Dated& observation : observations) {
+    all.push_back(scales.see(observation, scaling));
+  }
+  // A warm-up's rows look ahead to its end.
+  for (std::size_t t = 0; t < warmup && !all[t].settled; ++t) {
+    all[t].periods_per_year = all[warmup - 1].periods_per_year;
+  }
+  return all;
+}
+
+std::vector<Observation> rescaled(std::span<const Dated> observations,
+                                  std::span<const Scale> scales) {
+  std::vector<Observation> all;
+  for (const Dated& observation : observations) {
+    all.push_back(
+        {scales[all.size()].applied(observation.y), "", observation.more, observation.inputs});
+  }
+  return all;
+}
+
+}  // namespace svpf::detail

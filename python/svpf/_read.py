@@ -1,0 +1,99 @@
+"""Reading files as the command does."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import pandas as pd
+
+from svpf import _core
+from svpf._dates import time_index
+from svpf._messages import warn
+from svpf._options import Date
+from svpf._request import to_request
+from svpf._series import Path
+
+
+@contextmanager
+def as_text(path: Path, sheet: str | int = 0) -> Iterator[str]:
+    """The name of the file or, for Parquet and Excel, of a CSV copy that pandas has made."""
+    if not os.path.isfile(path):
+        os.stat(path)  # for Python's own FileNotFoundError
+        yield os.path.abspath(path)
+        return
+    with open(path, "rb") as file:
+        start = file.read(4)
+    is_zip = start == b"PK\x03\x04" and not os.fspath(path).lower().endswith(".zip")
+    if start != b"PAR1" and start != b"\xd0\xcf\x11\xe0" and not is_zip:
+        yield os.path.abspath(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = os.path.join(folder, os.path.basename(path))
+        if start == b"PAR1":
+            table = pd.read_parquet(path)
+            table.to_csv(copy, index=not isinstance(table.index, pd.RangeIndex))
+        else:
+            cells = pd.read_excel(path, sheet_name=sheet, header=None, dtype=object)
+            cells.map(_without_midnight).to_csv(copy, index=False, header=False)
+        yield copy
+
+
+def _without_midnight(cell: Any) -> Any:
+    return cell if pd.isna(cell) else str(cell).removesuffix(" 00:00:00")
+
+
+def read(
+    path: Path,
+    *,
+    column: str | int | None = None,
+    prices: bool | None = None,
+    demean: bool = False,
+    since: Date | None = None,
+    until: Date | None = None,
+    where: Mapping[str, str | int] | None = None,
+    skip: Date | int | Sequence[Date | int] = (),
+    drop_stale: bool = False,
+    missing: str | Sequence[str] = (),
+    duplicates: Literal["first", "last"] | None = None,
+    sort: bool = False,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    simple_returns: bool = False,
+    sheet: str | int = 0,
+) -> "pd.Series[float]":
+    """Read a file of prices or returns as the command does, and give its returns, oldest first.
+
+    Prices become 100 log returns. What is left at None is worked out from the file. Where that is
+    ambiguous, ValueError names the option that settles it. Parquet and Excel need pandas' engines
+    for them, such as pyarrow and openpyxl.
+
+    Args:
+        column: Its name, or its number from 1.
+        prices: Whether the values are prices or, if False, returns.
+        demean: Take the mean off the returns.
+        since: The first row to read.
+        until: The last row to read.
+        where: Keep the rows whose columns hold these values, like {"ticker": "AAA"}.
+        skip: Treat the returns of these dates as missing.
+        drop_stale: Leave out rows that only repeat the price before.
+        missing: Cells that mean a missing value, besides the usual ones.
+        duplicates: Which row of a repeated date to keep.
+        sort: Accept dates in any order.
+        encoding: For example "windows-1251".
+        separator: One character, or "comma", "semicolon", "tab" or "space".
+        decimal: The decimal mark.
+        date_order: The order of day, month and year.
+        simple_returns: The values are simple returns r, to become 100 log(1 + r).
+        sheet: Of a workbook: its name, or its number from 0.
+    """
+    own = ("path", "sheet")
+    request = to_request({name: value for name, value in locals().items() if name not in own})
+    with as_text(path, sheet) as text:
+        name, times, y, warnings = _core.read(text, request.input)
+    warn(warnings)
+    index = time_index(times) if times[0] else pd.RangeIndex(1, len(y) + 1, name="time")
+    return pd.Series(y, index=index, name=name)
