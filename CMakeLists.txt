@@ -30,7 +30,7 @@ add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-
 
 # The library. It prints nothing.
 svpf_sources(sources host text model scales backends backends/cpu backends/factory backends/reference
-  learning risk filter analysis analysis/fit analysis/tail io/input io/checkpoint io/rows session)
+  learning risk filter analysis analysis/fit analysis/tail io/input io/checkpoint io/rows session many)
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_builtin_models(svpf ${SVPF_MODELS})

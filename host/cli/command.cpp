@@ -58,12 +58,15 @@ void Command::option(const std::string& name, const std::string& value, const st
     }
     return true;
   };
+  const bool several = name == "FILES";
+  const bool once = !several && !name.starts_with('-');
   app_->add_option(name, each, help)
       ->type_name(value)
       ->group(group_)
       ->required(required)
-      ->multi_option_policy(name.starts_with('-') ? CLI::MultiOptionPolicy::TakeAll
-                                                  : CLI::MultiOptionPolicy::Throw);
+      ->expected(1, several ? CLI::detail::expected_max_vector_size : 1)
+      ->allow_extra_args(several)
+      ->multi_option_policy(once ? CLI::MultiOptionPolicy::Throw : CLI::MultiOptionPolicy::TakeAll);
 }
 
 void Command::flag(const std::string& name, const std::string& help,

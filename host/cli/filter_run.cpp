@@ -1,13 +1,13 @@
 #include "host/cli/filter_run.hpp"
 
 #include <chrono>
-#include <csignal>
 #include <iostream>
 
 #include <nlohmann/json.hpp>
 
 #include "host/backends/profile.hpp"
 #include "host/cli/commands.hpp"
+#include "host/cli/interrupts.hpp"
 #include "host/cli/run_products.hpp"
 #include "host/filter/engine.hpp"
 #include "host/io/input/doubts.hpp"
@@ -18,32 +18,8 @@
 namespace svpf::detail {
 namespace {
 
-constexpr int kInterruptedStatus = 130;
 /// A live run saves this long after the first row that it has not saved.
 constexpr std::chrono::seconds kSaveAfter(4);
-
-volatile std::sig_atomic_t interrupt_flag = 0;
-
-bool interrupted() {
-  return interrupt_flag != 0;
-}
-
-struct Interruption : std::exception {};
-
-void throw_if_interrupted() {
-  if (interrupted()) {
-    throw Interruption();
-  }
-}
-
-void catch_interrupts() {
-  const auto note = [](int /*signal*/) { interrupt_flag = 1; };
-  std::signal(SIGINT, note);
-  std::signal(SIGTERM, note);
-  if (std::signal(SIGHUP, note) == SIG_IGN) {  // as under nohup
-    std::signal(SIGHUP, SIG_IGN);
-  }
-}
 
 /// Refuses names that would overwrite each other.
 SessionPaths checked_paths(const FilterRequest& request) {

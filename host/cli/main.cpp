@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "host/cli/commands.hpp"
+#include "host/cli/interrupts.hpp"
 #include "host/io/checkpoint/files.hpp"
 
 namespace svpf::detail {
@@ -46,6 +47,7 @@ int main(int argc, char** argv) {
   try {
     return run_command_line(argc, argv, [](Command& root) {
       add_filter(root);
+      add_many(root);
       add_choose(root);
       add_fit(root);
       add_tail(root);
@@ -60,6 +62,9 @@ int main(int argc, char** argv) {
   } catch (const svpf::Error<std::runtime_error>& error) {
     std::cerr << "svpf: " << error.message.text(as_flag) << '\n';
     return 1;
+  } catch (const Interruption&) {
+    std::cerr << "svpf: interrupted\n";
+    return kInterruptedStatus;
   } catch (const std::bad_alloc&) {
     std::cerr << "svpf: out of memory; lower --particles\n";
     return 1;

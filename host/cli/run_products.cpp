@@ -58,7 +58,7 @@ void RunProducts::write(const RunSummary& run, bool continued) {
     return;
   }
   if (continued) {
-    StepRows all = read_step_rows(request_.output);
+    StepRows all = parse_step_rows(read_whole(request_.output));
     report_.times = std::move(all.times);
     report_.events = std::move(all.events);
     report_.steps = std::move(all.numbers);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace svpf::detail {
 namespace {
@@ -42,6 +43,30 @@ void learn_move(Repeats& repeats, double move) {
 }
 
 }  // namespace
+
+Repeats Repeats::before(std::span<const double> returns) {
+  Repeats start;
+  if (returns.size() >= 4 && std::ranges::count(returns.first(4), returns[0]) == 4) {
+    start.value = returns[0];  // The series begins with a still price.
+  }
+  // Neither the last digits of many repeats nor one slip must set the size.
+  std::vector<double> moves;
+  for (const double y : returns) {
+    if (y != start.value) {
+      moves.push_back(std::abs(y));
+    }
+  }
+  if (!moves.empty()) {
+    const auto large = moves.begin() + (std::ssize(moves) - 1) * 9 / 10;
+    std::nth_element(moves.begin(), large, moves.end());
+    start.size = *large / 2;
+    start.moves = 4;
+  }
+  // Read backwards, the returns leave the evidence as it stands at their start.
+  std::for_each(returns.rbegin(), returns.rend(), [&](double y) { start.see(y); });
+  start.run = 0;
+  return start;
+}
 
 bool Repeats::see(double y) {
   if (y == 0) {

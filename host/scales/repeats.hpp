@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 namespace svpf::detail {
 
@@ -20,6 +21,9 @@ struct Repeats {
   std::array<double, 16> small{};  ///< the latest small returns, the newest first
   double tick = 0;                 ///< near the smallest recent move
   double at_tick = 0;              ///< the recent share of the moves that were of one tick
+
+  /// A start that knows the first returns, none of which is missing.
+  static Repeats before(std::span<const double> returns);
 
   /// Takes a return that is not missing, and says whether it is stale.
   bool see(double y);

@@ -83,15 +83,13 @@ Scaler Scaler::primed(std::span<const Dated> observations, Scaling scaling) {
     return start;
   }
   // Read backwards, the returns leave the evidence as it stands at their start.
-  if (observations.size() >= 4 && std::ranges::all_of(observations.first(4), [&](const Dated& each) { return each.y == observations[0].y; })) {
-    start.repeats.value = observations[0].y;  // The series begins with a still price.
-  }
-  for (std::size_t t = observations.size(); t-- > 0;) {
-    if (!std::isnan(observations[t].y)) {
-      start.repeats.see(observations[t].y);
+  std::vector<double> returns;
+  for (const Dated& observation : observations) {
+    if (!std::isnan(observation.y)) {
+      returns.push_back(observation.y);
     }
   }
-  start.repeats.run = 0;
+  start.repeats = Repeats::before(returns);
   Scaler trial = start;
   for (const Dated& observation : observations) {
     trial.see(observation, scaling);

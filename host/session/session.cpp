@@ -16,9 +16,10 @@ Filter Session::open(const Settings& settings) {
   if (files_.paths.resume.empty()) {
     seen_.options = settings.input;
     const Timed timed(seconds, 1);
-    return Filter(builtin_model(settings.model), settings.options, settings.hardware);
+    return Filter(settings.the_model(), settings.options, settings.hardware);
   }
-  auto [filter, attachment] = read_checkpoint(files_.paths.resume, settings.hardware, {});
+  auto [filter, attachment] =
+      read_checkpoint(files_.paths.resume, settings.hardware, settings.own_model);
   seen_ = decode_seen_rows(attachment).value_or(SeenRows());
   seen_.options.kind = seen_.format.width > 0 ? std::optional(seen_.format.kind) : std::nullopt;
   seen_.options.to.clear();
@@ -72,7 +73,7 @@ void Session::adopt(const Format& format, std::span<const Row> rows, std::size_t
   }
   seen_ = {seen_.options, format, seen_.mean};
   // A mean is that of the rows with which the filter began.
-  seen_.open(format, count > 0 ? rows.first(old) : rows, !live);
+  seen_.open(format, count > 0 ? rows.first(old) : rows, !live && !one_of_many);
   seen_.check(rows.first(old));
   seen_.append(rows.first(old));
 }
@@ -148,7 +149,15 @@ std::vector<Message> Session::warnings() const {
   return found;
 }
 
-std::string Session::checkpoint() const {
+void Session::reseed(std::uint64_t seed) {
+  const Engine& engine = Access::engine(filter_);
+  filter_ = decode_checkpoint(encode_checkpoint(filter_, "", seed), engine.placement().hardware,
+                              engine.problem().model)
+                .filter;
+}
+
+std::string Session::checkpoint() {
+  std::tie(seen_.stored_bytes, seen_.stored_checksum) = files_.tie;
   return files_.paths.checkpoint.empty() ? "" : encode_checkpoint(filter_, encode_seen_rows(seen_));
 }
 

@@ -18,6 +18,11 @@ class Session {
   [[nodiscard]] bool suits(const Settings& wanted) const;
   void read_as(InputOptions options) { seen_.options = std::move(options); }
 
+  /// Goes on with other random numbers.
+  void reseed(std::uint64_t seed);
+  /// For a store: the file of rows is known to begin with `rows`, which end at the checkpoint.
+  void tie_rows(std::string_view rows) { files_.tie_to(rows); }
+
   /// Whether the checkpoint holds rows that can be compared with those of this format.
   [[nodiscard]] bool knows(const Format& format) const;
   /// For a checkpoint that does not: counts as seen the `rows` up to its last date or, without
@@ -50,12 +55,13 @@ class Session {
   [[nodiscard]] const SeenRows& seen() const { return seen_; }
   [[nodiscard]] std::vector<Message>& notices() { return files_.notices; }
 
-  bool live = false;   ///< the input has more to come
-  double seconds = 0;  ///< of everything but reading and writing
+  bool live = false;         ///< the input has more to come
+  bool one_of_many = false;  ///< so a date to skip need not be among its own
+  double seconds = 0;        ///< of everything but reading and writing
 
  private:
   Filter open(const Settings& settings);
-  [[nodiscard]] std::string checkpoint() const;
+  [[nodiscard]] std::string checkpoint();
   [[nodiscard]] Filter::Sink writing(const Filter::Sink& sink, bool writes);
 
   SessionFiles files_;

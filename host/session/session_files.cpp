@@ -142,6 +142,12 @@ void SessionFiles::keep(const std::string& path) {
 /// A resumed run goes on after the checkpoint's last row, and writes any later ones again.
 void SessionFiles::open_rows(const Estimate* first) {
   const std::string& path = paths.output;
+  if (tied_) {  // Whatever follows is of a run that was killed.
+    rows_.emplace(path, true);
+    fs::resize_file(path, continued_ ? tie.first : 0);
+    rows_->write(continued_ ? "" : header_);
+    return;
+  }
   const OldRows old = is_plain_file(path) ? read_old_rows(path, header_, after_) : OldRows();
   const bool keeps_start = old.kept || (first != nullptr && begins_by(*first, old.first));
   if (!old.first.empty() && !(keeps_start && (old.last_time == after_ || reaches(old.last_time)))) {
@@ -180,10 +186,20 @@ void SessionFiles::write(const Estimate& estimate) {
   for (std::ptrdiff_t k = 0; k < spare_columns_; ++k) {
     row.replace(row.rfind(','), std::string::npos, "\n");
   }
-  rows_->write(row);
+  rows_->write(row, !tied_);
+  if (tied_) {
+    tie = {tie.first + row.size(), checksum(row, tie.second)};
+  }
   if (!replaces_until_.empty() && !comes_before(estimate.time, replaces_until_)) {
     replaces_until_.clear();
   }
+}
+
+void SessionFiles::tie_to(std::string_view rows) {
+  tied_ = true;
+  continued_ = !after_.empty();
+  rows = continued_ ? rows : header_;
+  tie = {rows.size(), checksum(rows)};
 }
 
 void SessionFiles::publish() {

@@ -35,6 +35,11 @@ class SessionFiles {
   /// Opens the output if no row has, and writes the checkpoint if there is to be one.
   void save(std::string_view checkpoint);
 
+  /// The output is known to begin with `rows`, and this run goes on after them.
+  void tie_to(std::string_view rows);
+
+  /// After `tie_to`, the length and the CRC-32 of all the rows so far.
+  std::pair<std::uint64_t, std::uint32_t> tie;
   const SessionPaths paths;
   std::vector<Message> notices;  ///< of the files that were kept
 
@@ -51,6 +56,7 @@ class SessionFiles {
   std::ptrdiff_t spare_columns_ = 0;  ///< that the file which it continues does not have
   bool loses_checkpoint_ = false;
   bool continued_ = false;
+  bool tied_ = false;
   std::string replaces_until_;  ///< the time of the last old row, until the draft has passed it
   std::optional<Draft> draft_;
   std::optional<TextFile> rows_;

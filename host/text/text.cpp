@@ -65,6 +65,14 @@ std::string undoubled(std::string_view cell) {
   return text;
 }
 
+std::string csv_text(std::string_view text) {
+  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "'" : "";
+  for (const char c : text) {
+    cell.append(c == '"' ? 2 : 1, c);
+  }
+  return cell.find_first_of(",;\"\n\r\t") == std::string::npos ? cell : '"' + cell + '"';
+}
+
 bool split(std::string_view line, char separator, std::vector<std::string_view>& cells) {
   cells.clear();
   line = separator == ' ' ? trim(line) : line;

@@ -24,6 +24,9 @@ std::string printable(std::string_view text);
 /// The text of a cell that stood in quotes, where each of its own was doubled.
 std::string undoubled(std::string_view cell);
 
+/// A user's text as a cell of CSV, which no spreadsheet takes for a formula.
+std::string csv_text(std::string_view text);
+
 inline constexpr char kNoSeparator = '\n';
 
 /// Splits a line into trimmed, unquoted cells. A run of spaces is one separator.

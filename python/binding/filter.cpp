@@ -2,7 +2,6 @@
 #include "host/io/checkpoint/files.hpp"
 #include "host/io/output/tables.hpp"
 #include "host/io/rows/steps_csv.hpp"
-#include "host/session/store.hpp"
 #include "host/text/message.hpp"
 #include "python/binding/module.hpp"
 
@@ -18,28 +17,6 @@ class BoundFilter {
       : filter_(std::move(restored.filter)),
         attachment_(std::move(restored.attachment)),
         mean_(decode_seen_rows(attachment_).value_or(SeenRows()).mean) {}
-
-  /// Brings a stored series up to the end of `input`. The rows that are left to take are those of a
-  /// warm-up that was ended early, which are not stored.
-  static std::pair<BoundFilter, SeenRows> stored(const std::string& stem, const Request& request,
-                                                 const SeenRows& input) try {
-    Unlocked unlocked;
-    const auto session = open_stored(stem, request, input);
-    for (auto rows = session->fresh(input.rows); !rows.empty();) {
-      rows = session->take(
-          rows, [](const Estimate& /*estimate*/) {}, [&] { return unlocked.poll(); });
-    }
-    std::vector<Estimate> unstored;
-    session->finish([&](const Estimate& estimate) { unstored.push_back(estimate); });
-    BoundFilter bound({std::move(session->filter())});
-    std::ranges::for_each(unstored, bound.sink());
-    return {std::move(bound), session->seen()};
-  } catch (InputError& error) {
-    for (Message::Part& part : error.message.parts) {
-      part = part.option == "resume" ? Message::Part{"'" + stem + ".svpf'"} : part;
-    }
-    throw;
-  }
 
   /// Stops between two steps, with the filter whole, if a signal handler or `progress` raises.
   void update(const SeenRows& input, const nb::callable& progress) {
@@ -64,12 +41,8 @@ class BoundFilter {
     filter_.finish(sink());
   }
 
-  /// The rows' numbers, where their events go among them, and their times and events.
-  nb::tuple take_rows() {
-    const auto [names, event_at] = step_columns(filter_);
-    return nb::make_tuple(Frame{names, std::exchange(numbers_, {})}, event_at,
-                          std::exchange(times_, {}), std::exchange(events_, {}));
-  }
+  /// Those since the last call.
+  nb::tuple take_rows() { return rows_of(std::exchange(rows_, no_rows())); }
 
   [[nodiscard]] nb::object summary(int horizon, bool log_percent) const {
     return fields_from([&](Unlocked& /*unlocked*/) {
@@ -141,21 +114,19 @@ class BoundFilter {
     }
   }
 
+  [[nodiscard]] StepRows no_rows() const {
+    const auto [names, event_at] = step_columns(filter_);
+    return {{names}, event_at};
+  }
+
   Filter::Sink sink() {
-    return [this](const Estimate& estimate) {
-      const std::vector<double> row = step_numbers(estimate);
-      numbers_.insert(numbers_.end(), row.begin(), row.end());
-      times_.push_back(estimate.time);
-      events_.push_back(event_names(estimate.events));
-    };
+    return [this](const Estimate& estimate) { rows_.add(estimate); };
   }
 
   Filter filter_;
   std::string attachment_;
   double mean_;
-  std::vector<double> numbers_;
-  std::vector<std::string> times_;
-  std::vector<std::string> events_;
+  StepRows rows_ = no_rows();
 };
 
 BoundFilter create(const Request& request) {
@@ -181,7 +152,6 @@ void bind_filter(nb::module_& module) {
       .def_static("create", create)
       .def_static("decode", decode)
       .def_static("read", load)
-      .def_static("stored", &BoundFilter::stored)
       .def("encode", &BoundFilter::encode)
       .def("update", &BoundFilter::update)
       .def("finish", &BoundFilter::finish)

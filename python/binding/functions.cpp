@@ -2,12 +2,11 @@
 #include "host/analysis/tail/splitting.hpp"
 #include "host/backends/cuda/cuda.hpp"
 #include "host/backends/factory/placement.hpp"
-#include "host/filter/policy.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/checkpoint/files.hpp"
 #include "host/io/output/tail_summary.hpp"
+#include "host/many/series_run.hpp"
 #include "host/model/builtin_models.hpp"
-#include "host/model/parameter_space.hpp"
 #include "host/text/names.hpp"
 #include "python/binding/module.hpp"
 
@@ -49,13 +48,6 @@ std::vector<Request> requests_for(const std::vector<std::string>& names, const R
     requests.push_back({{}, names[requests.size()], options, request.hardware});
   }
   return requests;
-}
-
-/// Refuses what a filter would, without building one.
-void check_filter(const Request& request) {
-  const Model model = builtin_model(request.model);
-  Policy::of(request.options, *model);
-  const ParameterSpace space(*model, request.options);
 }
 
 void write_file(const std::string& path, const nb::bytes& bytes, bool checkpoint) {
@@ -101,7 +93,7 @@ void bind_functions(nb::module_& module) {
       .def("tail", stationary_tail)
       .def("describe_loss", describe_loss)
       .def("simulate", simulate_series)
-      .def("check_filter", check_filter)
+      .def("check_filter", check_settings)
       .def("check_tail",
            [](const Request& request, const TailOptions& options) {
              check_tail(builtin_model(request.model), options);

@@ -73,6 +73,7 @@ NB_MODULE(_core, module) {
   svpf::python::bind_options(module);
   svpf::python::bind_filter(module);
   svpf::python::bind_functions(module);
+  svpf::python::bind_many(module);
   svpf::python::bind_report(module);
   svpf::python::bind_series(module);
 }

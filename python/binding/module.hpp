@@ -14,6 +14,7 @@
 
 #include "host/io/input/seen_rows.hpp"
 #include "host/io/output/run_summary.hpp"
+#include "host/io/rows/stored_rows.hpp"
 #include "host/session/settings.hpp"
 #include "svpf/choice.hpp"
 #include "svpf/likelihood.hpp"
@@ -30,6 +31,13 @@ using Request = detail::Settings;
 std::vector<std::string> worded(const std::vector<Message>& messages);
 /// A NumPy array that owns the values.
 nb::object array_of(std::vector<double> values);
+
+/// The column's name, the times, the returns and the warnings.
+nb::tuple series_fields(const Series& series);
+/// The rows' numbers, where their events go among them, and their times and events.
+inline nb::tuple rows_of(detail::StepRows rows) {
+  return nb::make_tuple(std::move(rows.numbers), rows.event_at, rows.times, rows.events);
+}
 
 nb::object fields_of(const detail::RunSummary& run);
 nb::object fields_of(ModelChoice ranked);
@@ -59,6 +67,7 @@ nb::object fields_from(const auto& work) {
 void bind_options(nb::module_& module);
 void bind_filter(nb::module_& module);
 void bind_functions(nb::module_& module);
+void bind_many(nb::module_& module);
 void bind_report(nb::module_& module);
 void bind_series(nb::module_& module);
 

@@ -58,19 +58,20 @@ std::pair<Times, std::string> to_dates(const Times& labels, const std::string& n
   return {times, doubt};
 }
 
-/// The column's name, the times, the returns and the warnings.
 nb::tuple read_returns(const std::string& path, const InputOptions& options) {
-  const Series series = [&] {
+  return series_fields([&] {
     Unlocked unlocked;
     return read_series(path, options, [&] { unlocked.poll(); });
-  }();
-  Times times(series.returns.size());
-  std::transform(series.returns.begin(), series.returns.end(), times.begin(),
-                 [](const Observation& observation) { return observation.time; });
-  return nb::make_tuple(series.column, times, values_of(series.returns), worded(series.advice));
+  }());
 }
 
 }  // namespace
+
+nb::tuple series_fields(const Series& series) {
+  Times times(series.returns.size());
+  std::ranges::transform(series.returns, times.begin(), &Observation::time);
+  return nb::make_tuple(series.column, times, values_of(series.returns), worded(series.advice));
+}
 
 void bind_series(nb::module_& module) {
   const nb::class_<SeenRows> opaque(module, "Rows");

@@ -6,10 +6,11 @@ a failed filter or GPU raises RuntimeError, and advice comes as RuntimeWarning.
 
 import importlib.metadata as _metadata
 
+from svpf._batch import Batch
 from svpf._choice import Choice, choose
 from svpf._filter import Filter, filter
 from svpf._fit import Fit, fit
-from svpf._many import Batch, filter_many
+from svpf._many import filter_many
 from svpf._read import read
 from svpf._results import Result, Summary
 from svpf._series import simulate

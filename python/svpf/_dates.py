@@ -42,7 +42,8 @@ def date_level(index: pd.MultiIndex) -> int | None:
     return next((k for k in range(index.nlevels) if holds_dates(index.get_level_values(k))), None)
 
 
-def _dates_in_levels(index: pd.MultiIndex) -> Dates:
+def stacks_series(index: pd.MultiIndex) -> "pd.Index[Any] | None":
+    """The level that tells several series apart, if there is one."""
     levels = [index.get_level_values(k) for k in range(index.nlevels)]
     dated = date_level(index)
     for k, level in enumerate(levels):
@@ -51,11 +52,18 @@ def _dates_in_levels(index: pd.MultiIndex) -> Dates:
             or (dated is not None and not levels[dated].is_unique)
         )
         if k != dated and is_key and level.nunique() > 1 and not _is_clock(level):
-            raise ValueError(
-                f"level {level.name or k} of the index shows several series, such as "
-                f"{level.unique()[0]} and {level.unique()[1]}; select one with xs(), or give "
-                "them all to svpf.filter_many"
-            )
+            return level
+    return None
+
+
+def _dates_in_levels(index: pd.MultiIndex) -> Dates:
+    if (key := stacks_series(index)) is not None:
+        raise ValueError(
+            f"the index's level {key.name or ''} shows several series, such as {key.unique()[0]} "
+            f"and {key.unique()[1]}; select one with xs(), or give them all to svpf.filter_many"
+        )
+    levels = [index.get_level_values(k) for k in range(index.nlevels)]
+    dated = date_level(index)
     if dated is None:
         timely = any(_core.is_date_name(str(name)) for name in index.names)
         return Dates([], [_unread("none of its levels holds whole dates")] if timely else [])

@@ -43,7 +43,9 @@ class Wanted:
         self.draws = count("draws", self.draws, 0, 10_000_000)
         self.paths = count("paths", self.paths, 0, 100_000)
 
-    def fields(self, core: _core.Filter, data: Returns | None = None) -> dict[str, Any]:
+    def fields(
+        self, core: _core.Filter | _core.SeriesRun, data: Returns | None = None
+    ) -> dict[str, Any]:
         """Those of a `Summary`."""
         found = core.summary(self.horizon, bool(data and data.log_percent))
         return summary_fields(found, data.warnings if data else []) | {
@@ -206,7 +208,12 @@ def feed(core: _core.Filter, data: Returns, progress: bool | None) -> None:
 
 def take_steps(core: _core.Filter) -> pd.DataFrame:
     """The rows since the last call, indexed by the library's times."""
-    numbers, event_at, times, events = core.take_rows()
+    return to_steps(*core.take_rows())
+
+
+def to_steps(
+    numbers: _core.Frame, event_at: int, times: list[str], events: list[str]
+) -> pd.DataFrame:
     steps = to_frame(numbers).set_axis(pd.Index(times, dtype=str, name="time"))
     steps.insert(event_at, "event", pd.Series(events, steps.index, str))
     return steps

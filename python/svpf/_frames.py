@@ -1,13 +1,14 @@
 """From any library's table or array to pandas', with its dates as the index."""
 
 import os
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from svpf import _core
-from svpf._dates import holds_dates
+from svpf._dates import date_level, holds_dates, stacks_series
 
 
 def as_pandas(data: Any) -> Any:
@@ -55,3 +56,38 @@ def to_series(data: Any) -> "pd.Series[Any]":
     if kind not in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
         raise TypeError(f"the series must hold numbers, and its values are '{kind}'")
     return series
+
+
+Columns = list[tuple[Hashable, "pd.Series[Any]"]]
+
+
+def to_columns(data: Any, by: str | None = None) -> Columns:
+    """The series of a wide table, of a long one or of a dictionary, each with its name."""
+    if isinstance(data, Mapping):
+        return list(data.items())
+    frame = as_pandas(data)
+    if isinstance(frame, pd.Series) and isinstance(frame.index, pd.MultiIndex):
+        frame = frame.to_frame()
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(f"give a DataFrame, not {type(data).__name__}")
+    frame = with_date_index(frame)
+    if by is not None and by in frame:
+        frame = frame.set_index(by, append=True)
+    columns = _long_columns(frame, by)
+    if (repeated := pd.Index([str(name) for name, _ in columns]).duplicated()).any():
+        raise ValueError(f"two columns are named {columns[int(repeated.argmax())][0]}; rename one")
+    return columns
+
+
+def _long_columns(frame: pd.DataFrame, by: str | None) -> Columns:
+    """Or those of a wide table, if no level of its index tells series apart."""
+    index = frame.index
+    if by is not None and by not in index.names:
+        raise ValueError(f"`by`: there is no column or level {by!r}")
+    if not isinstance(index, pd.MultiIndex) or (by is None and stacks_series(index) is None):
+        return list(frame.items())
+    if frame.shape[1] != 1:
+        raise ValueError(f"a long table needs one column of values, not {list(frame.columns)}")
+    key = index.names.index(by) if by is not None else 1 if date_level(index) == 0 else 0
+    groups = frame.iloc[:, 0].groupby(level=key, sort=False, observed=True, dropna=False)
+    return [(name, values.droplevel(key)) for name, values in groups]

@@ -1,58 +1,32 @@
-"""Filtering many series, on an executor of the user's."""
+"""Filtering many series, on the library's workers or on an executor of the user's."""
 
-import pathlib
-from collections.abc import Callable, Generator, Hashable, Iterator
+import os
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import Executor, as_completed
-from contextlib import closing
-from dataclasses import dataclass
-from functools import partial
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any, Protocol, Unpack
 
 import pandas as pd
 
 from svpf import _core
-from svpf._filter import Wanted, run
+from svpf._batch import Batch
+from svpf._dates import time_index
+from svpf._filter import Wanted, to_steps
+from svpf._frames import Columns, to_columns
 from svpf._gpus import best_backend, use_own_gpu
 from svpf._messages import progress_bar, warn
 from svpf._options import FilterOptions, with_help
 from svpf._request import to_request
 from svpf._results import Result
 from svpf._series import Path, to_returns
-from svpf._store import run_stored
+from svpf._tables import to_frame
+
+Outcomes = dict[int, Result | Exception]
 
 
 class DaskClient(Protocol):
     def get_executor(self, **options: Any) -> Executor: ...
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Batch:
-    """Each column's result, or the exception that stopped it, in the columns' order."""
-
-    results: dict[Hashable, Result]
-    errors: dict[Hashable, Exception]
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """One row for each series: its latest estimates and forecast, or its error."""
-        rows = [_row(result) for result in self.results.values()]
-        rows += [{"error": str(error)} for error in self.errors.values()]
-        return pd.DataFrame(rows, index=[*self.results, *self.errors])
-
-    def __repr__(self) -> str:
-        return repr(self.table)
-
-    def _repr_html_(self) -> str:
-        return self.table.to_html(max_rows=60)
-
-
-def _row(result: Result) -> dict[str, Any]:
-    row = {"observations": result.observations, "log_likelihood": result.log_likelihood}
-    for name, value in result.parameters.items():
-        row |= {f"{name}_mean": value["mean"], f"{name}_sd": value["sd"]}
-    if result.volatility and result.forecast:
-        row |= {"volatility": result.volatility["mean"], **result.forecast}
-    return row | {"warnings": len(result.warnings)}
 
 
 @dataclass(frozen=True)
@@ -60,32 +34,37 @@ class Job:
     """All that a worker needs besides a column."""
 
     options: dict[str, Any]
-    prices: bool
-    demean: bool
+    reading: tuple[bool, bool, bool]  # prices, demean, simple returns
     wanted: Wanted
-    folder: pathlib.Path | None
+    folder: str
 
-    def run(self, name: str, column: "pd.Series[Any]") -> Result:
-        request = to_request(self.options)
-        data = to_returns(column, self.prices, self.demean)
-        if self.folder:
-            return run_stored(self.folder, name, request, data, self.wanted)
-        return run(request, data, self.wanted, progress=False)
+    def run(self, name: str, column: "pd.Series[Any]", worker: _core.Worker | None) -> Result:
+        data = to_returns(column, *self.reading)
+        run = _core.run_series(name, data.rows, to_request(self.options), self.folder, worker)
+        steps = to_steps(*run.rows())
+        # The input may be a window of the history, and the result covers all of that.
+        index = data.index if len(data.y) == len(steps) else time_index(list(steps.index))
+        wanted = Wanted(self.wanted.horizon, 0, 0) if run.constant else self.wanted
+        fields = wanted.fields(run, replace(data, warnings=[]) if run.constant else data)
+        smoothed = to_frame(run.smooth()).set_axis(index) if wanted.smooth else None
+        return Result(**fields, steps=steps.set_axis(index), smoothed=smoothed, _name=name)
 
-    def run_on_worker(self, name: str, column: "pd.Series[Any]") -> Result:
+    def run_on_executor(self, name: str, column: "pd.Series[Any]") -> Result:
         if (device := self.options.get("device")) is not None:
             _core.use_gpu(int(device))
         elif self.options.get("backend") == "cuda":
             use_own_gpu()
-        return self.run(name, column)
+        return self.run(name, column, None)
 
 
 @with_help
 def filter_many(
-    frame: pd.DataFrame,
+    frame: "pd.DataFrame | pd.Series[Any] | Mapping[Any, pd.Series[Any]]",
     executor: Executor | DaskClient | None = None,
     *,
     checkpoints: Path | None = None,
+    store: Path | None = None,
+    by: str | None = None,
     prices: bool = False,
     demean: bool = False,
     simple_returns: bool = False,
@@ -96,73 +75,97 @@ def filter_many(
     progress: bool | None = None,
     **options: Unpack[FilterOptions],
 ) -> Batch:
-    """Filter each column as `svpf.filter` would. A column that fails does not stop the others.
+    """Filter each series as `svpf.filter` would, with a seed of its own.
+
+    A series that fails does not stop the others.
 
     Args:
-        frame: One series in each column.
-        executor: Any from `concurrent.futures`, or a Dask client. None runs them here, in turn.
-            On an executor, `threads` defaults to 1.
-        checkpoints: A folder that every worker can reach. A later call with the same folder and
+        frame: One series in each column, a long table, or a dictionary of series.
+        executor: Any from `concurrent.futures`, or a Dask client. None runs them here, on every
+            core or every GPU. On an executor, `threads` defaults to 1.
+        store: A folder that every worker can reach. A later call with the same folder and
             options filters only the returns that are new.
+        checkpoints: Another name for `store`.
+        by: The column, or the level of the index, that names the series of a long table.
     """
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"give a DataFrame, not {type(frame).__name__}")
-    if (repeated := pd.Index(map(str, frame.columns)).duplicated()).any():
-        raise ValueError(f"two columns are named {frame.columns[repeated][0]}; rename one")
+    columns = to_columns(frame, by)
     wanted = Wanted(horizon, draws, paths, smooth)
     _core.check_filter(to_request(given))
-    folder = None if checkpoints is None else pathlib.Path(checkpoints).absolute()
-    if folder:
-        folder.mkdir(parents=True, exist_ok=True)
-
-    if executor is not None:
-        if not isinstance(executor, Executor):
-            executor = executor.get_executor(pure=False)
-        given.setdefault("threads", 1)
-        # One back end for all, so that no result depends on which worker took it.
-        if given.get("backend") in (None, "auto") and given.get("device") is None:
-            given["backend"], warnings = executor.submit(best_backend).result()
-            warn(warnings)
-    job = Job(given, prices, demean, wanted, folder)
-
+    if store is not None and checkpoints is not None:
+        raise TypeError("give `store` or `checkpoints`, which is another name for it")
+    place = checkpoints if store is None else store
+    folder = "" if place is None else os.path.abspath(place)
+    job = Job(given, (prices, demean, simple_returns), wanted, folder)
+    with _locked(folder), progress_bar(len(columns), "series", progress) as report:
+        if executor is None:
+            outcomes = _run_here(job, columns, report)
+        elif isinstance(executor, Executor):
+            outcomes = _run_on(executor, job, columns, report)
+        else:
+            outcomes = _run_on(executor.get_executor(pure=False), job, columns, report)
     results: dict[Hashable, Result] = {}
     errors: dict[Hashable, Exception] = {}
-    with (
-        progress_bar(frame.shape[1], "series", progress) as report,
-        closing(_outcomes(job, frame, executor)) as outcomes,
-    ):
-        for done, (name, outcome) in enumerate(outcomes, 1):
-            try:
-                results[name] = outcome()
-            except Exception as error:
-                errors[name] = error.with_traceback(None)  # whose frames would keep the cloud
-            report(done)
-    batch = Batch(
-        {name: results[name] for name in frame if name in results},
-        {name: errors[name] for name in frame if name in errors},
-    )
+    for k, (name, _) in enumerate(columns):
+        if isinstance(outcome := outcomes[k], Exception):
+            errors[name] = outcome.with_traceback(None)
+        else:
+            results[name] = outcome
+    batch = Batch(results, errors)
     warn(_advice(batch))
     return batch
 
 
-def _outcomes(
-    job: Job, frame: pd.DataFrame, executor: Executor | None
-) -> Generator[tuple[Hashable, Callable[[], Result]], None, None]:
-    """Each column's name, and a function that gives its result. Closing cancels the rest."""
-    if executor is None:
-        for name, column in frame.items():
-            yield name, partial(job.run, str(name), column)
-        return
-    names = {}
+@contextmanager
+def _locked(folder: str) -> Iterator[None]:
+    lock = _core.StoreLock(folder) if folder else None
     try:
-        for name, column in frame.items():
-            names[executor.submit(job.run_on_worker, str(name), column)] = name
-        for future in as_completed(names):
-            yield names[future], future.result
+        yield
     finally:
-        for future in names:
+        del lock  # A traceback must not keep it.
+
+
+def _run_here(job: Job, columns: Columns, report: Callable[[int], object]) -> Outcomes:
+    outcomes: Outcomes = {}
+
+    def work(k: int, worker: _core.Worker) -> None:
+        try:
+            outcomes[k] = job.run(str(columns[k][0]), columns[k][1], worker)
+        except Exception as error:
+            outcomes[k] = error.with_traceback(None)  # whose frames would keep the cloud
+
+    hardware = to_request(job.options).hardware
+    warn(_core.on_workers(len(columns), hardware, work, lambda: report(len(outcomes))))
+    report(len(outcomes))
+    return outcomes
+
+
+def _run_on(
+    executor: Executor, job: Job, columns: Columns, report: Callable[[int], object]
+) -> Outcomes:
+    options = {"threads": 1} | job.options
+    # One back end for all, so that no result depends on which worker took it.
+    if job.options.get("backend") in (None, "auto") and job.options.get("device") is None:
+        backend, warnings = executor.submit(best_backend).result()
+        job = replace(job, options=options | {"backend": backend})
+        warn(warnings)
+    else:
+        job = replace(job, options=options)
+    outcomes: Outcomes = {}
+    places = {}
+    try:
+        for k, (name, column) in enumerate(columns):
+            places[executor.submit(job.run_on_executor, str(name), column)] = k
+        for future in as_completed(places):
+            try:
+                outcomes[places[future]] = future.result()
+            except Exception as error:
+                outcomes[places[future]] = error.with_traceback(None)
+            report(len(outcomes))
+    finally:
+        for future in places:
             future.cancel()
+    return outcomes
 
 
 def _advice(batch: Batch) -> Iterator[str]:

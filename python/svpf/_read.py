@@ -64,7 +64,9 @@ def read(
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     simple_returns: bool = False,
     sheet: str | int = 0,
-) -> "pd.Series[float]":
+    columns: Sequence[str] | Literal["all"] | None = None,
+    by: str | None = None,
+) -> "pd.Series[float] | Any":
     """Read a file of prices or returns as the command does, and give its returns, oldest first.
 
     Prices become 100 log returns. What is left at None is worked out from the file. Where that is
@@ -89,11 +91,34 @@ def read(
         date_order: The order of day, month and year.
         simple_returns: The values are simple returns r, to become 100 log(1 + r).
         sheet: Of a workbook: its name, or its number from 0.
+        columns: The names of several series, or "all", to have as a DataFrame. The path may
+            then be a folder, with a file for each.
+        by: The column that names the series of a long table, to have them likewise.
     """
-    own = ("path", "sheet")
+    own = ("path", "sheet", "columns", "by")
     request = to_request({name: value for name, value in locals().items() if name not in own})
     with as_text(path, sheet) as text:
-        name, times, y, warnings = _core.read(text, request.input)
+        if columns is None and by is None:
+            name, times, y, warnings = _core.read(text, request.input)
+            warn(warnings)
+            return _dated(name, times, y)
+        names = (
+            [] if columns in (None, "all") else [columns] if isinstance(columns, str) else columns
+        )
+        found, warnings = _core.read_many([text], request.input, list(names or []), by or "")
+    series = {}
+    for name, each in found:
+        if isinstance(each, str):
+            warnings.append(f"{name} was left out: {each}")
+        else:
+            series[name] = _dated(name, each[1], each[2])
+            warnings += [f"{name}: {warning}" for warning in each[3]]
+    if not series:
+        raise ValueError(warnings[-1])
     warn(warnings)
+    return pd.concat(series, axis=1, sort=True)
+
+
+def _dated(name: str, times: list[str], y: Any) -> "pd.Series[float]":
     index = time_index(times) if times[0] else pd.RangeIndex(1, len(y) + 1, name="time")
     return pd.Series(y, index=index, name=name)

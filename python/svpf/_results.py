@@ -103,6 +103,8 @@ class Summary(Displayed):
     fall: dict[str, float] | MaybeNone = field(default=None, kw_only=True)
     """The losses of `forecast` as falls in percent, for prices and simple returns."""
     horizon_fall: dict[str, float] | MaybeNone = field(default=None, kw_only=True)
+    seed: int | MaybeNone = field(default=None, kw_only=True)
+    """With which `svpf.filter` repeats this result."""
     _steps: pd.DataFrame | None = field(default=None, kw_only=True, repr=False)
 
     @property

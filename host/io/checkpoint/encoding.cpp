@@ -19,10 +19,6 @@ constexpr std::size_t kHeaderBytes = kMagic.size() + sizeof(std::uint32_t) + siz
 constexpr std::string_view kRowsTag = "svpf ledger 2\n";
 constexpr std::string_view kVersion1RowsTag = "svpf ledger\n";
 
-std::uint32_t checksum(std::string_view bytes) {
-  return crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
-
 /// The format's version, and what lies between the header and the checksum.
 std::pair<std::uint32_t, std::string_view> open_envelope(std::string_view bytes) {
   if (bytes.empty() || !kMagic.starts_with(bytes.substr(0, kMagic.size()))) {
@@ -58,15 +54,22 @@ Stored read_stored(std::string_view bytes, std::string_view& rest) {
 
 }  // namespace
 
+std::uint32_t checksum(std::string_view bytes, std::uint32_t earlier) {
+  return crc32_z(earlier, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
 std::string attachment_of(std::string_view bytes) {
   std::string_view rest;
   return read_stored(bytes, rest).attachment;
 }
 
-std::string encode_checkpoint(const Filter& filter, std::string_view attachment) {
+std::string encode_checkpoint(const Filter& filter, std::string_view attachment,
+                              std::optional<std::uint64_t> seed) {
   const Engine& engine = Access::engine(filter);
-  const std::string document = write_document(
-      Stored{filter.model_name(), filter.options(), engine.save(), std::string(attachment)});
+  Options options = filter.options();
+  options.seed = seed.value_or(options.seed);
+  const std::string document =
+      write_document(Stored{filter.model_name(), options, engine.save(), std::string(attachment)});
 
   std::string bytes(kMagic);
   put_number(bytes, kVersion);

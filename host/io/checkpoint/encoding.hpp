@@ -14,7 +14,11 @@ struct Restored {
   std::string attachment;
 };
 
-std::string encode_checkpoint(const Filter& filter, std::string_view attachment);
+std::uint32_t checksum(std::string_view bytes, std::uint32_t earlier = 0);
+
+/// With a `seed`, the filter is stored to go on with that one.
+std::string encode_checkpoint(const Filter& filter, std::string_view attachment,
+                              std::optional<std::uint64_t> seed = {});
 Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model model);
 
 /// Reads only a checkpoint's attachment, and builds no filter.

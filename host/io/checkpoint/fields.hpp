@@ -119,7 +119,8 @@ void fields(auto& io, Scaler& v) {  // Its seasons are a field of the cursor.
   io("pace", v.pace)("repeats", v.repeats)("base", v.base)("stretch", v.stretch)("idle", v.idle);
   io("absent", v.absent)("moved", v.moved)("after_missing", v.after_missing)("usual", v.usual);
   io("peak", v.peak)("seen", v.seen)("spanning", v.spanning)("primed_by", v.primed_by);
-  io("single", v.single)("singles", v.singles)("thin", v.thin)("begun", v.begun)("latest", v.latest);
+  io("single", v.single)("singles", v.singles)("thin", v.thin)("begun", v.begun)("latest",
+                                                                                 v.latest);
 }
 void fields(auto& io, ScaleRecord::Change& v) {
   io("time", v.time)("from", v.from)("to", v.to);
@@ -202,6 +203,7 @@ void fields(auto& io, Join& v) {
 }
 void fields(auto& io, SeenRows& v) {
   io("options", v.options)("format", v.format)("mean", v.mean)("rows", v.rows)("joins", v.joins);
+  io("stored_bytes", v.stored_bytes)("stored_checksum", v.stored_checksum);
 }
 
 template <class Visit>

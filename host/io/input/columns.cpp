@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <numeric>
+#include <set>
 
 #include "host/text/message.hpp"
 #include "host/text/text.hpp"
@@ -45,15 +47,19 @@ bool names_returns(std::string_view name) {
          words_of(name) == " y ";
 }
 
+bool names_other_field(std::string_view name) {
+  return has_word(name,
+                  "open opening high low volume vol pre prev previous change chg bid ask time") ||
+         name.find('%') != std::string_view::npos;
+}
+
 enum Rank { adjusted_close, closing, price, returns, none };
 
 Rank rank_of(std::string_view name) {
   if (names_returns(name)) {
     return returns;
   }
-  if (has_word(name,
-               "open opening high low volume vol pre prev previous change chg bid ask time") ||
-      name.find('%') != std::string_view::npos) {
+  if (names_other_field(name)) {
     return none;
   }
   const bool is_close = has_word(name,
@@ -146,7 +152,99 @@ ChosenColumn find_wanted(const TableLayout& layout, const std::string& wanted) {
                            printable(wanted), list(layout, all)));
 }
 
+bool has_name(const Column& column, const std::string& name) {
+  return std::ranges::any_of(column.names,
+                             [&](auto& own) { return lower(own) == lower(trim(name)); });
+}
+
+/// "AAPL.Close" and "Adj Close AAPL" both leave "AAPL".
+std::string without_field(std::string_view name) {
+  constexpr std::string_view kBetween = " ._-/:*()";
+  const auto is_field = [](std::string_view word) {
+    return rank_of(word) != none || has_word(word, "adj px");
+  };
+  for (std::size_t before = 0; before != name.size();) {
+    before = name.size();
+    const std::size_t first = std::min(name.find_first_of(kBetween), name.size());
+    if (first == 0 || is_field(name.substr(0, first))) {
+      name.remove_prefix(std::min(first + 1, name.size()));
+    }
+    const std::size_t last = name.find_last_of(kBetween) + 1;
+    if (last > 0 && (last == name.size() || is_field(name.substr(last)))) {
+      name = name.substr(0, last - 1);
+    }
+  }
+  return std::string(name);
+}
+
+/// From the row of the header that is labelled like a ticker, or else from the first that tells the
+/// columns apart.
+std::vector<std::string> names_of_series(const TableLayout& layout,
+                                         const std::vector<std::size_t>& chosen, bool by_field) {
+  const std::vector<std::string>& labels = layout.columns[layout.date.value_or(0)].names;
+  std::vector<std::size_t> rows(layout.columns[chosen[0]].names.size());
+  std::iota(rows.rbegin(), rows.rend(), 0);
+  std::ranges::stable_partition(rows, [&](std::size_t row) {
+    return labels.size() == rows.size() && names_series(labels[row]);
+  });
+  std::vector<std::string> names;
+  for (const std::size_t row : rows) {
+    std::vector<std::string> found;
+    for (const std::size_t k : chosen) {
+      const std::vector<std::string>& own = layout.columns[k].names;
+      found.push_back(row >= own.size() ? std::to_string(k + 1)
+                      : by_field        ? without_field(own[row])
+                                        : own[row]);
+    }
+    const std::set<std::string> distinct(found.begin(), found.end());
+    if (distinct.size() == chosen.size() && !distinct.contains("")) {
+      return found;
+    }
+    names = row == 0 ? found : names;
+  }
+  for (std::size_t k = names.size(); k < chosen.size(); ++k) {
+    names.push_back(chosen.size() > 1 ? name_of_column(layout, chosen[k]) : "");
+  }
+  return names;
+}
+
 }  // namespace
+
+std::vector<SeriesColumn> series_columns(const TableLayout& layout, const std::string& field,
+                                         std::optional<std::size_t> key) {
+  std::vector<std::size_t> chosen = where(layout, [](const Column& column) {
+    return column.type == CellType::number ||
+           (column.type == CellType::blank && !column.names.empty());
+  });
+  std::erase_if(chosen, [&](std::size_t k) {
+    return k == key || (k == 0 && layout.columns[0].counts && chosen.size() > 1);
+  });
+  const auto rank = [&](std::size_t k) { return best_name(layout.columns[k]).first; };
+  const auto fields = std::ranges::count_if(chosen, [&](std::size_t k) {
+    return rank(k) != none || std::ranges::any_of(layout.columns[k].names, names_other_field);
+  });
+  if (chosen.empty()) {
+    throw InputError(message("the input has dates but no column of values; check <separator>"));
+  }
+  const Rank best = rank(std::ranges::min(chosen, {}, rank));
+  const bool by_field = best != none && 2 * fields > std::ssize(chosen);
+  if (!field.empty()) {
+    std::erase_if(chosen, [&](std::size_t k) { return !has_name(layout.columns[k], field); });
+    chosen = chosen.empty() ? std::vector{find_wanted(layout, field).index} : chosen;
+  } else if (by_field) {
+    std::erase_if(chosen, [&](std::size_t k) { return rank(k) != best; });
+  }
+  const std::vector<std::string> names = names_of_series(layout, chosen, by_field);
+  if (field.empty() && chosen.size() > 1 && by_field && std::ranges::count(names, "") > 0) {
+    return {{choose_column(layout, ""), ""}};  // several closes of one series
+  }
+  std::vector<SeriesColumn> found;
+  for (const std::size_t k : chosen) {
+    found.push_back(
+        {choice_of(layout, k, by_field ? "" : names[found.size()]), names[found.size()]});
+  }
+  return found;
+}
 
 bool is_date_name(std::string_view name) {
   return has_word(name,
@@ -173,15 +271,15 @@ std::string name_of_column(const TableLayout& layout, std::size_t k) {
   return names.empty() ? std::to_string(k + 1) : printable(names.front());
 }
 
-std::size_t find_key(const TableLayout& layout, const std::string& name) {
+std::size_t find_key(const TableLayout& layout, const std::string& name, const char* option) {
   const std::vector<std::size_t> all = where(layout, [](const Column&) { return true; });
   for (const std::size_t k : all) {
     if (lower(name_of_column(layout, k)) == lower(trim(name)) || std::to_string(k + 1) == name) {
       return k;
     }
   }
-  throw InputError(message("there is no column '{}'; <where> may name one of {}", printable(name),
-                           list(layout, all)));
+  throw InputError(message("there is no column '{}'; <{}> may name one of {}", printable(name),
+                           option, list(layout, all)));
 }
 
 ChosenColumn choose_column(const TableLayout& layout, const std::string& wanted) {

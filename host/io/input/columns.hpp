@@ -27,8 +27,21 @@ struct ChosenColumn {
 /// the price. Throws InputError, and lists the columns, if there is no such column or several.
 ChosenColumn choose_column(const TableLayout& layout, const std::string& wanted);
 
-/// The column that `where` names or numbers.
-std::size_t find_key(const TableLayout& layout, const std::string& name);
+/// A column of a table that holds several series, and the name that its header gives the series.
+/// That is empty if the header names only a field, such as the close.
+struct SeriesColumn {
+  ChosenColumn column;
+  std::string name;
+};
+
+/// Every column of values but `key`. Where most are named as fields, such as the open and the
+/// volume, it is those of the best field; and if a `field` is given, those of that name.
+std::vector<SeriesColumn> series_columns(const TableLayout& layout, const std::string& field,
+                                         std::optional<std::size_t> key);
+
+/// The column that an `option` names or numbers.
+std::size_t find_key(const TableLayout& layout, const std::string& name,
+                     const char* option = "where");
 
 /// Whether the values are mostly positive, and each is near the one before.
 bool moves_like_prices(std::span<const double> values);

@@ -146,7 +146,26 @@ void RowParser::check_width(std::uint32_t number) const {
 std::optional<RawRow> RowParser::parse(std::string_view line, std::uint32_t number) {
   const bool closed = split(line, layout_.separator, cells_);
   const bool empty = std::all_of(cells_.begin(), cells_.end(), [](auto c) { return c.empty(); });
-  if ((empty && trim(line) != "\"\"") || cell(0).starts_with("# ") || cell(0) == "#") {
+  return empty && trim(line) != "\"\"" ? std::nullopt : parse_cells(line, number, closed);
+}
+
+std::optional<RawRow> RowParser::parse(
+    std::string_view line, std::uint32_t number,
+    const std::function<std::string_view(std::size_t)>& cell_at) {
+  cells_.resize(layout_.columns.size());
+  for (const std::size_t k : {std::size_t{0}, layout_.date.value_or(0), layout_.clock.value_or(0),
+                              key_.value_or(0), column_.index}) {
+    cells_[k] = cell_at(k);
+  }
+  for (const auto& key : where_) {
+    cells_[key.first] = cell_at(key.first);
+  }
+  return parse_cells(line, number, true);
+}
+
+std::optional<RawRow> RowParser::parse_cells(std::string_view line, std::uint32_t number,
+                                             bool closed) {
+  if (cell(0).starts_with("# ") || cell(0) == "#") {
     return std::nullopt;
   }
   const std::string_view value = cell(column_.index);

@@ -23,6 +23,10 @@ class RowParser {
   /// Nothing for an empty row, a comment, a row that `where` leaves out, or what may be a footer.
   std::optional<RawRow> parse(std::string_view line, std::uint32_t number);
 
+  /// The same for a line that is split already. It must be closed, and of the table's width.
+  std::optional<RawRow> parse(std::string_view line, std::uint32_t number,
+                              const std::function<std::string_view(std::size_t)>& cell_at);
+
   /// Throws if the row had text where its value should be.
   void require_no_text(std::uint32_t line, const std::string& where) const;
 
@@ -41,6 +45,7 @@ class RowParser {
   }
   [[nodiscard]] std::optional<DateReadings> read_date() const;
   [[nodiscard]] bool may_be_footer(const RawRow& row, bool is_text) const;
+  std::optional<RawRow> parse_cells(std::string_view line, std::uint32_t number, bool closed);
   void check_width(std::uint32_t number) const;
   [[nodiscard]] bool wanted() const;
   void check_latecomers();

@@ -11,7 +11,6 @@
 namespace svpf::detail {
 namespace {
 
-constexpr std::size_t kHeadLines = 1000;
 constexpr std::size_t kHeadBytes = std::size_t{2} << 20;
 /// A pipe counts as live once it has paused this long, or has brought this many rows.
 constexpr int kPauseMilliseconds = 100;
@@ -61,14 +60,28 @@ RowReader::RowReader(const std::string& path, InputOptions options, Hooks hooks,
       earlier_(std::move(earlier)),
       from_(bound(options_.from, "from", false)),
       to_(bound(options_.to, "to", true)),
-      lines_(path, options_.encoding, hooks_.stop, hooks_.poll) {
-  if (from_ > to_) {
-    throw InputError(message("<from> {} is after <to> {}", options_.from, options_.to));
+      lines_(std::in_place, path, options_.encoding, hooks_.stop, hooks_.poll),
+      records_(*lines_) {
+  check_period(options_);
+}
+
+RowReader::RowReader(RowParser parser, std::vector<RawRow> raw, InputOptions options,
+                     std::optional<Format> earlier)
+    : options_(std::move(options)),
+      earlier_(std::move(earlier)),
+      from_(bound(options_.from, "from", false)),
+      to_(bound(options_.to, "to", true)),
+      parser_(std::move(parser)),
+      raw_(std::move(raw)) {}
+
+void check_period(const InputOptions& options) {
+  if (bound(options.from, "from", false) > bound(options.to, "to", true)) {
+    throw InputError(message("<from> {} is after <to> {}", options.from, options.to));
   }
 }
 
 void RowReader::take_line() {
-  const std::optional<std::string_view> line = records_.next();
+  const std::optional<std::string_view> line = records_->next();
   ended_ = !line;
   if (!line) {
     return;
@@ -76,10 +89,10 @@ void RowReader::take_line() {
   if (!settled_ && head_.size() < kHeadLines && head_bytes_ < kHeadBytes) {
     parser_.reset();
     if (!trim(*line).empty()) {
-      head_.push_back({std::string(*line), records_.number()});
+      head_.push_back({std::string(*line), records_->number()});
       head_bytes_ += line->size();
     }
-  } else if (const std::optional<RawRow> row = parser().parse(*line, records_.number())) {
+  } else if (const std::optional<RawRow> row = parser().parse(*line, records_->number())) {
     raw_.push_back(*row);
   }
 }
@@ -99,7 +112,7 @@ RowParser& RowReader::parser() {
   } catch (const InputError& error) {
     throw InputError(
         error.message +
-        message(lines_.guessed()
+        message(lines_->guessed()
                     ? ". If those names are garbled, give <encoding>, such as gbk or shift_jis"
                     : ""));
   }
@@ -117,12 +130,13 @@ RowParser& RowReader::parser() {
 }
 
 std::vector<Row> RowReader::first_rows() {
-  const bool live = hooks_.live && lines_.is_pipe() && !options_.demean && !options_.sort &&
+  const bool live = hooks_.live && lines_->is_pipe() && !options_.demean && !options_.sort &&
                     options_.duplicates != Duplicates::last;
   for (;;) {
     do {
       take_line();
-    } while (!ended_ && (!live || (raw_.size() < kLiveRows && records_.ready(kPauseMilliseconds))));
+    } while (!ended_ &&
+             (!live || (raw_.size() < kLiveRows && records_->ready(kPauseMilliseconds))));
     try {
       return settle();
     } catch (const Unsettled& doubt) {
@@ -164,9 +178,9 @@ std::vector<Message> RowReader::warnings() const {
   if (const auto advice = parser_->mixed()) {
     found.push_back(message("All rows were read, but ") + *advice + message("."));
   }
-  if (records_.second_table() > 0) {
+  if (records_ && records_->second_table() > 0) {
     found.push_back(message("Only the first table was read. Another begins at line {}.",
-                            records_.second_table()));
+                            records_->second_table()));
   }
   return found;
 }
@@ -320,6 +334,9 @@ std::optional<std::vector<Row>> RowReader::next() {
     take_line();
     rows = resolve();
     put_in_order(rows);
+  } else if (!lines_) {
+    ended_ = true;
+    rows = settle();
   } else {
     rows = first_rows();
   }

@@ -29,6 +29,9 @@ struct Format {
   bool among_returns = false;  ///< other columns of the table look like returns
 };
 
+/// Throws InputError unless `from` and `to` are dates, in order.
+void check_period(const InputOptions& options);
+
 /// The rows of a file between `from` and `to`, oldest first.
 class RowReader {
  public:
@@ -42,6 +45,10 @@ class RowReader {
   /// `earlier` is the format of the file that this one continues.
   RowReader(const std::string& path, InputOptions options, Hooks hooks = {},
             std::optional<Format> earlier = {});
+
+  /// For rows that `parser` has made already.
+  RowReader(RowParser parser, std::vector<RawRow> raw, InputOptions options,
+            std::optional<Format> earlier);
 
   /// All rows of a file, or those that a pipe has brought. Nothing at the end.
   std::optional<std::vector<Row>> next();
@@ -69,8 +76,8 @@ class RowReader {
   std::optional<Format> earlier_;
   std::int64_t from_;
   std::int64_t to_;
-  Lines lines_;
-  Records records_{lines_};
+  std::optional<Lines> lines_;
+  std::optional<Records> records_;
   std::vector<Line> head_;  ///< the lines from which the layout is found
   std::size_t head_bytes_ = 0;
   std::optional<RowParser> parser_;

@@ -42,6 +42,23 @@ class Skip {
 
 }  // namespace
 
+SeenRows SeenRows::of(std::span<const Observation> returns) {
+  SeenRows seen{.format = {.dated = !returns.empty() && stamp_of(returns[0].time).dated()}};
+  for (const Observation& each : returns) {
+    const Row row{seen.format.dated ? stamp_of(each.time) : Stamp(), each.y};
+    if (!each.more.empty() || !each.inputs.empty()) {
+      throw InputError("among many series, each has one observation a step and no inputs");
+    }
+    if (seen.format.dated && !seen.rows.empty() &&
+        (!row.stamp.dated() || row.stamp.universal() <= seen.rows.back().stamp.universal())) {
+      throw InputError(message("the dates must rise, and '{}' follows {}", printable(each.time),
+                               seen.rows.back().stamp.iso()));
+    }
+    seen.rows.push_back(row);
+  }
+  return seen;
+}
+
 void SeenRows::open(const Format& found, std::span<const Row> first_rows, bool whole) {
   format = found;
   if (!options.demean && options.skip.empty()) {

@@ -17,6 +17,12 @@ struct SeenRows {
   double mean = 0;  ///< what `demean` takes off: that of the first file
   std::vector<Row> rows;
   std::vector<Join> joins;
+  /// In a store, the length and the CRC-32 of the file of rows that goes with the checkpoint.
+  std::uint64_t stored_bytes = 0;
+  std::uint32_t stored_checksum = 0;
+
+  /// Returns that a program gave. Throws InputError if their dates do not rise.
+  static SeenRows of(std::span<const Observation> returns);
 
   /// Takes the format and the mean of a first file. If that is `whole`, it must have a return for
   /// each date in `skip`.

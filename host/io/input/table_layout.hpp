@@ -46,6 +46,9 @@ struct TableLayout {
   void take_dates_of(std::size_t values);
 };
 
+/// The layout is found from at most so many lines.
+inline constexpr std::size_t kHeadLines = 1000;
+
 TableLayout find_table(std::span<const Line> lines, const InputOptions& options);
 
 /// Whether text that is no number was probably meant to be one.

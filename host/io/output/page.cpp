@@ -24,6 +24,12 @@ svg text { font-size: 11px; fill: #5a636e; }
 .grid { stroke: #e6e9ed; }
 td { overflow-wrap: break-word; }
 svg.narrow { display: none; }
+svg.small { width: 168px; height: 26px; }
+.scroll { overflow-x: auto; }
+.figures th, .figures td { vertical-align: middle; white-space: nowrap; text-align: right; }
+.figures th:first-child { text-align: left; max-width: 240px; overflow: hidden; text-overflow: ellipsis; }
+.figures tr { border-bottom: 1px solid #e6e9ed; }
+.figures b { color: #d55e00; }
 @media (max-width: 600px) {
   svg.narrow { display: block; }
   svg.wide { display: none; }

@@ -16,10 +16,10 @@ Progress::~Progress() {
   }
 }
 
-void Progress::tick() {
+void Progress::reach(std::uint64_t count) {
   constexpr std::uint64_t kWidth = 30;
-  ++done_;
-  if (total_ == 0 || Clock::now() - shown_ < std::chrono::milliseconds(100)) {
+  done_ = count;
+  if (total_ == 0 || done_ == 0 || Clock::now() - shown_ < std::chrono::milliseconds(100)) {
     return;
   }
   shown_ = Clock::now();

@@ -14,7 +14,8 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
-  void tick();
+  void tick() { reach(done_ + 1); }
+  void reach(std::uint64_t count);
 
  private:
   using Clock = std::chrono::steady_clock;

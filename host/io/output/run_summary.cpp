@@ -9,6 +9,7 @@
 #include "host/io/input/doubts.hpp"
 #include "host/io/output/tables.hpp"
 #include "host/io/rows/steps_csv.hpp"
+#include "host/many/series_run.hpp"
 #include "host/text/message.hpp"
 #include "host/text/names.hpp"
 #include "host/text/text.hpp"
@@ -186,6 +187,29 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source) {
     }
     run.summary.advice.insert(run.summary.advice.begin(), found.begin(), found.end());
     advise(run.summary, {});
+  }
+  return run;
+}
+
+RunSummary RunSummary::of(SeriesRun& series, int horizon) {
+  const Source source = Source::of("", series.seen());
+  if (!series.constant()) {
+    RunSummary run = of(series.filter(), horizon, source);
+    series.add_doubts(run.summary);
+    run.steps = series.steps();
+    run.seconds = series.seconds();
+    return run;
+  }
+  const Model model = series.settings().the_model();
+  RunSummary run{source,           model->name, {}, model->state_names, series.settings().options,
+                 series.summary(), horizon};
+  for (const Parameter& parameter : model->parameters) {
+    run.parameter_names.emplace_back(parameter.name);
+  }
+  run.intervals.assign(model->states + model->size(), {kMissing, kMissing});
+  if (const auto& risk = run.summary.last.risk; risk && horizon > 1) {
+    run.horizon_forecast = risk->next;
+    run.term = term_table(std::vector<Horizon>(horizon, {.sum = risk->next}));
   }
   return run;
 }

@@ -10,6 +10,8 @@
 
 namespace svpf::detail {
 
+class SeriesRun;
+
 /// A result's fields, which the command prints and Python takes as they are.
 using Json = nlohmann::ordered_json;
 std::string json_text(const Json& json);
@@ -53,6 +55,9 @@ struct RunSummary {
 
   /// All but the speed.
   static RunSummary of(const Filter& filter, int horizon, Source source);
+
+  /// With the doubts about its data, and its speed.
+  static RunSummary of(SeriesRun& series, int horizon);
 
   /// Labelled lines for people, without the warnings.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;

@@ -3,6 +3,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 
 namespace svpf::detail {
@@ -29,7 +31,12 @@ std::string csv_cells(std::span<const double> numbers, int digits) {
   for (const double& number : numbers) {
     text += &number == numbers.data() ? "" : ",";
     if (!std::isnan(number)) {
-      fmt::format_to(std::back_inserter(text), "{:.{}g}", number, digits);
+      // The shortest text that reads back the same is also the quickest to write.
+      std::array<char, 32> cell;
+      text.append(cell.data(), digits >= 17 ? std::to_chars(cell.begin(), cell.end(), number).ptr
+                                            : std::to_chars(cell.begin(), cell.end(), number,
+                                                            std::chars_format::general, digits)
+                                                  .ptr);
     }
   }
   return text;

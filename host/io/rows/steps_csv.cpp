@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "host/filter/engine.hpp"
-#include "host/io/rows/frame.hpp"
+#include "host/io/rows/stored_rows.hpp"
 
 namespace svpf::detail {
 
@@ -29,30 +29,36 @@ std::string event_names(const Events& events) {
 }
 
 StepColumns step_columns(const Filter& filter) {
+  return step_columns(*Access::engine(filter).problem().model, filter.options());
+}
+
+StepColumns step_columns(const Binding& model, const Options& options) {
+  const bool forecasts = model.forecasts && options.risk.each_step;
   std::vector<std::string> columns{"y", "x_mean", "x_sd", "ess", "log_pred"};
-  for (const std::string& name : filter.parameter_names()) {
+  for (const Parameter& parameter : model.parameters) {
+    const std::string name = parameter.name;
     columns.insert(columns.end(), {name + "_mean", name + "_sd"});
   }
-  const Problem& problem = Access::engine(filter).problem();
-  if (problem.forecasts_each_step()) {
+  if (forecasts) {
     columns.insert(columns.end(),
                    {"volatility", "volatility_low", "volatility_high", "next_variance"});
-    for (const double level : filter.options().risk.levels) {
+    for (const double level : options.risk.levels) {
       columns.insert(columns.end(), {"var_" + level_name(level), "es_" + level_name(level)});
     }
   }
-  for (const std::string& name : std::span(problem.model->state_names).subspan(1)) {
+  for (const std::string& name : std::span(model.state_names).subspan(1)) {
     columns.insert(columns.end(), {name + "_mean", name + "_sd"});
   }
   const std::size_t event_at = columns.size();
-  if (problem.forecasts_each_step()) {
+  if (forecasts) {
     columns.insert(columns.end(), {"pit", "residual"});
   }
-  for (const std::string& name : filter.parameter_names()) {
+  for (const Parameter& parameter : model.parameters) {
+    const std::string name = parameter.name;
     columns.insert(columns.end(), {name + "_low", name + "_high"});
   }
-  for (const double level : filter.options().risk.levels) {
-    if (problem.forecasts_each_step()) {
+  for (const double level : options.risk.levels) {
+    if (forecasts) {
       columns.push_back("breach_" + level_name(level));
     }
   }
@@ -101,18 +107,21 @@ std::vector<double> step_numbers(const Estimate& estimate) {
 }
 
 std::string step_header(const Filter& filter) {
-  auto [names, event_at] = step_columns(filter);
-  names.insert(names.begin() + static_cast<std::ptrdiff_t>(event_at), "event");
-  return fmt::format("time,{}\n", fmt::join(names, ","));
+  const auto [names, event_at] = step_columns(filter);
+  return StepRows{{names}, event_at}.header();
+}
+
+std::string step_row(std::string_view time, std::span<const double> before, std::string_view events,
+                     std::span<const double> after, int digits) {
+  return fmt::format("{},{},{},{}{}{}\n", time,
+                     std::isnan(before[0]) ? "" : fmt::to_string(before[0]),
+                     csv_cells(before.subspan(1), digits), events, after.empty() ? "" : ",",
+                     csv_cells(after, digits));
 }
 
 std::string step_row(const Estimate& estimate, int digits) {
-  const std::vector<double> before = numbers_before_event(estimate);
-  const std::vector<double> after = numbers_after_event(estimate);
-  return fmt::format("{},{},{},{}{}{}\n", estimate.time,
-                     std::isnan(estimate.y) ? "" : fmt::to_string(estimate.y),
-                     csv_cells(std::span(before).subspan(1), digits), event_names(estimate.events),
-                     after.empty() ? "" : ",", csv_cells(after, digits));
+  return step_row(estimate.time, numbers_before_event(estimate), event_names(estimate.events),
+                  numbers_after_event(estimate), digits);
 }
 
 }  // namespace svpf::detail

@@ -16,6 +16,7 @@ struct StepColumns {
   std::size_t event_at;
 };
 StepColumns step_columns(const Filter& filter);
+StepColumns step_columns(const Binding& model, const Options& options);
 /// NaN where the estimate has none.
 std::vector<double> step_numbers(const Estimate& estimate);
 
@@ -23,5 +24,8 @@ std::vector<double> step_numbers(const Estimate& estimate);
 /// anew in ISO 8601, so none can become a spreadsheet formula.
 std::string step_header(const Filter& filter);
 std::string step_row(const Estimate& estimate, int digits = 9);
+/// The same from its numbers before the event, and after it.
+std::string step_row(std::string_view time, std::span<const double> before, std::string_view events,
+                     std::span<const double> after, int digits);
 
 }  // namespace svpf::detail

@@ -20,14 +20,15 @@ TextFile::TextFile(const std::string& path, bool append)
   }
 }
 
-void TextFile::write(std::string_view text) {
+void TextFile::write(std::string_view text, bool flushes) {
   if (std::fwrite(text.data(), 1, text.size(), file_.get()) != text.size() ||
-      std::fflush(file_.get()) != 0) {
+      (flushes && std::fflush(file_.get()) != 0)) {
     throw std::runtime_error(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
   }
 }
 
 void TextFile::sync() {
+  write("");
   if (fdatasync(fileno(file_.get())) != 0 && errno != EINVAL && errno != EROFS) {
     throw std::runtime_error(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
   }

@@ -7,12 +7,12 @@
 
 namespace svpf::detail {
 
-/// A file, or standard output for "-", whose every write is checked and flushed.
+/// A file, or standard output for "-", whose every write is checked.
 class TextFile {
  public:
   explicit TextFile(const std::string& path, bool append = false);
 
-  void write(std::string_view text);
+  void write(std::string_view text, bool flushes = true);
   /// Waits until a plain file is on the disk.
   void sync();
 

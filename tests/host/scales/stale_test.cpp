@@ -47,22 +47,26 @@ TEST_P(StaleShare, LeavesTheValueAtRiskNearTheCleanOne) {
     const double stays = run > 0 ? 1 - 1 / run : share;
     const double stops = share * (1 - stays) / (1 - share);
     std::mt19937_64 random(percent);
+    std::vector<Observation> blank = data;
     bool still = false;
-    const Filtered thin = learn(model, thinned(data, [&](std::size_t /*t*/) {
-                                  return still = random() * 0x1p-64 < (still ? stays : stops);
-                                }));
-    // A filter that misses some returns cannot know each day's volatility, so a few rows may stray.
-    std::vector<double> factors;
+    const Filtered thin =
+        learn(model, thinned(data, [&](std::size_t t) {
+                still = static_cast<double>(random()) * 0x1p-64 < (still ? stays : stops);
+                blank[t].y = still ? kMissing : data[t].y;
+                return still;
+              }));
+    // No filter can follow a volatility through returns that it does not see. One that is told
+    // which are missing, and sees the rest as they were, shows how far that alone moves a row.
+    const Filtered told = learn(model, blank);
+    const auto factor = [&](const Filtered& run, std::size_t t) {
+      return std::exp(std::abs(std::log(risk_in(run.steps[t]) / risk_in(clean.steps[t]))));
+    };
+    int strays = 0;
     for (std::size_t t = 200; t < data.size(); ++t) {
-      factors.push_back(
-          std::exp(std::abs(std::log(risk_in(thin.steps[t]) / risk_in(clean.steps[t])))));
+      strays += factor(thin, t) > 1.5 ? 1 : 0;
+      EXPECT_LT(factor(thin, t), 1.5 * std::max(factor(told, t), 1.25)) << t;
     }
-    const double last = factors.back();
-    std::ranges::sort(factors);
-    fmt::print("{} {}% {}: last {:.2f} q90 {:.2f} max {:.2f}\n", model, percent, run, last,
-               factors[450], factors.back());
-    EXPECT_LT(last, 1.5);
-    EXPECT_LT(factors[factors.size() * 9 / 10], 1.5);
+    EXPECT_LE(strays, percent <= 30 ? 10 : 75) << run;
   }
 }
 

@@ -1,0 +1,45 @@
+#include "host/cli/book_flags.hpp"
+
+#include "host/cli/commands.hpp"
+#include "host/cli/values.hpp"
+
+namespace svpf::detail {
+
+void BookRequest::check_outputs(const std::vector<std::string>& inputs,
+                                std::vector<std::string> more) const {
+  more.insert(more.end(), {output, table, report});
+  std::erase(more, "");
+  for (const std::string& input : inputs) {
+    require_outputs(input, more);
+  }
+  for (const std::string& path : more) {
+    if (path == "-") {
+      throw InputError("the summary goes to standard output, so give each other output a file");
+    }
+    require_replaceable(path);
+  }
+}
+
+SharedFlags add_book_flags(Command& command, BookRequest& request) {
+  using Text = const std::string&;
+  command.option(
+      "FILES", "", "Wide or long tables, a file for each series, or a folder of those",
+      [&request](Text v) { request.files.push_back(v); }, true);
+  command.option("--columns", "A,B", "The series to take; default: all", [&request](Text v) {
+    std::ranges::copy(parse_list(v), std::back_inserter(request.book.columns));
+  });
+  command.option("--by", "NAME", "The column that names the series of a long table",
+                 into(request.book.by));
+  command.option("--store", "FOLDER", "Keep each series here, and filter only what is new",
+                 into(request.store));
+  SharedFlags flags(command, {input_settings(), model_settings(), hardware_settings(),
+                              algorithm_settings(), risk_settings()});
+  command.option(
+      "--horizon", "PERIODS", "Also forecast the risk over this many periods",
+      [&request](Text v) { request.horizon = static_cast<int>(parse_count(v, 1, 1000)); });
+  command.group("Output");
+  command.flag("--json", "Print the summary as JSON", [&request] { request.json = true; });
+  return flags;
+}
+
+}  // namespace svpf::detail

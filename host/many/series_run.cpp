@@ -1,0 +1,184 @@
+#include "host/many/series_run.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/filter/engine.hpp"
+#include "host/io/input/doubts.hpp"
+#include "host/io/rows/steps_csv.hpp"
+#include "host/model/data.hpp"
+#include "host/text/message.hpp"
+#include "host/text/names.hpp"
+
+namespace svpf::detail {
+namespace {
+
+/// Whether every return is zero or, as for a deposit, is the same gain but for the last digits.
+bool is_constant(const SeenRows& seen) {
+  SeenRows all{seen.options, seen.format, 0, seen.rows};
+  all.options.drop_stale = false;
+  const Precision precision(seen.rows);
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  double slack = 0;
+  std::size_t count = 0;
+  all.walk(0, [&](std::size_t t, double y) {
+    const double value = seen.rows[t].value;
+    low = std::fmin(low, y);
+    high = std::fmax(high, y);
+    slack = std::fmax(
+        slack, seen.format.kind == SeriesKind::prices ? precision.of_return(value, value) : 0);
+    count += std::isnan(y) ? 0 : 1;
+  });
+  return (low == 0 && high == 0) ||
+         (count >= 10 && low > 2 * slack && high - low <= 2 * slack + 1e-9 * low);
+}
+
+}  // namespace
+
+void check_settings(const Settings& settings) {
+  const Model model = settings.the_model();
+  Policy::of(settings.options, *model);
+  const ParameterSpace space(*model, settings.options);
+}
+
+SeriesRun::SeriesRun(const Member& member, Settings settings, const std::string& store,
+                     const Worker& worker, const Filter::Sink& sink)
+    : settings_(std::move(settings)) {
+  const std::uint64_t common_seed = settings_.options.seed;
+  settings_.options.seed = series_seed(common_seed, member.name);
+  settings_.hardware = worker.hardware;
+  const auto [names, event_at] = step_columns(*settings_.the_model(), settings_.options);
+  fresh_ = {{names}, event_at};
+  const std::string stem = store.empty() ? "" : store_stem(store, member.name);
+  try {
+    run(member, stem, worker, sink, common_seed);
+  } catch (const InputError& error) {
+    Message cause = error.message;
+    for (Message::Part& part : cause.parts) {
+      part = part.option == "resume" ? Message::Part{"'" + stem + ".svpf'"} : part;
+    }
+    throw InputError(cause);
+  }
+}
+
+void SeriesRun::run(const Member& member, const std::string& stem, const Worker& worker,
+                    const Filter::Sink& sink, std::uint64_t common_seed) {
+  session_ = stem.empty() ? std::make_unique<Session>(settings_, SessionPaths())
+                          : open_stored(stem, settings_);
+  session_->one_of_many = true;
+  const bool continues = !session_->seen().rows.empty();
+  const SeriesInput input =
+      member.load(continues ? std::optional(session_->seen().format) : std::nullopt);
+  warnings_ = input.warnings;
+  const SeenRows& given = input.seen;
+  if (!continues && !filter().started() && settings_.the_model()->volatility &&
+      is_constant(given)) {
+    constant_ = given;
+    constant_->options.drop_stale = false;
+    for (Observation& observation : constant_->observations()) {
+      observation.time = label(observation, steps());
+      fresh_.add(riskless(observation));
+    }
+    session_.reset();
+    return;
+  }
+  if (stem.empty()) {
+    session_->read_as(given.options);
+    session_->begin(given.format, given.rows);
+  } else {
+    stored_ = begin_stored(*session_, stem, settings_, input, common_seed);
+  }
+  const Filter::Sink keep = [&](const Estimate& estimate) {
+    fresh_.add(estimate);
+    if (sink) {
+      sink(estimate);
+    }
+  };
+  std::span<const Row> rows = session_->fresh(given.rows);
+  while (!rows.empty() && !worker.stop()) {
+    rows = session_->take(rows, keep, worker.stop);
+  }
+  if (!rows.empty()) {
+    session_->save();
+    throw Cancelled();
+  }
+  session_->finish(keep);
+}
+
+Estimate SeriesRun::riskless(const Observation& observation) const {
+  const Model model = settings_.the_model();
+  const RiskOptions& risk = settings_.options.risk;
+  const MeanSd unknown{kMissing, kMissing};
+  Estimate estimate{observation.time,
+                    observation.y,
+                    std::vector(model->states, unknown),
+                    std::vector(model->size(), unknown),
+                    kMissing,
+                    0,
+                    {.missing = true, .stale = true}};
+  estimate.bands.assign(model->size(), {kMissing, kMissing});
+  if (model->forecasts && risk.each_step) {
+    estimate.breaches.resize(risk.levels.size());
+    estimate.risk.emplace();
+    for (const double level : risk.levels) {
+      estimate.risk->next.tails.push_back({level});
+    }
+  }
+  return estimate;
+}
+
+std::vector<Message> SeriesRun::doubts() const {
+  std::vector<Message> found = warnings_;
+  if (!constant()) {
+    std::ranges::copy(doubts_about(seen()), std::back_inserter(found));
+  }
+  return found;
+}
+
+void SeriesRun::add_doubts(Summary& summary) const {
+  const std::vector<Message> earlier = doubts();
+  std::erase_if(summary.advice, [&](const Message& later) { return explained_by(earlier, later); });
+  summary.advice.insert(summary.advice.begin(), earlier.begin(), earlier.end());
+  advise(summary, {});
+}
+
+Summary SeriesRun::summary() const {
+  Summary summary;
+  if (constant()) {
+    const std::vector<double> y = fresh_.numbers["y"];
+    summary.backend = name_of(settings_.hardware.backend);
+    summary.stale = summary.observations =
+        std::ranges::count_if(y, [](double each) { return !std::isnan(each); });
+    summary.last = riskless({y.back(), fresh_.times.back()});
+    summary.last.risk.emplace();
+    for (const double level : settings_.options.risk.levels) {
+      summary.last.risk->next.tails.push_back({level});
+    }
+  } else {
+    summary = session_->filter().summary();
+  }
+  add_doubts(summary);
+  return summary;
+}
+
+StepRows SeriesRun::rows(const std::vector<std::string>& wanted, std::size_t last) const {
+  const std::size_t fresh = std::min(last, steps());
+  const std::string header = fresh_.header();
+  StepRows all = parse_step_rows(stored_.empty() ? header : stored_, wanted,
+                                 last == SIZE_MAX ? last : last - fresh);
+  std::vector<std::size_t> places;
+  for (const std::string& name : all.numbers.names) {
+    places.push_back(std::ranges::find(fresh_.numbers.names, name) - fresh_.numbers.names.begin());
+  }
+  for (std::size_t t = steps() - fresh; t < steps(); ++t) {
+    for (const std::size_t k : places) {
+      all.numbers.numbers.push_back(fresh_.numbers.row(t)[k]);
+    }
+    all.times.push_back(fresh_.times[t]);
+    all.events.push_back(fresh_.events[t]);
+  }
+  return all;
+}
+
+}  // namespace svpf::detail
