@@ -16,7 +16,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # for the Python module, and for users'
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 # The built-in models, each as its header in include/svpf/models/ and its type.
-set(SVPF_MODELS sv:Sv sv_t:SvT sv_leverage:SvLeverage sv2:Sv2 arch:Arch)
+set(SVPF_MODELS sv:Sv sv_t:SvT sv_leverage:SvLeverage sv2:Sv2 sv2x:Sv2x arch:Arch)
 
 include(cmake/BuiltinModels.cmake)
 include(cmake/Cuda.cmake)
@@ -50,7 +50,8 @@ target_link_libraries(svpf
 
 if(SVPF_WITH_CUDA)
   target_sources(svpf PRIVATE host/backends/cuda/cuda_cloud.cu host/backends/cuda/cuda_likelihoods.cu
-    host/backends/cuda/cuda_paths.cu host/backends/cuda/devices.cu kernels/cuda/resampler.cu)
+    host/backends/cuda/cuda_futures.cu host/backends/cuda/cuda_paths.cu
+    host/backends/cuda/devices.cu kernels/cuda/resampler.cu)
   target_compile_options(svpf PUBLIC "$<$<COMPILE_LANGUAGE:CUDA>:${SVPF_NVCC_OPTIONS}>")
 else()
   target_sources(svpf PRIVATE host/backends/cuda/without_cuda.cpp)

@@ -3,6 +3,7 @@
 
 #include "kernels/cloud/window.hpp"
 #include "kernels/likelihood/stretch.hpp"
+#include "kernels/paths/future_work.hpp"
 
 namespace svpf::detail {
 
@@ -28,6 +29,8 @@ struct CpuKernels {
   /// Normal number `draw` of `count` particles from `first` on, both whole numbers of tiles.
   void (*normals)(const Stream& stream, std::uint32_t first, std::uint32_t count,
                   std::uint32_t draw, float* out);
+  /// Does the work for `count` paths from `first` on, likewise. It is null without `dynamics`.
+  void (*future)(const FutureWork& work, std::uint32_t first, std::uint32_t count);
 };
 
 struct CudaKernels;

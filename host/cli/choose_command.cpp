@@ -8,6 +8,7 @@
 #include "host/io/output/choice_summary.hpp"
 #include "host/io/output/progress.hpp"
 #include "host/io/rows/text_file.hpp"
+#include "host/model/binding.hpp"
 #include "host/model/builtin_models.hpp"
 
 namespace svpf::detail {
@@ -15,7 +16,7 @@ namespace {
 
 struct ChooseRequest {
   std::string file;
-  std::vector<std::string> models = volatility_names();
+  std::vector<std::string> models;
   std::string output;
   std::string report;
   bool json = false;
@@ -28,10 +29,18 @@ int run_choose(const ChooseRequest& request, Settings settings) {
       require_replaceable(path);
     }
   }
-  std::vector<Model> models;
-  std::ranges::transform(request.models, std::back_inserter(models), builtin_model);
+  settings.choose_events(request.file);
+  settings.input.measures =
+      request.models.empty() || std::ranges::any_of(request.models, [](const auto& name) {
+        return builtin_model(name)->measured;
+      });
   settings.options.risk.each_step = false;
   const Series series = read_series(request.file, settings.input);
+  const bool measured =
+      std::ranges::any_of(series.returns, [](const Observation& each) { return each.measure > 0; });
+  std::vector<Model> models;
+  std::ranges::transform(request.models.empty() ? volatility_names(measured) : request.models,
+                         std::back_inserter(models), builtin_model);
   ChoiceSummary summary{Source::of(request.file, series, settings.input)};
   {
     Progress progress(models.size() * series.returns.size());
@@ -67,17 +76,17 @@ void add_choose(const Command& root) {
   const auto request = std::make_shared<ChooseRequest>();
   command.option(
       "FILE", "", "Prices or returns", [request](Text v) { request->file = v; }, true);
-  command.option("--models", "NAME,...", "Default: every volatility model",
+  command.option("--models", "NAME,...", "Default: every volatility model that the data suit",
                  [request](Text v) { request->models = parse_list(v); });
   command.option("--output", "LEADS.csv", "Each model's running lead over the last in rank",
                  [request](Text v) { request->output = v; });
   command.option("--report", "OUT.html", "A chart of those leads",
                  [request](Text v) { request->report = v; });
   command.flag("--json", "Print the ranking as JSON", [request] { request->json = true; });
-  const SharedFlags flags(
-      command,
-      {input_settings(), only(model_settings(), {"--fixed", "--seed"}), hardware_settings(),
-       only(algorithm_settings(), {"--prior", "--warmup"}), only(risk_settings(), {"--seasonal"})});
+  const SharedFlags flags(command,
+                          {input_settings(), only(model_settings(), {"--fixed", "--seed"}),
+                           hardware_settings(), only(algorithm_settings(), {"--prior", "--warmup"}),
+                           only(risk_settings(), {"--seasonal", "--events"})});
   command.run([request, flags] { return run_choose(*request, flags.apply()); });
 }
 

@@ -45,15 +45,18 @@ class FilterRun {
  public:
   FilterRun(FilterRequest request, const SharedFlags& flags)
       : request_(std::move(request)),
-        session_(flags.apply(), checked_paths(request_)),
+        session_(flags.apply().choose_events(request_.file), checked_paths(request_)),
         products_(request_, filter_) {
     if (!request_.resume.empty()) {
       flags.require_suited(session_);
-      session_.read_as(flags.apply(session_.settings()).input);
+      Settings settings = flags.apply(session_.settings());
+      session_.read_as(settings.input);
+      session_.amend(settings.choose_events(request_.file).options);
       if (filter_.started()) {  // The run that saved it gave these.
         said_ = texts(session_.warnings());
       }
     }
+    session_.settings().check_measure();
     warn(hardware_warnings_);  // now, since the run may be long or endless
     std::ranges::copy(texts(hardware_warnings_), std::back_inserter(said_));
   }
@@ -164,7 +167,14 @@ class FilterRun {
 
   RunSummary summarise() {
     const Timed timed(session_.seconds, 1);
-    RunSummary run = RunSummary::of(filter_, request_.horizon, Source::of(request_.file, seen_));
+    Source source = Source::of(request_.file, seen_);
+    source.has_range =
+        seen_.format.has_measures && request_.resume.empty() && filter_.model_name() == "sv2";
+    Progress progress(request_.horizon);
+    RunSummary run = RunSummary::of(filter_, interrupted() ? 1 : request_.horizon, source, [&] {
+      throw_if_interrupted();
+      progress.tick();
+    });
     run.steps = steps_taken_;
     return run;
   }
@@ -203,7 +213,7 @@ class FilterRun {
         stopped = true;
       }
     }
-    products_.write(run, session_.continued_rows());
+    products_.write(run, session_.continued_rows(), stopped);
     return stopped ? kInterruptedStatus : 0;
   }
 
@@ -212,7 +222,7 @@ class FilterRun {
   Session session_;
   const Filter& filter_ = session_.filter();
   const SeenRows& seen_ = session_.seen();
-  const std::vector<Message>& hardware_warnings_ = Access::engine(filter_).placement().warnings;
+  const std::vector<Message> hardware_warnings_ = Access::engine(filter_).placement().warnings;
   RunProducts products_;
   std::optional<std::chrono::steady_clock::time_point> save_by_;
   std::optional<Progress> progress_;

@@ -30,6 +30,7 @@ int run_fit(const FitRequest& request, const Settings& settings) {
       require_replaceable(path);
     }
   }
+  settings.check_measure();
   const Series series = read_series(request.file, settings.input);
   const Options& options = settings.options;
   const auto began = std::chrono::steady_clock::now();

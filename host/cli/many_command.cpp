@@ -7,6 +7,7 @@
 #include "host/cli/interrupts.hpp"
 #include "host/io/output/book_summary.hpp"
 #include "host/io/output/progress.hpp"
+#include "host/io/rows/draft_file.hpp"
 #include "host/io/rows/steps_csv.hpp"
 #include "host/many/many.hpp"
 #include "host/text/text.hpp"
@@ -17,8 +18,7 @@ namespace {
 /// Writes the series' rows in their order, whichever ends first, and holds only a few.
 class LongRows {
  public:
-  LongRows(const std::string& path, const Settings& settings)
-      : lock_(path), draft_(path), file_(draft_.name()) {
+  LongRows(const std::string& path, const Settings& settings) : file_(path) {
     const auto [names, event_at] = step_columns(*settings.the_model(), settings.options);
     file_.write("series," + StepRows{{names}, event_at}.header());
   }
@@ -38,15 +38,10 @@ class LongRows {
     written_.notify_all();
   }
 
-  void publish() {
-    file_.sync();
-    draft_.publish();
-  }
+  void publish() { file_.publish(); }
 
  private:
-  FileLock lock_;
-  Draft draft_;
-  TextFile file_;
+  DraftFile file_;
   std::mutex mutex_;
   std::condition_variable written_;
   std::map<std::size_t, std::string> held_;
@@ -84,6 +79,8 @@ int run_book(const BookRequest& request, const Settings& settings) {
   request.check_outputs(book.files);
   std::vector<std::string> names;
   std::ranges::transform(book.members, std::back_inserter(names), &Member::name);
+  std::ranges::copy(unmatched_events(settings.named_events, book.members),
+                    std::back_inserter(book.warnings));
   std::optional<StoreLock> store;
   if (!request.store.empty()) {
     store.emplace(request.store);
@@ -99,7 +96,7 @@ int run_book(const BookRequest& request, const Settings& settings) {
   BookSummary summary(names);
   std::atomic<std::size_t> ended = 0;
   const auto done = [&](std::size_t k, SeriesRun& series, const Worker& worker) {
-    RunSummary run = RunSummary::of(series, request.horizon);
+    RunSummary run = RunSummary::of(series, request.horizon, [&] { worker.poll(); });
     reword(run.summary, {});
     summary.set(k, run, series.rows({"volatility"}, kDigestRows).numbers["volatility"]);
     if (rows) {

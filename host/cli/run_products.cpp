@@ -2,9 +2,12 @@
 
 #include <algorithm>
 
+#include "host/cli/interrupts.hpp"
 #include "host/filter/engine.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/output/progress.hpp"
 #include "host/io/output/tables.hpp"
+#include "host/io/rows/draft_file.hpp"
 #include "host/io/rows/steps_csv.hpp"
 #include "host/io/rows/stored_rows.hpp"
 #include "host/model/data.hpp"
@@ -44,15 +47,27 @@ void RunProducts::smooth(std::span<const Observation> data, const std::function<
   replace_file(request_.smooth, report_.smoothed.csv(times));
 }
 
-void RunProducts::write(const RunSummary& run, bool continued) {
+void RunProducts::write_paths() const {
+  DraftFile file(request_.paths);
+  Progress progress(request_.sample);
+  std::size_t rows = 0;
+  future_parts(filter_, request_.horizon, request_.sample, [&](const Frame& part) {
+    throw_if_interrupted();
+    file.write(part.csv({}, rows == 0));
+    progress.reach((rows += part.rows()) / request_.horizon);
+  });
+  file.publish();
+}
+
+void RunProducts::write(const RunSummary& run, bool continued, bool stopped) {
   if (!request_.draws.empty()) {
     replace_file(request_.draws, draws_table(filter_, request_.sample).csv());
   }
-  if (!request_.term_structure.empty()) {
+  if (!request_.term_structure.empty() && !stopped) {
     replace_file(request_.term_structure, run.term.csv());
   }
-  if (!request_.paths.empty()) {
-    replace_file(request_.paths, future_table(filter_, request_.horizon, request_.sample).csv());
+  if (!request_.paths.empty() && !stopped) {
+    write_paths();
   }
   if (request_.report.empty()) {
     return;

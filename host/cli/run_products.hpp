@@ -15,10 +15,13 @@ class RunProducts {
   void add(const Estimate& estimate);
   /// `data` are the whole history.
   void smooth(std::span<const Observation> data, const std::function<void()>& poll);
-  /// `continued` says that the output holds the rows of earlier runs too.
-  void write(const RunSummary& run, bool continued);
+  /// `continued` says that the output holds the rows of earlier runs too. A run that was
+  /// `stopped` writes nothing of the future.
+  void write(const RunSummary& run, bool continued, bool stopped);
 
  private:
+  void write_paths() const;
+
   const FilterRequest& request_;
   const Filter& filter_;
   Report report_;

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "host/cli/values.hpp"
 #include "host/filter/policy.hpp"
@@ -80,6 +81,14 @@ void set_levels(Settings& settings, Text text) {
   }
 }
 
+void set_ahead(Settings& settings, Text text) {
+  std::set<int> periods;
+  for (const std::string& item : parse_list(text)) {
+    periods.insert(static_cast<int>(parse_count(item, 1, 250)));
+  }
+  settings.options.risk.ahead.assign(periods.begin(), periods.end());
+}
+
 }  // namespace
 
 void Setting::apply(Settings& settings, Text text) const {
@@ -110,6 +119,9 @@ SettingGroup input_settings() {
              [](Settings& s) { s.input.simple_returns = true; });
   group.flag("--demean", "Take the mean off the returns",
              [](Settings& s) { s.input.demean = true; });
+  group.option("--realized", "COLUMN",
+               "A realized variance for sv2x, in place of the high and the low",
+               [](Settings& s, Text v) { s.input.realized = v; });
   group.option("--from", "DATE", "The first row to read",
                [](Settings& s, Text v) { s.input.from = v; });
   group.option("--to", "DATE", "The last row to read", [](Settings& s, Text v) { s.input.to = v; });
@@ -210,6 +222,11 @@ SettingGroup risk_settings() {
                [](Settings& s, Text v) { s.options.risk.periods_per_year = parse_real(v); });
   group.flag("--seasonal", "Allow for the time of day, and for the bar that opens a session",
              [](Settings& s) { s.options.seasonal = true; });
+  group.option("--events", "FILE",
+               "The dates of planned news, whose returns get a scale of their own",
+               [](Settings& s, Text v) { s.named_events = read_events(v); });
+  group.option("--ahead", "H,...", "In every row, forecast the sums of this many returns too",
+               set_ahead);
   group.flag("--no-risk", "Forecast only at the end: no risk columns, no back-test",
              [](Settings& s) { s.options.risk.each_step = false; });
   return group;

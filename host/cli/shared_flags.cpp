@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/backends/factory/placement.hpp"
+#include "host/model/binding.hpp"
 
 namespace svpf::detail {
 
@@ -27,6 +28,7 @@ Settings SharedFlags::apply(Settings base) const {
     setting.apply(base, text);
   }
   settle_on(base.hardware);
+  base.input.measures = base.the_model()->measured;
   return base;
 }
 

@@ -214,6 +214,7 @@ class Twins {
     for (int k = 0; k < model_->takes.observations; ++k) {
       made.y[k] = (seen >> k & 1U) != 0 ? y / (1 + k) : 0;
     }
+    made.y[1] = model_->measured && made.any() ? 0.9 : made.y[1];
     std::fill_n(made.inputs.begin(), model_->takes.inputs, 0.75);
     return made;
   }

@@ -7,13 +7,17 @@ namespace svpf {
 
 std::vector<std::vector<double>> Filter::draw(std::size_t count) const {
   engine_->require_estimates();
-  const detail::Problem& problem = engine_->problem();
-  const detail::Binding& model = *problem.model;
-  const detail::Units& units = problem.units;
-  const std::vector<double> sample = engine_->stepper().sample(count);
+  return engine_->draw(count);
+}
+
+detail::Particles detail::Engine::draw(std::size_t count) const {
+  const Problem& problem = problem_;
+  const Binding& model = *problem.model;
+  const Units& units = problem.units;
+  const std::vector<double> sample = stepper_.sample(count);
   std::vector<std::vector<double>> draws(count);
   for (std::size_t i = 0; i < count; ++i) {
-    detail::Theta<double> theta = problem.space.centre();
+    Theta<double> theta = problem.space.centre();
     for (int k = 0; k * count < sample.size(); ++k) {
       const double value = sample[k * count + i];
       if (k < model.states) {
@@ -22,11 +26,12 @@ std::vector<std::vector<double>> Filter::draw(std::size_t count) const {
         theta[k - model.states] = value;
       }
     }
-    const std::vector<double> values = values_at(model, theta, units, options().jitter_intercept);
+    const std::vector<double> values =
+        values_at(model, theta, units, problem.options.jitter_intercept);
     draws[i].insert(draws[i].end(), values.begin(), values.end());
     for (int k = 0; k < model.size(); ++k) {
       if (!problem.space.is_free(k)) {
-        draws[i][model.states + k] = options().fixed.at(model.parameters[k].name);
+        draws[i][model.states + k] = problem.options.fixed.at(model.parameters[k].name);
       }
     }
   }

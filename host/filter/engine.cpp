@@ -82,7 +82,8 @@ Engine::Engine(const Model& model, const Options& options, Hardware hardware,
                with_scales(std::move(state.stepper), state.reporter)),
       learner_(problem_, policy_.refreshes, placement_.hardware, std::move(state.learner),
                stepper_.steps()),
-      reporter_(problem_, std::move(state.reporter), stepper_.steps().value_or(0)) {}
+      reporter_(problem_, placement_.hardware, std::move(state.reporter),
+                stepper_.steps().value_or(0)) {}
 
 Engine::State Engine::save() const {
   require_intact();
@@ -95,6 +96,9 @@ std::size_t Engine::update(std::span<const Dated> observations, const Filter::Si
   check_observations(*problem_.model, observations);
   if (problem_.options.seasonal) {
     require_times(observations);
+  }
+  if (!problem_.events.empty()) {
+    require_times(observations, "events");
   }
   std::size_t taken = 0;
   while (taken < observations.size() && !(stop && stop())) {
@@ -119,7 +123,7 @@ std::size_t Engine::take_steps(std::span<const Dated> observations, const Filter
   std::size_t taken = 0;
   try {
     for (int batch = 0; batch < batches && taken < observations.size(); ++batch) {
-      const std::size_t most = std::min(observations.size() - taken, learner_.steps_to_refresh());
+      const std::size_t most = std::min(observations.size() - taken, steps_at_once());
       stepper_.queue(observations.subspan(taken, most), learner_.refreshes() ? kCollapse : 0);
       report(std::exchange(unreported, {}), sink);
       for (const PlannedStep& step : stepper_.collect()) {
@@ -134,6 +138,15 @@ std::size_t Engine::take_steps(std::span<const Dated> observations, const Filter
   }
   report(unreported, sink);
   return taken;
+}
+
+/// The host must see the cloud itself after so many.
+std::size_t Engine::steps_at_once() const {
+  const std::uint32_t steps = stepper_.steps().value_or(0);
+  const std::size_t to_sample =
+      steps == 0 ? 1 : AheadForecasts::kStepsASample - steps % AheadForecasts::kStepsASample;
+  return std::min(learner_.steps_to_refresh(),
+                  problem_.options.risk.ahead.empty() ? SIZE_MAX : to_sample);
 }
 
 /// Acts on what a step found: an error, resampling or a refresh.
@@ -152,15 +165,23 @@ StepOutcome Engine::conclude(const Dated& observation, const PlannedStep& taken)
   const Events events{.missing = !taken.step.now.any(),
                       .resample = resamples && !lesson.cloud,
                       .refresh = lesson.cloud.has_value()};
-  return {observation,
-          time,
-          moments,
-          events,
-          stepper_.scales().latest,
-          learner_.band_offsets(),
-          taken.step.resample,
-          lesson.unconverged,
-          lesson.approximation_gap};
+  StepOutcome outcome{observation,
+                      time,
+                      moments,
+                      events,
+                      stepper_.scales().latest,
+                      learner_.band_offsets(),
+                      taken.step.resample,
+                      lesson.unconverged,
+                      lesson.approximation_gap};
+  if (const std::vector<int>& ahead = problem_.options.risk.ahead; !ahead.empty()) {
+    const std::uint32_t steps = taken.step.index + 1;
+    outcome.coming = coming(ahead.back());
+    if (lesson.cloud || steps == 1 || steps % AheadForecasts::kStepsASample == 0) {
+      outcome.draws = draw(AheadForecasts::kDraws);
+    }
+  }
+  return outcome;
 }
 
 void Engine::report(std::span<const StepOutcome> outcomes, const Filter::Sink& sink) {
@@ -213,10 +234,15 @@ void Engine::end_warm_up(const Filter::Sink& sink) {
   learner_.anchor(posterior);
   const std::vector<Moments> track = learner_.look_back(posterior);
   for (std::size_t t = 0; t < pending.size(); ++t) {
-    const StepOutcome outcome{pending[t], pending[t].time,
-                              track[t],   {.warmup = true, .missing = !data[t].any()},
-                              scales[t],  learner_.band_offsets(),
-                              false,      lesson.unconverged && t + 1 == pending.size()};
+    StepOutcome outcome{pending[t], pending[t].time,
+                        track[t],   {.warmup = true, .missing = !data[t].any()},
+                        scales[t],  learner_.band_offsets(),
+                        false,      lesson.unconverged && t + 1 == pending.size()};
+    if (const std::vector<int>& ahead = problem_.options.risk.ahead; !ahead.empty()) {
+      outcome.coming = t + 1 < pending.size() ? std::vector(ahead.back(), scales[t].typical)
+                                              : coming(ahead.back());
+      outcome.draws = t == 0 ? draw(AheadForecasts::kDraws) : Particles();
+    }
     report({&outcome, 1}, sink);
   }
   learner_.end_warm_up();
@@ -243,6 +269,7 @@ Summary Engine::summary() const {
   summary.backend = name_of(placement_.hardware.backend);
   summary.device = device_;
   learner_.summarise(summary);
+  summary.news_scale = problem_.events.empty() ? std::nullopt : std::optional(scales.news.scale());
   advise(summary, warnings());
   return summary;
 }

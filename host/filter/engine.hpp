@@ -52,6 +52,12 @@ class Engine {
   [[nodiscard]] RiskOptions risk_options() const;
   /// Those so far. Unlike `summary`, it may be called after an error.
   [[nodiscard]] std::vector<Message> warnings() const;
+  /// As in `Filter`.
+  [[nodiscard]] Particles draw(std::size_t count) const;
+  /// The scales of the returns that should come next.
+  [[nodiscard]] std::vector<double> coming(std::size_t count) const {
+    return stepper_.scales().ahead(count, problem_.scaling());
+  }
   /// From exp(x / 2) to the annualised volatility.
   [[nodiscard]] double annual_scale() const;
 
@@ -63,6 +69,7 @@ class Engine {
  private:
   std::size_t take_steps(std::span<const Dated> observations, const Filter::Sink& sink);
   StepOutcome conclude(const Dated& observation, const PlannedStep& taken);
+  [[nodiscard]] std::size_t steps_at_once() const;
   void report(std::span<const StepOutcome> outcomes, const Filter::Sink& sink);
   void hold(Dated observation, const Filter::Sink& sink);
   [[nodiscard]] std::vector<Scale> pending_scales() const;

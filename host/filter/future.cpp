@@ -3,27 +3,18 @@
 #include <cmath>
 #include <numeric>
 
-#include "host/filter/engine.hpp"
+#include "host/filter/coming_paths.hpp"
 #include "host/model/data.hpp"
-#include "host/model/paths.hpp"
-#include "host/risk/forecast.hpp"
 #include "host/text/message.hpp"
-#include "svpf/simulate.hpp"
 
 namespace svpf {
 namespace detail {
 namespace {
 
-constexpr std::size_t kStarts = 20'000;
+constexpr std::size_t kStarts = std::size_t{160} * kTile;
 constexpr std::ptrdiff_t kMaxPeriods = 1000;
 constexpr std::size_t kMostPathSteps = 100'000'000;
-
-void require_horizon(const Binding& model, std::ptrdiff_t periods) {
-  if (!model.volatility || periods < 1 || periods > kMaxPeriods) {
-    throw InputError(
-        message("a forecast needs a volatility model, and a <horizon> from 1 to {}", kMaxPeriods));
-  }
-}
+constexpr std::size_t kPathStepsAtOnce = 250'000;
 
 std::vector<std::vector<double>> no_inputs(const Binding& model, int periods) {
   require_horizon(model, periods);
@@ -33,69 +24,56 @@ std::vector<std::vector<double>> no_inputs(const Binding& model, int periods) {
   return std::vector<std::vector<double>>(periods);
 }
 
-/// Paths that go forward together, several from each of some draws of the cloud.
-class Future {
- public:
-  Future(const Filter& filter, std::size_t starts, bool repeats)
-      : engine_(Access::engine(filter)),
-        model_(*engine_.problem().model),
-        simulator_(model_, {filter.options().seed, engine_.stepper().steps().value_or(0),
-                            Purpose::forecast}),
-        each_(!repeats                  ? 1
-              : simulator_.integrates() ? 3
-                                        : 20) {
-    for (const std::vector<double>& particle : filter.draw(starts)) {
-      parameters_.push_back(values_of(std::span(particle).subspan(model_.states)));
-      for (std::size_t repeat = 0; repeat < each_; ++repeat) {
-        states_.insert(states_.end(), particle.begin(), particle.begin() + model_.states);
-      }
+std::vector<Horizon> simulate_term(const Filter& filter,
+                                   std::span<const std::vector<double>> inputs,
+                                   const std::function<void()>& poll) {
+  const Engine& engine = Access::engine(filter);
+  const Binding& model = *engine.problem().model;
+  const RiskOptions risk = engine.risk_options();
+  const std::vector<double> scales = engine.coming(inputs.size());
+  const double year = engine.annual_scale();
+  Particles draws = filter.draw(kStarts);
+  const double doubt = model.has_noise ? variance_of_mean(model, draws) : 0;
+  // To draw from a density alone takes a hundred times as long.
+  const std::size_t count = kStarts * (model.has_noise || model.draws ? 20 : 3);
+  const auto paths = ComingPaths::of(engine, std::move(draws), count);
+  double noise_before = 0;
+  double drift = 0;
+  std::vector<Horizon> term;
+  for (std::size_t t = 0; t < inputs.size(); ++t) {
+    paths->step(inputs[t], scales[t]);
+    Horizon& horizon = term.emplace_back(Horizon{.sum = paths->sum(risk.levels)});
+    std::vector<double> volatilities = paths->states(0, 2 * kStarts);
+    std::ranges::transform(volatilities, volatilities.begin(),
+                           [&](double x) { return year * std::exp(x / 2); });
+    horizon.volatility = std::reduce(volatilities.begin(), volatilities.end()) / (2 * kStarts);
+    const CredibleInterval band = central_interval(volatilities, risk.band);
+    horizon.volatility_low = band.low;
+    horizon.volatility_high = band.high;
+    if (model.has_noise) {
+      const double noise = horizon.sum.variance;
+      horizon.variance = noise - std::exchange(noise_before, noise) + square(scales[t]) * doubt;
+      horizon.sum.variance += square(drift += scales[t]) * doubt;
+    } else {
+      std::vector<double> returns = paths->returns(count);
+      horizon.variance = empirical_forecast(returns, {}).variance;
     }
-    last_ = datum_of({engine_.reporter().last().y / engine_.stepper().scales().latest.now, ""});
-    returns_.assign(size(), last_.y[0]);
-  }
-
-  [[nodiscard]] std::size_t size() const { return parameters_.size() * each_; }
-  [[nodiscard]] double x(std::size_t i, std::size_t state = 0) const {
-    return states_[i * model_.states + state];
-  }
-  /// The latest return, before any scale.
-  [[nodiscard]] double y(std::size_t i) const { return returns_[i]; }
-
-  void step(std::span<const double> inputs) {
-    Path path;
-    for (std::size_t i = 0; i < size(); ++i) {
-      if (i % each_ == 0) {
-        path.p = parameters_[i / each_];
-      }
-      const auto state = std::span(states_).subspan(i * model_.states, model_.states);
-      std::ranges::copy(state, path.x.begin());
-      path.last = last_;
-      path.last.y[0] = returns_[i];
-      simulator_.step(path, inputs);
-      std::copy_n(path.x.begin(), state.size(), state.begin());
-      returns_[i] = path.last.y[0];
+    require_finite_future(horizon.sum.variance);
+    if (poll) {
+      poll();
     }
-    last_ = path.last;
   }
+  return term;
+}
 
-  /// That of the returns' mean, for a model with `noise`.
-  [[nodiscard]] double variance_of_mean() const {
-    const std::vector<double> weights(parameters_.size(),
-                                      1 / static_cast<double>(parameters_.size()));
-    const auto mean = [&](std::size_t k) { return model_.plain->noise(parameters_[k]).mean; };
-    return weighted_cumulants(weights, mean).variance;
+}  // namespace
+
+void require_horizon(const Binding& model, std::ptrdiff_t periods) {
+  if (!model.volatility || periods < 1 || periods > kMaxPeriods) {
+    throw InputError(
+        message("a forecast needs a volatility model, and a <horizon> from 1 to {}", kMaxPeriods));
   }
-
- private:
-  const Engine& engine_;
-  const Binding& model_;
-  PathSimulator simulator_;
-  std::size_t each_;
-  std::vector<Values<double>> parameters_;
-  std::vector<double> states_;
-  std::vector<double> returns_;
-  Datum<double> last_;
-};
+}
 
 void require_finite_future(double number) {
   if (!std::isfinite(number)) {
@@ -103,56 +81,50 @@ void require_finite_future(double number) {
   }
 }
 
-std::vector<Horizon> simulate_term(const Filter& filter,
-                                   std::span<const std::vector<double>> inputs) {
+void stream_paths(const Filter& filter, int periods, std::size_t count,
+                  const std::function<void(std::vector<Simulation>)>& take) {
   const Engine& engine = Access::engine(filter);
-  const RiskOptions risk = engine.risk_options();
-  const std::vector<double> scales = engine.stepper().scales().ahead(inputs.size());
-  const double year = engine.annual_scale();
-  // Where the noise is known, a variance needs only x, and so is free of the noise's heavy tails.
-  const bool known = engine.problem().model->has_noise;
-
-  Future future(filter, kStarts, true);
-  const auto size = static_cast<double>(future.size());
-  const double doubt = known ? future.variance_of_mean() : 0;
-  std::vector<double> sums(future.size());
-  std::vector<double> volatilities(future.size());
-  std::vector<double> returns(future.size());
-  double noise_so_far = 0;
-  double scales_so_far = 0;
-  std::vector<Horizon> term;
-  for (std::size_t t = 0; t < inputs.size(); ++t) {
-    future.step(inputs[t]);
-    double noise = 0;
-    for (std::size_t i = 0; i < future.size(); ++i) {
-      volatilities[i] = std::exp(future.x(i) / 2);
-      noise += square(scales[t] * volatilities[i]) / size;
-      sums[i] += returns[i] = scales[t] * future.y(i);
+  const Binding& model = *engine.problem().model;
+  no_inputs(model, periods);
+  Particles draws = filter.draw(count);
+  // Neighbours in the cloud are often of one family.
+  std::shuffle(draws.begin(), draws.end(), std::mt19937_64(filter.options().seed));
+  const std::vector<double> scales = engine.coming(periods);
+  const std::size_t at_once = (kPathStepsAtOnce / periods / kTile + 1) * kTile;
+  for (std::size_t first = 0; first < count; first += at_once) {
+    const auto own = std::span(draws).subspan(first, std::min(at_once, count - first));
+    const auto paths = ComingPaths::of(engine, {own.begin(), own.end()}, own.size(), first);
+    std::vector<Simulation> some(
+        own.size(), {.states = std::vector<std::vector<double>>(model.scalar ? 0 : model.states)});
+    const auto append = [&](const std::vector<double>& values, const auto& list_of) {
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        require_finite_future(values[i]);
+        std::invoke(list_of, some[i]).push_back(values[i]);
+      }
+    };
+    for (const double scale : scales) {
+      paths->step({}, scale);
+      append(paths->returns(own.size()), &Simulation::y);
+      append(paths->states(0, own.size()), &Simulation::x);
+      for (std::size_t k = 0; k < some[0].states.size(); ++k) {
+        append(
+            paths->states(k, own.size()), [k](Simulation & path) -> auto& {
+              return path.states[k];
+            });
+      }
     }
-    require_finite_future(noise + std::reduce(sums.begin(), sums.end()));
-    Horizon& horizon = term.emplace_back();
-    horizon.volatility = year * std::reduce(volatilities.begin(), volatilities.end()) / size;
-    const CredibleInterval band = central_interval(volatilities, risk.band);
-    horizon.volatility_low = year * band.low;
-    horizon.volatility_high = year * band.high;
-    horizon.variance =
-        known ? noise + square(scales[t]) * doubt : empirical_forecast(returns, {}).variance;
-    horizon.sum = empirical_forecast(returns = sums, risk.levels);
-    noise_so_far += noise;
-    scales_so_far += scales[t];
-    if (known) {
-      horizon.sum.variance = noise_so_far + square(scales_so_far) * doubt;
-    }
-    require_finite_future(horizon.sum.variance);
+    take(std::move(some));
   }
-  return term;
 }
 
-}  // namespace
 }  // namespace detail
 
 std::vector<Horizon> Filter::term_structure(int periods) const {
-  return detail::simulate_term(*this, detail::no_inputs(*engine_->problem().model, periods));
+  return term_structure(periods, {});
+}
+
+std::vector<Horizon> Filter::term_structure(int periods, const std::function<void()>& poll) const {
+  return detail::simulate_term(*this, detail::no_inputs(*engine_->problem().model, periods), poll);
 }
 
 Forecast Filter::forecast(int periods) const {
@@ -164,31 +136,19 @@ Forecast Filter::forecast_given(std::span<const std::vector<double>> inputs) con
   for (std::size_t t = 0; t < inputs.size(); ++t) {
     detail::check_inputs(*engine_->problem().model, inputs[t], std::to_string(t + 1));
   }
-  return detail::simulate_term(*this, inputs).back().sum;
+  return detail::simulate_term(*this, inputs, {}).back().sum;
 }
 
 std::vector<Simulation> simulate_ahead(const Filter& filter, int periods, std::size_t count) {
-  const detail::Engine& engine = detail::Access::engine(filter);
-  const auto inputs = detail::no_inputs(*engine.problem().model, periods);
+  detail::require_horizon(*detail::Access::engine(filter).problem().model, periods);
   if (count < 1 || count > 1'000'000 || count * periods > detail::kMostPathSteps) {
     throw InputError(detail::message("ask for 1 to 1000000 paths, of at most {} periods in all",
                                      detail::kMostPathSteps));
   }
-  detail::Future future(filter, count, false);
-  Simulation empty;
-  empty.states.resize(engine.problem().model->scalar ? 0 : engine.problem().model->states);
-  std::vector<Simulation> paths(count, empty);
-  for (const double scale : engine.stepper().scales().ahead(periods)) {
-    future.step({});
-    for (std::size_t i = 0; i < count; ++i) {
-      detail::require_finite_future(future.y(i));
-      paths[i].x.push_back(future.x(i));
-      for (std::size_t k = 0; k < empty.states.size(); ++k) {
-        paths[i].states[k].push_back(future.x(i, k));
-      }
-      paths[i].y.push_back(scale * future.y(i));
-    }
-  }
+  std::vector<Simulation> paths;
+  detail::stream_paths(filter, periods, count, [&](std::vector<Simulation> some) {
+    std::ranges::move(some, std::back_inserter(paths));
+  });
   return paths;
 }
 

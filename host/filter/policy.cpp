@@ -86,9 +86,26 @@ Policy choices(const Options& options) {
   throw InputError("the algorithm is not one that svpf knows");
 }
 
+void check_ahead(const Options& options, const Binding& model) {
+  const std::vector<int>& ahead = options.risk.ahead;
+  if (!ahead.empty() &&
+      (ahead.front() < 1 || ahead.back() > 250 || ahead.size() > 10 ||
+       std::ranges::adjacent_find(ahead, std::greater_equal<>()) != ahead.end())) {
+    throw InputError(message("<ahead> takes up to ten rising numbers of periods, from 1 to 250"));
+  }
+  if (!ahead.empty() && !(model.has_dynamics && options.risk.each_step)) {
+    throw InputError(message(
+        "<ahead> needs the risk at each step, and a volatility model with `noise` and `dynamics`"));
+  }
+  if (!options.events.empty() && !model.forecasts) {
+    throw InputError(message("<events> needs a volatility model without inputs"));
+  }
+}
+
 }  // namespace
 
 Policy Policy::of(const Options& options, const Binding& model) {
+  check_ahead(options, model);
   check(options, model);
   Policy policy = choices(options);
   require(model.guided || !policy.guided,

@@ -24,8 +24,10 @@ bool lacks_heavy_tails(const Problem& problem) {
 
 }  // namespace
 
-Reporter::Reporter(const Problem& problem, State state, std::uint32_t steps)
-    : problem_(problem), state_(std::move(state)) {
+Reporter::Reporter(const Problem& problem, Hardware hardware, State state, std::uint32_t steps)
+    : problem_(problem),
+      state_(std::move(state)),
+      ahead_(problem, hardware, std::exchange(state_.ahead, {})) {
   const Binding& model = *problem.model;
   const Estimate& last = state_.last;
   state_.breaches.resize(problem.options.risk.levels.size());
@@ -46,6 +48,12 @@ Reporter::Reporter(const Problem& problem, State state, std::uint32_t steps)
   if (steps == 0) {  // The warm-up's dates are read at its end.
     state_.calendar = {};
   }
+}
+
+Reporter::State Reporter::save() const {
+  State state = state_;
+  state.ahead = ahead_.state();
+  return state;
 }
 
 RiskOptions Reporter::risk_options(const Scale& scale) const {
@@ -87,6 +95,7 @@ const Estimate& Reporter::report(const StepOutcome& outcome) {
   estimate.time = outcome.time;
   estimate.events = events;
   estimate.events.stale = scale.stale;
+  estimate.events.news = scale.news;
   estimate.events.span = scale.span > 1;
   estimate.bands = bands_of(problem_, outcome.moments, outcome.band_offsets);
   if (!events.missing && !events.warmup) {
@@ -97,6 +106,15 @@ const Estimate& Reporter::report(const StepOutcome& outcome) {
   }
   if (problem_.forecasts_each_step()) {
     add_risk(estimate, outcome);
+  }
+  if (problem_.model->measured) {
+    add_measure(estimate, scale);
+  }
+  if (!outcome.draws.empty()) {
+    ahead_.take_sample(outcome.draws, measure_law());
+  }
+  if (!outcome.coming.empty()) {
+    ahead_.add(estimate, last_datum(estimate.y, scale), outcome.coming);
   }
   diagnose(estimate, outcome);
   state_.log_likelihood += estimate.log_pred;
@@ -166,6 +184,13 @@ void Reporter::add_risk(Estimate& estimate, const StepOutcome& outcome) {
   estimate.risk = risk_of(outcome.moments, outcome.scale, *next_law_);
 }
 
+void Reporter::add_measure(const Estimate& estimate, const Scale& scale) {
+  const Noise noise = mean_noise(*problem_.model, estimate.parameters);
+  const auto [x, sd] = estimate.states[0];
+  const double unit = std::exp(sd * sd / 8 - x / 2) / kappa_of(noise);
+  state_.measures.add((scale.applied(estimate.y) - noise.mean) * unit, scale.measure * unit);
+}
+
 void Reporter::diagnose(Estimate& estimate, const StepOutcome& outcome) {
   Diagnostics& found = state_.diagnostics;
   const double n = problem_.options.particles;
@@ -184,7 +209,8 @@ void Reporter::diagnose(Estimate& estimate, const StepOutcome& outcome) {
   }
   found.approximation_gap += outcome.approximation_gap;
   found.see_return(outcome.scale.surprise, estimate.time);
-  if (estimate.risk && RecentSize::of(outcome.scale).absurd(estimate.risk->next)) {
+  if ((estimate.risk && RecentSize::of(outcome.scale).absurd(estimate.risk->next)) ||
+      (!estimate.ahead.empty() && !std::isfinite(estimate.ahead.back().variance))) {
     found.absurd.add(estimate.time);
   }
 }
@@ -197,7 +223,8 @@ Summary Reporter::summarise(const std::optional<Moments>& now, const Scale& scal
                   .last = stopped ? *state_.last_moved : last(),
                   .periods_per_year = risk_options(scale).periods_per_year,
                   .checks = state_.pits.test(),
-                  .stale = state_.record.stale.count};
+                  .stale = state_.record.stale.count,
+                  .ahead_tests = ahead_.tests()};
   if (now) {
     Moments moments = *now;
     if (stopped) {
@@ -232,6 +259,12 @@ std::vector<Message> Reporter::warnings(const Pace& pace) const {
   if (problem_.scaling().dates) {
     add(calendar().gaps(pace));
     add(calendar().doubts(pace, options.risk.periods_per_year == kByDates, options.seasonal));
+  }
+  if (problem_.model->measured && state_.measures.sums[0] == 0 && !last().states.empty()) {
+    found.push_back(message(
+        "Model '{}' has had no measure of volatility, and so has learned from the returns alone. "
+        "Give a high and a low, or <realized>.",
+        problem_.model->name));
   }
   if (problem_.model->volatility) {
     add(state_.record.warnings());

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "host/backends/cloud.hpp"
+#include "host/filter/ahead.hpp"
 #include "host/filter/diagnostics.hpp"
 #include "host/model/problem.hpp"
 #include "host/risk/backtest.hpp"
@@ -24,7 +25,16 @@ struct StepOutcome {
   bool resampled = false;  ///< before it moved
   bool unconverged = false;
   double approximation_gap = 0;
+  // For `AheadForecasts`: the scales of the coming returns, and any new sample of the cloud.
+  std::vector<double> coming{};
+  Particles draws{};
 };
+
+/// A step's datum in the user's units, less its scale.
+inline Datum<double> last_datum(double y, const Scale& scale) {
+  return std::isnan(scale.applied(y)) ? Datum<double>()
+                                      : Datum<double>::of(scale.applied(y), scale.measure);
+}
 
 class Reporter {
  public:
@@ -41,18 +51,20 @@ class Reporter {
     ScaleRecord record;
     /// The last estimate before a run of repeats, while that lasts.
     std::optional<Estimate> last_moved;
+    MeasureSums measures;
+    AheadForecasts::State ahead;  ///< only while it is stored
 
     void fields(auto& io) {
       io("observations", observations)("log_likelihood", log_likelihood)("last", last);
       io("resamplings", resamplings)("breaches", breaches)("diagnostics", diagnostics);
       io("calendar", calendar)("prospect", predictive)("pits", pits)("record", record);
-      io("last_moved", last_moved);
+      io("last_moved", last_moved)("measures", measures)("ahead", ahead);
     }
   };
 
   /// Throws InputError unless the state fits the problem, and a cloud that has taken `steps`.
-  Reporter(const Problem& problem, State state, std::uint32_t steps);
-  [[nodiscard]] State save() const { return state_; }
+  Reporter(const Problem& problem, Hardware hardware, State state, std::uint32_t steps);
+  [[nodiscard]] State save() const;
 
   /// Counts an observation as it arrives. `report` does that for all but the warm-up's.
   void count(const Dated& observation);
@@ -69,6 +81,7 @@ class Reporter {
   [[nodiscard]] const Estimate& last() const { return state_.last; }
   [[nodiscard]] std::uint64_t observations() const { return state_.observations; }
   [[nodiscard]] const Calendar& calendar() const { return state_.calendar; }
+  [[nodiscard]] MeasureLaw measure_law() const { return state_.measures.law(); }
   [[nodiscard]] std::uint64_t resamplings() const { return state_.resamplings; }
   /// The options of risk, with the periods in a year as they stand at that step.
   [[nodiscard]] RiskOptions risk_options(const Scale& scale) const;
@@ -80,10 +93,12 @@ class Reporter {
   [[nodiscard]] Risk risk_of(const Moments& moments, const Scale& scale,
                              const ReturnLaw& next) const;
   void add_risk(Estimate& estimate, const StepOutcome& outcome);
+  void add_measure(const Estimate& estimate, const Scale& scale);
   void diagnose(Estimate& estimate, const StepOutcome& outcome);
 
   const Problem& problem_;
   State state_;
+  AheadForecasts ahead_;
   std::unique_ptr<const ReturnLaw> next_law_;  ///< of `state_.predictive`; null until it is needed
 };
 

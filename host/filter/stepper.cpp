@@ -125,6 +125,7 @@ Datum<double> Stepper::read(const Dated& observation, Cursor& cursor) const {
     y = rounded_zero(cursor.tick);
   }
   y /= scale.now;
+  datum.y[1] = problem_.model->measured ? scale.measure : datum.y[1];
   return problem_.units.scaled(datum);
 }
 

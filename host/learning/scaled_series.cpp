@@ -39,6 +39,7 @@ ScaledSeries::ScaledSeries(const Binding& model, std::span<const Observation> da
     if (observation.y == 0 && model.volatility && rounds_zeros) {
       datum.y[0] = rounded_zero(tick);
     }
+    datum.y[1] = model.measured ? observation.measure : datum.y[1];  // `rescaled` has made it one
     samples.push_back({units.scaled(datum).as<float>(), kShockDepth});
   }
 }

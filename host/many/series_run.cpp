@@ -38,6 +38,8 @@ bool is_constant(const SeenRows& seen) {
 
 void check_settings(const Settings& settings) {
   const Model model = settings.the_model();
+  settings.check_measure();
+  sorted_events(settings.options.events);
   Policy::of(settings.options, *model);
   const ParameterSpace space(*model, settings.options);
 }
@@ -48,6 +50,9 @@ SeriesRun::SeriesRun(const Member& member, Settings settings, const std::string&
   const std::uint64_t common_seed = settings_.options.seed;
   settings_.options.seed = series_seed(common_seed, member.name);
   settings_.hardware = worker.hardware;
+  if (!settings_.named_events.empty()) {
+    settings_.options.events = events_of(settings_.named_events, member.name);
+  }
   const auto [names, event_at] = step_columns(*settings_.the_model(), settings_.options);
   fresh_ = {{names}, event_at};
   const std::string stem = store.empty() ? "" : store_stem(store, member.name);
@@ -124,6 +129,7 @@ Estimate SeriesRun::riskless(const Observation& observation) const {
     for (const double level : risk.levels) {
       estimate.risk->next.tails.push_back({level});
     }
+    estimate.ahead.assign(risk.ahead.size(), estimate.risk->next);
   }
   return estimate;
 }

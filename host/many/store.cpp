@@ -156,8 +156,9 @@ std::string begin_stored(Session& session, const std::string& stem, Settings set
   const SeenRows& fresh = input.seen;
   const bool started = session.filter().started();
   const bool adopts = started && session.seen().rows.empty();
+  const Options wanted = settings.options;
   if (session.filter().options().seed == common_seed) {
-    session.reseed(settings.options.seed);
+    settings.options.seed = common_seed;
   }
   settings.input = fresh.options;
   settings.input.demean = adopts ? session.settings().input.demean : fresh.options.demean;
@@ -169,6 +170,7 @@ std::string begin_stored(Session& session, const std::string& stem, Settings set
     throw InputError(message(
         "the options differ from the checkpoint's. Restore them, or run again without <resume>"));
   }
+  session.amend(wanted);
   InputOptions reading = fresh.options;
   reading.skip.insert(reading.skip.end(), seen.options.skip.begin(), seen.options.skip.end());
   std::ranges::sort(reading.skip);

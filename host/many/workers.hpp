@@ -13,6 +13,12 @@ struct Cancelled : std::exception {};
 struct Worker {
   Hardware hardware;
   std::function<bool()> stop;  ///< for the work to ask often
+
+  void poll() const {
+    if (stop()) {
+      throw Cancelled();
+    }
+  }
 };
 
 /// Calls `work(k, worker)` for each k below `count`, in order of their starts, on threads of its

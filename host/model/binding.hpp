@@ -30,6 +30,7 @@ struct Binding {
   bool has_noise;
   bool has_dynamics;
   bool draws;
+  bool measured;
   Table table;
 
   std::unique_ptr<const PlainModel> plain;

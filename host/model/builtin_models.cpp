@@ -12,9 +12,12 @@ std::vector<std::string> detail::builtin_names() {
                     BuiltinModels{});
 }
 
-std::vector<std::string> detail::volatility_names() {
+std::vector<std::string> detail::volatility_names(bool measured) {
   std::vector<std::string> names = builtin_names();
-  std::erase_if(names, [](const std::string& name) { return !builtin_model(name)->volatility; });
+  std::erase_if(names, [&](const std::string& name) {
+    const Model model = builtin_model(name);
+    return !model->volatility || (model->measured && !measured);
+  });
   return names;
 }
 

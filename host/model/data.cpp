@@ -32,7 +32,8 @@ void check_observation(const Binding& model, const Observation& each, std::size_
                 "kMissing for one that was not made",
                 label(each, t), 1 + each.more.size(), model.name, model.takes.observations));
   }
-  if (infinite(each.y) || std::any_of(each.more.begin(), each.more.end(), infinite)) {
+  if (infinite(each.y) || infinite(each.measure) ||
+      std::any_of(each.more.begin(), each.more.end(), infinite)) {
     throw InputError(
         message("observation {} is infinite; correct it, or mark it missing", label(each, t)));
   }

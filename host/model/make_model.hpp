@@ -26,6 +26,7 @@ Model make_model(const M& model) {
   binding->has_noise = detail::HasNoise<M>;
   binding->has_dynamics = detail::HasDynamics<M>;
   binding->draws = detail::Draws<M>;
+  binding->measured = detail::TakesMeasure<M>;
   binding->takes = detail::takes_of<M>();
   if constexpr (detail::Scales<M>) {
     binding->state_units.assign(M::state_units.begin(), M::state_units.end());

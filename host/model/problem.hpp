@@ -11,9 +11,10 @@ struct Problem {
   Options options;
   Units units;
   ParameterSpace space{*model, options, units};
+  std::vector<Stamp> events = sorted_events(options.events);
 
   [[nodiscard]] bool learns() const { return !space.free().empty(); }
-  [[nodiscard]] Scaling scaling() const { return Scaling::of(*model, options.seasonal); }
+  [[nodiscard]] Scaling scaling() const { return Scaling::of(*model, options.seasonal, events); }
   [[nodiscard]] bool forecasts_each_step() const {
     return model->forecasts && options.risk.each_step;
   }

@@ -219,6 +219,12 @@ std::unique_ptr<const ReturnLaw> ReturnLaw::of(const Binding& model,
       NoiseMixture(plain, sigma_points(model, moments.parameters, same_law), nodes));
 }
 
+Noise mean_noise(const Binding& model, std::span<const MeanSd> parameters) {
+  std::vector<double> means(parameters.size());
+  std::ranges::transform(parameters, means.begin(), &MeanSd::mean);
+  return model.plain->noise(values_of(means));
+}
+
 Forecast empirical_forecast(std::vector<double>& returns, const std::vector<double>& levels) {
   const auto size = static_cast<double>(returns.size());
   const double mean = std::reduce(returns.begin(), returns.end()) / size;

@@ -29,6 +29,9 @@ class ReturnLaw {
   [[nodiscard]] virtual double standardised(double y) const = 0;
 };
 
+/// That of a model which has one, at the parameters' means.
+Noise mean_noise(const Binding& model, std::span<const MeanSd> parameters);
+
 /// The variance and tails of a sample of returns, which it reorders.
 Forecast empirical_forecast(std::vector<double>& returns, const std::vector<double>& levels);
 

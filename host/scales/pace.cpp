@@ -195,6 +195,20 @@ double Pace::see(const Stamp& stamp, bool moved) {
   return absent;
 }
 
+void Pace::move_on() {
+  const double a_day = periods_per_year / (weekdays == kEveryDay ? 365 : 252);
+  if (intraday() && ++bars[0] <= a_day) {
+    last.clock.microseconds += static_cast<std::int64_t>(spacing);
+    return;
+  }
+  last.day += std::max(static_cast<std::int32_t>(std::lround(spacing / kDay)), 1);
+  for (int days = 0; days < 6 && !open_on(last); ++days) {
+    ++last.day;
+  }
+  last.clock.microseconds = 0;
+  bars[0] = 1;
+}
+
 bool Pace::sound() const {
   const auto sized = [](double number) { return number >= 0 && number < 1e30; };
   const auto timely = [](const Stamp& stamp) {

@@ -39,6 +39,9 @@ struct Pace {
   /// passed since the last without one, holidays included.
   double see(const Stamp& stamp, bool moved);
 
+  /// Sets `last` to the date that should come next, if there is no holiday.
+  void move_on();
+
   [[nodiscard]] bool intraday() const { return spacing > 0 && spacing < 0.9 * kMicrosecondsADay; }
   [[nodiscard]] bool daily() const { return spacing == kMicrosecondsADay; }
   [[nodiscard]] bool open_on(const Stamp& stamp) const {

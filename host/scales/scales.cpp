@@ -15,6 +15,7 @@ constexpr double kAbsentMemory = 60;     ///< in days
 constexpr double kMostHolidays = 0.21;
 constexpr double kUsualHolidays = 0.09;
 constexpr double kNotSpanning = -4;
+constexpr double kMeasureKeep = 0.996;
 
 /// Those of the absent periods that were no holidays.
 double without_holidays(Scaler& scales, double absent) {
@@ -141,24 +142,45 @@ const Scale& Scaler::see(const Dated& observation, Scaling scaling) {
     scale.span = span_of(*this, std::abs(observation.y) / (season.now * stretch));
     moved = true;
   }
-  const double length = scale.length = stretch * std::sqrt(scale.span);
+  scale.news = moves && news_between(scaling.events, last_move, observation.stamp, pace.intraday());
+  const double length = scale.length =
+      stretch * std::sqrt(scale.span - 1 + (scale.news ? square(news.scale()) : 1));
+  if (scale.news && seen >= 10) {
+    news.learn(std::abs(observation.y) /
+               (1.3 * usual * season.now * stretch * std::sqrt(scale.span)));
+  }
+  last_move = moves ? observation.stamp : last_move;
   if (scaling.seasonal) {
     season = seasons.learn(scale.stale ? kMissing : std::abs(observation.y) / length);
   }
   scale.now = season.now * length;
-  scale.next = season.next * stretch;
+  scale.next = scaling.events.empty() ? season.next * stretch : ahead(1, scaling).front();
   scale.typical = season.typical * stretch;
   if (moves && scaling.returns) {
     learn_size(*this, std::abs(observation.y) / scale.now);
+  }
+  if (scaling.measured && present && !scale.stale && observation.measure > 0) {
+    const double measure = observation.measure * std::sqrt(scale.span) / scale.now;
+    returns_sum = kMeasureKeep * returns_sum + std::abs(observation.y) / scale.now;
+    measures_sum = kMeasureKeep * measures_sum + measure;
+    scale.measure = measure * returns_sum / measures_sum;
   }
   scale.usual = seen >= 20 ? usual : 0;
   scale.peak = seen >= 20 ? std::max(peak, 2 * usual) : 0;
   return scale;
 }
 
-std::vector<double> Scaler::ahead(std::size_t count) const {
+std::vector<double> Scaler::ahead(std::size_t count, Scaling scaling) const {
   std::vector<double> all = seasons.ahead(count);
   std::ranges::transform(all, all.begin(), [&](double scale) { return scale * stretch; });
+  Stamp before = last_move;
+  Pace later = pace;
+  for (std::size_t k = 0; k < count && !scaling.events.empty() && pace.last.dated(); ++k) {
+    later.move_on();
+    const bool due = news_between(scaling.events, std::exchange(before, later.last), later.last,
+                                  pace.intraday());
+    all[k] *= due ? news.scale() : 1;
+  }
   return all;
 }
 
@@ -188,8 +210,8 @@ std::vector<Observation> rescaled(std::span<const Dated> observations,
                                   std::span<const Scale> scales) {
   std::vector<Observation> all;
   for (const Dated& observation : observations) {
-    all.push_back(
-        {scales[all.size()].applied(observation.y), "", observation.more, observation.inputs});
+    all.push_back({scales[all.size()].applied(observation.y), "", observation.more,
+                   observation.inputs, scales[all.size()].measure});
   }
   return all;
 }

@@ -1,10 +1,12 @@
-// What divides a return before a model sees it: the time of day, and the periods that it spans.
+// What divides a return before a model sees it: the time of day, the periods that it spans, and
+// planned news.
 //
 // The scales come from the past alone and need no model, so that every back end, the smoother and
 // the fit find the same ones.
 #pragma once
 
 #include "host/model/scaling.hpp"
+#include "host/scales/news.hpp"
 #include "host/scales/pace.hpp"
 #include "host/scales/repeats.hpp"
 #include "host/scales/seasons.hpp"
@@ -28,6 +30,8 @@ struct Scale {
   double spacing = 0;
   double periods_per_year = 252;
   bool settled = false;  ///< the dates have shown that number
+  bool news = false;
+  double measure = 0;  ///< of the volatility, on the scale of |y| / `now`; 0 if there is none
 
   [[nodiscard]] double applied(double y) const { return stale ? kMissing : y / now; }
 };
@@ -54,6 +58,10 @@ struct Scaler {
   double single = 0;  ///< the recent mean size of the moves of one period
   double singles = 0;
   std::uint32_t primed_by = 0;  ///< so many observations
+  News news;
+  Stamp last_move;
+  double returns_sum = 0;  ///< of the recent |y| that had a measure, and of those measures
+  double measures_sum = 0;
   bool begun = false;
   Scale latest;
 
@@ -62,7 +70,7 @@ struct Scaler {
 
   const Scale& see(const Dated& observation, Scaling scaling);
   /// The scales of the returns that should come next.
-  [[nodiscard]] std::vector<double> ahead(std::size_t count) const;
+  [[nodiscard]] std::vector<double> ahead(std::size_t count, Scaling scaling) const;
   /// Whether numbers from a checkpoint are safe to go on with.
   [[nodiscard]] bool sound() const;
 };

@@ -146,10 +146,10 @@ bool Seasons::sound() const {
                      [&](const Slot& slot) { return sized(slot.count) && sized(slot.sum); });
 }
 
-void require_times(std::span<const Dated> observations) {
+void require_times(std::span<const Dated> observations, const char* option) {
   for (const Dated& observation : observations) {
     if (!observation.stamp.dated()) {
-      throw InputError(message("<seasonal> needs the date and the time of each return{}",
+      throw InputError(message("<{}> needs the date and the time of each return{}", option,
                                observation.time.empty()
                                    ? ", and these have none"
                                    : ", not '" + printable(observation.time) + "'"));

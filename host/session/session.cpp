@@ -38,10 +38,14 @@ bool Session::suits(const Settings& wanted) const {
   if (wanted.options.risk.periods_per_year == kByDates) {
     own.options.risk.periods_per_year = kByDates;
   }
+  if (!wanted.options.events.empty()) {  // The list grows as dates are announced.
+    own.options.events = wanted.options.events;
+  }
   return wanted.model == own.model && wanted.options == own.options &&
          wanted.input.demean == own.input.demean &&
          wanted.input.drop_stale == own.input.drop_stale &&
-         wanted.input.simple_returns == own.input.simple_returns;
+         wanted.input.simple_returns == own.input.simple_returns &&
+         wanted.input.realized == own.input.realized;
 }
 
 bool Session::knows(const Format& format) const {
@@ -149,9 +153,16 @@ std::vector<Message> Session::warnings() const {
   return found;
 }
 
-void Session::reseed(std::uint64_t seed) {
+void Session::amend(const Options& wanted) {
+  Options options = filter_.options();
+  options.seed = wanted.seed;
+  options.events = wanted.events;
+  if (options == filter_.options()) {
+    return;
+  }
+  changed_ = true;
   const Engine& engine = Access::engine(filter_);
-  filter_ = decode_checkpoint(encode_checkpoint(filter_, "", seed), engine.placement().hardware,
+  filter_ = decode_checkpoint(encode_checkpoint(filter_, "", &options), engine.placement().hardware,
                               engine.problem().model)
                 .filter;
 }
@@ -164,6 +175,10 @@ std::string Session::checkpoint() {
 void Session::finish(const Filter::Sink& sink) {
   if (!filter_.started() && seen_.format.kind == SeriesKind::prices && seen_.returns().empty()) {
     throw InputError("there is only one price, and a return needs two");
+  }
+  if (one_of_many && filter_.started() && !changed_ && files_.tie.first == seen_.stored_bytes &&
+      seen_.stored_bytes > 0) {
+    return;  // The store is up to date.
   }
   const std::string bytes = checkpoint();
   live = false;

@@ -18,8 +18,8 @@ class Session {
   [[nodiscard]] bool suits(const Settings& wanted) const;
   void read_as(InputOptions options) { seen_.options = std::move(options); }
 
-  /// Goes on with other random numbers.
-  void reseed(std::uint64_t seed);
+  /// Goes on with the seed and the events of these options.
+  void amend(const Options& wanted);
   /// For a store: the file of rows is known to begin with `rows`, which end at the checkpoint.
   void tie_rows(std::string_view rows) { files_.tie_to(rows); }
 
@@ -69,6 +69,7 @@ class Session {
   Filter filter_;
   Overlap overlap_;
   std::exception_ptr output_error_;
+  bool changed_ = false;
 };
 
 }  // namespace svpf::detail

@@ -5,6 +5,8 @@
 #include <chrono>
 
 #include "host/text/dates.hpp"
+#include "host/text/message.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 
@@ -12,6 +14,17 @@ Stamp stamp_of(std::string_view label) {
   const std::optional<DateReadings> date = parse_date(label);
   return date && std::ranges::count(date->days, date->days[0]) == 3 ? date->in(DateOrder::ymd)
                                                                     : Stamp();
+}
+
+std::vector<Stamp> sorted_events(std::span<const std::string> labels) {
+  std::vector<Stamp> events;
+  for (const std::string& label : labels) {
+    if (!events.emplace_back(stamp_of(label)).dated()) {
+      throw InputError(message("<events> takes dates like 2020-01-31, not '{}'", printable(label)));
+    }
+  }
+  std::ranges::sort(events, {}, &Stamp::local);
+  return events;
 }
 
 std::vector<Dated> with_dates(std::span<const Observation> observations) {

@@ -41,6 +41,9 @@ struct Observation {
   std::vector<double> more{};
   /// For such a model too: the numbers known before this step. None may be missing.
   std::vector<double> inputs{};
+  /// For a model that is `measured`: log(high / low), or the root of the realized variance, in any
+  /// units. One that is not positive counts as missing.
+  double measure = kMissing;
 };
 
 /// Follows a model's state, and learns its parameters, as observations arrive. The results do not
@@ -72,6 +75,9 @@ class Filter {
   [[nodiscard]] Forecast forecast(int periods) const;
   /// That and the volatility, for each number of periods from 1 to `periods`.
   [[nodiscard]] std::vector<Horizon> term_structure(int periods) const;
+  /// The same, calling `poll` after each period. That may throw to stop the work.
+  [[nodiscard]] std::vector<Horizon> term_structure(int periods,
+                                                    const std::function<void()>& poll) const;
   /// `forecast` for a model with inputs, given those of each coming period.
   [[nodiscard]] Forecast forecast_given(std::span<const std::vector<double>> inputs) const;
 

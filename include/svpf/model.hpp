@@ -104,6 +104,14 @@ struct Observed {
   bool seen;
 };
 
+/// What a model that is `measured` is given of the last step: its return, and a measure of that
+/// period's volatility, such as its range, on the scale of |y|.
+template <class Real>
+struct Measured : Observed<Real> {
+  Real measure = 0.0F;
+  bool measured = false;  ///< like `seen`
+};
+
 /// The law of a scalar state: `mean + sd * noise`. Another noise needs the same five members.
 template <class Real>
 struct Normal {
@@ -168,6 +176,9 @@ struct Dynamics {
   double sigma_fast = 0;
   double rho_fast = 0;
   bool tamed = false;  ///< the shock is not eps, but eps sqrt((nu + 1) / (nu - 2 + eps^2))
+  double gain = 0;     ///< these three are as in `Sv2x`
+  double gain_fast = 0;
+  double discount = 0;
 };
 
 /// The random numbers of a model's `draw_observation`.
@@ -194,9 +205,14 @@ inline constexpr int kObservations = takes_of<M>().observations;
 template <class M>
 inline constexpr int kInputs = takes_of<M>().inputs;
 
+template <class M>
+concept TakesMeasure = kObservations<M>
+== 1 && M::measured;
+
 /// The types in which a model is given the last step's observations, this step's, and its inputs.
 template <class M, class Real>
-using Last = std::conditional_t<kObservations<M> == 1, Observed<Real>,
+using Last = std::conditional_t<kObservations<M> == 1,
+                                std::conditional_t<TakesMeasure<M>, Measured<Real>, Observed<Real>>,
                                 std::array<Observed<Real>, kObservations<M>>>;
 template <class M, class Real>
 using Reading = std::conditional_t<kObservations<M> == 1, Real, Last<M, Real>>;

@@ -50,11 +50,13 @@ struct RiskOptions {
   std::vector<double> levels{0.99};  ///< of value at risk and expected shortfall
   double band = 0.9;                 ///< the probability inside each credible band
   double periods_per_year = kByDates;
+  /// Each step also forecasts the sums of this many returns. They must rise, up to 250.
+  std::vector<int> ahead{};
 
   bool operator==(const RiskOptions& other) const {
     const auto plain = [](double periods) { return periods == kByDates ? 252 : periods; };
     return each_step == other.each_step && levels == other.levels && band == other.band &&
-           plain(periods_per_year) == plain(other.periods_per_year);
+           ahead == other.ahead && plain(periods_per_year) == plain(other.periods_per_year);
   }
 };
 
@@ -83,6 +85,9 @@ struct Options {
   /// Learn a scale for each time of day from the past, and filter the returns in those scales. Each
   /// observation's `time` must be an ISO 8601 time.
   bool seasonal = false;
+  /// The ISO dates of planned news, past and future. Their returns get a scale of their own, which
+  /// is learned from the past ones.
+  std::vector<std::string> events{};
 
   bool operator==(const Options&) const = default;
 };

@@ -59,6 +59,7 @@ struct Events {
   bool refresh = false;   ///< the cloud was drawn again from the posterior
   bool stale = false;     ///< the price did not move for want of a trade, so `missing` is set too
   bool span = false;      ///< the return counts as several periods
+  bool news = false;      ///< it is that of one of `Options::events`
 };
 
 /// What the filter knows after one observation.
@@ -78,6 +79,7 @@ struct Estimate {
   std::vector<CredibleInterval> bands{};  ///< of the parameters, at `RiskOptions::band`
   /// For each level, 1 if this loss passed the value at risk of the estimate before; else 0.
   std::vector<int> breaches{};
+  std::vector<Forecast> ahead{};  ///< for each of `RiskOptions::ahead`
 };
 
 /// The state at one time, given all the data.
@@ -105,6 +107,22 @@ struct Backtest {
   std::optional<double> shortfall_p{};
 };
 
+/// How the forecasts of the sums of several returns fared, after the warm-up. They overlap.
+struct AheadTest {
+  int periods = 0;
+  double level = 0;
+  std::uint64_t forecasts = 0;
+  std::uint64_t breaches = 0;
+  double expected = 0;
+  /// Kupiec's test on each set of forecasts that do not overlap, with Bonferroni's bound on them
+  /// all.
+  double coverage_p = 1;
+  /// The mean of r - log r - 1, where r is the sum of the squared returns over the variance
+  /// forecast.
+  double qlike = 0;
+  double variance_ratio = 1;  ///< the mean of r
+};
+
 /// Tests of the pits after the warm-up. A small p-value speaks against the model.
 struct Checks {
   std::uint64_t returns = 0;
@@ -129,6 +147,9 @@ struct Summary {
   double periods_per_year = 252;   ///< by which the last volatility was annualised
   std::optional<Checks> checks{};  ///< once there are 50 pits
   std::uint64_t stale = 0;         ///< of the observations, those that counted as missing
+  std::vector<AheadTest> ahead_tests{};
+  std::optional<double>
+      news_scale{};  ///< of a return on one of `Options::events`, as learned so far
 };
 
 }  // namespace svpf

@@ -38,6 +38,10 @@ struct InputOptions {
   /// The values are simple returns r, as fractions or with a percent sign, to become 100 log(1 +
   /// r).
   bool simple_returns = false;
+  /// Also read each period's `measure`: from the columns of the high and the low or, if one is
+  /// named, from that of a `realized` variance.
+  bool measures = false;
+  std::string realized{};
 };
 
 struct Series {

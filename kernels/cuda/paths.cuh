@@ -7,13 +7,6 @@
 #include "kernels/cuda/launch.cuh"
 #include "kernels/paths/sieve.hpp"
 
-// Lets a kernel index an argument without a copy for each thread. GPUs before sm_70 lack it.
-#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 700
-#define SVPF_GRID_CONSTANT
-#else
-#define SVPF_GRID_CONSTANT __grid_constant__
-#endif
-
 namespace svpf::detail {
 
 /// What a round leaves for the host.

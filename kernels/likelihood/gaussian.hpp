@@ -42,8 +42,10 @@ class Gaussian {
       // Told in advance what is seen, the compiler takes all that is not of a node out of the
       // loops.
       const Real gain =
-          datum.any() ? update(kObservations<M> == 1 ? Datum<float>::of(datum.y[0]) : datum, law)
-                      : update({}, law);
+          datum.any()
+              ? update(kObservations<M> == 1 ? Datum<float>::of(datum.y[0], datum.y[1]) : datum,
+                       law)
+              : update({}, law);
       if (datum.any()) {
         sum = sum + select(gain < kInfinity, gain, Real(-kInfinity));
       }

@@ -10,11 +10,13 @@ namespace svpf::detail {
 template <class Number>
 struct Datum {
   std::uint32_t seen = 0;  ///< bit k is set unless `y[k]` is missing, and so 0
+  /// For a model that takes a measure, that is `y[1]`, or 0. It has no bit, since it has no
+  /// density.
   std::array<Number, kMaxObservations> y{};
   std::array<Number, kMaxInputs> inputs{};
 
   /// A single observation.
-  static constexpr Datum of(Number y) { return {1, {y}}; }
+  static constexpr Datum of(Number y, Number measure = 0) { return {1, {y, measure}}; }
 
   [[nodiscard]] SVPF_HD bool any() const { return seen != 0; }
 
@@ -37,7 +39,9 @@ struct Datum {
 
 template <class M, class Real, class Number>
 SVPF_HD Last<M, Real> last_of(const Datum<Number>& datum) {
-  if constexpr (kObservations<M> == 1) {
+  if constexpr (TakesMeasure<M>) {
+    return {{Real(datum.y[0]), datum.any()}, Real(datum.y[1]), datum.y[1] > 0};
+  } else if constexpr (kObservations<M> == 1) {
     return {Real(datum.y[0]), datum.any()};
   } else {
     Last<M, Real> all{};

@@ -73,7 +73,7 @@ template <class M>
 concept Volatility = M::volatility && kObservations<M>
 == 1 && (ScalarModel<M> ||
          (DescribesItself<M> && requires(const M m, State<M, double> x, Values<double> p) {
-           m.next_log_variance(x, p, Observed<double>{});
+           m.next_log_variance(x, p, Last<M, double>{});
            m.noise(p);
          }));
 

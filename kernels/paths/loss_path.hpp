@@ -190,16 +190,9 @@ struct PathModel : PathPlan {
     }
   }
 
-  /// What makes z1 a Student-t of variance 1, by Bailey's (1994) polar method.
   template <class Real>
   SVPF_HD Real stretch(const State<Real>& s, const Values<Real>& p) const {
-    if (!student) {
-      return 1.0F;
-    }
-    const Real q = (square(s[z1]) + square(s[z2])) / p[shape];
-    const Real growth =
-        select(q < 0.05F, 1.0F + q * (0.5F + q * Real(1.0 / 6)), (exp(q) - 1.0F) / q);
-    return sqrt(growth * (1.0F - 2.0F / p[shape]));
+    return student ? student_stretch(s[z1], s[z2], p[shape]) : Real(1.0F);
   }
 
   /// The importance knows one factor. It gets a blend of the two, by their shares of the noise.

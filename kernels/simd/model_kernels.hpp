@@ -6,6 +6,7 @@
 #include "kernels/entry_points.hpp"
 #include "kernels/likelihood/gaussian.hpp"
 #include "kernels/likelihood/smoother.hpp"
+#include "kernels/simd/future.hpp"
 #include "kernels/simd/team.hpp"
 #include "kernels/simd/window.hpp"
 #include "kernels/stages/resample.hpp"
@@ -91,7 +92,14 @@ const CpuKernels* cpu_kernels() {
       kSmallFilter<M> == kGaussian ? SVPF_ISA::BatchLanes::Real::width : 1,
       SVPF_ISA::run_small_filters<M>,
       SVPF_ISA::scale_weights,
-      SVPF_ISA::fill_normals};
+      SVPF_ISA::fill_normals,
+      [] {
+        if constexpr (HasDynamics<M>) {
+          return &SVPF_ISA::carry_future<SVPF_ISA::Pack<2>>;
+        } else {
+          return nullptr;
+        }
+      }()};
   return &kernels;
 }
 

@@ -80,7 +80,8 @@ class WindowSteps : public Pass<M, Real, learns> {
   /// anything is `seen`, the compiler finds those things.
   template <bool seen>
   SVPF_HD void weigh(Moving& particle, const Constants<M, Real>& p) const {
-    const Datum<float> now{seen, {seen ? sweep_.now.y[0] : 0}, sweep_.now.inputs};
+    const Datum<float> now{
+        seen, {seen ? sweep_.now.y[0] : 0, seen ? sweep_.now.y[1] : 0}, sweep_.now.inputs};
     if constexpr (seen) {
       particle.log_weight = particle.log_weight + log_observation(model_, now, particle.x, p);
     }

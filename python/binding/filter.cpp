@@ -45,8 +45,9 @@ class BoundFilter {
   nb::tuple take_rows() { return rows_of(std::exchange(rows_, no_rows())); }
 
   [[nodiscard]] nb::object summary(int horizon, bool log_percent) const {
-    return fields_from([&](Unlocked& /*unlocked*/) {
-      return RunSummary::of(filter_, horizon, {.log_percent = log_percent});
+    return fields_from([&](Unlocked& unlocked) {
+      return RunSummary::of(filter_, horizon, {.log_percent = log_percent},
+                            [&] { unlocked.poll(); });
     });
   }
 
@@ -66,8 +67,8 @@ class BoundFilter {
   }
 
   [[nodiscard]] Frame paths(int periods, std::size_t count) const {
-    const Unlocked unlocked;
-    return future_table(filter_, periods, count);
+    Unlocked unlocked;
+    return future_table(filter_, periods, count, [&] { unlocked.poll(); });
   }
 
   [[nodiscard]] nb::object tail(TailOptions options) const {

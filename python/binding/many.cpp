@@ -61,11 +61,12 @@ void bind_many(nb::module_& module) {
       .def("rows", [](const SeriesRun& run) { return rows_of((Unlocked(), run.rows())); })
       .def("summary",
            [](SeriesRun& run, int horizon, bool log_percent) {
-             return fields_from([&](Unlocked& /*unlocked*/) {
+             return fields_from([&](Unlocked& unlocked) {
                // Python words the doubts about an array in its own way.
                return run.constant()
                           ? RunSummary::of(run, horizon)
-                          : RunSummary::of(run.filter(), horizon, {.log_percent = log_percent});
+                          : RunSummary::of(run.filter(), horizon, {.log_percent = log_percent},
+                                           [&] { unlocked.poll(); });
              });
            })
       .def("smooth",
@@ -79,7 +80,8 @@ void bind_many(nb::module_& module) {
              return (Unlocked(), draws_table(run.filter(), count));
            })
       .def("paths", [](SeriesRun& run, int periods, std::size_t count) {
-        return (Unlocked(), future_table(run.filter(), periods, count));
+        Unlocked unlocked;
+        return future_table(run.filter(), periods, count, [&] { unlocked.poll(); });
       });
   nb::class_<Digest>(module, "Digest")
       .def(nb::init<std::string, std::string, double, double, double, std::vector<double>,

@@ -32,7 +32,7 @@ std::vector<std::string> worded(const std::vector<Message>& messages);
 /// A NumPy array that owns the values.
 nb::object array_of(std::vector<double> values);
 
-/// The column's name, the times, the returns and the warnings.
+/// The column's name, the times, the returns, the warnings and the measures.
 nb::tuple series_fields(const Series& series);
 /// The rows' numbers, where their events go among them, and their times and events.
 inline nb::tuple rows_of(detail::StepRows rows) {

@@ -63,7 +63,9 @@ void bind_options(nb::module_& module) {
       .def_rw("model", &Request::model)
       .def_rw("options", &Request::options)
       .def_rw("hardware", &Request::hardware)
-      .def_rw("input", &Request::input);
+      .def_rw("input", &Request::input)
+      .def_rw("named_events", &Request::named_events);
+  module.def("read_events", detail::read_events);
 }
 
 }  // namespace svpf::python

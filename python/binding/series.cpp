@@ -12,10 +12,11 @@ namespace {
 
 using namespace detail;
 
-nb::object values_of(const std::vector<Observation>& observations) {
+nb::object values_of(const std::vector<Observation>& observations,
+                     double Observation::*field = &Observation::y) {
   std::vector<double> y(observations.size());
   std::transform(observations.begin(), observations.end(), y.begin(),
-                 [](const Observation& observation) { return observation.y; });
+                 [&](const Observation& observation) { return observation.*field; });
   return array_of(std::move(y));
 }
 
@@ -35,11 +36,12 @@ std::string as_remedy(const Message::Part& option) {
 }
 
 /// The values as rows, their returns as the command makes them, and the warnings.
-nb::tuple to_returns(const Numbers& values, const Times& times, bool prices, bool demean,
-                     bool simple) {
+nb::tuple to_returns(const Numbers& values, const Numbers& measures, const Times& times,
+                     bool prices, bool demean, bool simple) {
   std::vector<Row> rows(values.size());
   for (std::size_t t = 0; t < rows.size(); ++t) {
-    rows[t] = {times.empty() ? Stamp() : stamp_of(times.at(t)), values(t)};
+    rows[t] = {times.empty() ? Stamp() : stamp_of(times.at(t)), values(t), 0,
+               static_cast<float>(t < measures.size() ? measures(t) : kMissing)};
   }
   SeenRows input{.options = {.demean = demean, .simple_returns = simple}};
   input.open({.dated = !times.empty(), .kind = prices ? SeriesKind::prices : SeriesKind::returns},
@@ -58,6 +60,18 @@ std::pair<Times, std::string> to_dates(const Times& labels, const std::string& n
   return {times, doubt};
 }
 
+/// Among columns of these names: that of the series, and those of its measure.
+std::pair<std::size_t, std::vector<std::size_t>> find_fields(const std::vector<std::string>& names,
+                                                             const std::string& realized) {
+  TableLayout layout;
+  for (const std::string& name : names) {
+    layout.columns.push_back(
+        {.type = name == realized ? CellType::text : CellType::number, .names = {name}});
+  }
+  const std::size_t values = choose_column(layout, "").index;
+  return {values, measure_columns(layout, values, realized)};
+}
+
 nb::tuple read_returns(const std::string& path, const InputOptions& options) {
   return series_fields([&] {
     Unlocked unlocked;
@@ -70,13 +84,15 @@ nb::tuple read_returns(const std::string& path, const InputOptions& options) {
 nb::tuple series_fields(const Series& series) {
   Times times(series.returns.size());
   std::ranges::transform(series.returns, times.begin(), &Observation::time);
-  return nb::make_tuple(series.column, times, values_of(series.returns), worded(series.advice));
+  return nb::make_tuple(series.column, times, values_of(series.returns), worded(series.advice),
+                        values_of(series.returns, &Observation::measure));
 }
 
 void bind_series(nb::module_& module) {
   const nb::class_<SeenRows> opaque(module, "Rows");
   module.def("to_returns", to_returns)
       .def("to_dates", to_dates)
+      .def("find_fields", find_fields)
       .def("read", read_returns)
       .def("is_date_name", [](const std::string& name) { return names_time(name); });
 }

@@ -58,6 +58,7 @@ def choose(
     prices: bool = False,
     demean: bool = False,
     simple_returns: bool = False,
+    realized: str | None = None,
     horizon: int = 1,
     draws: int = 4000,
     paths: int = 0,
@@ -72,15 +73,15 @@ def choose(
 
     Args:
         returns: As for `svpf.filter`.
-        models: Two or more names. The default is every volatility model.
+        models: Two or more names. The default is every volatility model that the data suit.
     """
     request = to_request(options)
     wanted = Wanted(horizon, draws, paths, smooth)
     if isinstance(models, str):
         raise TypeError(f"give `models` as a list, like [{models!r}, 'sv2']")
-    names = _core.volatility_names() if models is None else list(map(str, models))
+    data = to_returns(returns, prices, demean, simple_returns, realized)
+    names = _core.volatility_names(data.measured) if models is None else list(map(str, models))
     requests = _core.requests_for(names, request)
-    data = to_returns(returns, prices, demean, simple_returns)
     results = {}
     for each in requests:
         try:

@@ -25,6 +25,7 @@ _PRICE_SIZE = 30
 # A Filter keeps its latest rows for the charts of its summary, and joins them now and then.
 _ROWS_KEPT = 100_000
 _PIECES = 250
+_MOST_PATH_STEPS = 20_000_000
 
 
 @dataclass
@@ -42,6 +43,11 @@ class Wanted:
         self.horizon = int(self.horizon)
         self.draws = count("draws", self.draws, 0, 10_000_000)
         self.paths = count("paths", self.paths, 0, 100_000)
+        if self.paths * self.horizon > _MOST_PATH_STEPS:
+            raise ValueError(
+                f"`paths` times `horizon` may be {_MOST_PATH_STEPS:,} at most, to fit in memory; "
+                "the command's --paths writes any number to a file"
+            )
 
     def fields(
         self, core: _core.Filter | _core.SeriesRun, data: Returns | None = None
@@ -61,6 +67,7 @@ def filter(
     prices: bool = False,
     demean: bool = False,
     simple_returns: bool = False,
+    realized: str | None = None,
     horizon: int = 1,
     draws: int = 4000,
     paths: int = 0,
@@ -72,10 +79,13 @@ def filter(
 
     Args:
         returns: An array or a Series, oldest first, in any units. NaN marks a missing value.
+            For "sv2x", a DataFrame that also has the high and the low, or a `measure`.
     """
     request = to_request(options)
     wanted = Wanted(horizon, draws, paths, smooth)
-    result = run(request, to_returns(returns, prices, demean, simple_returns), wanted, progress)
+    result = run(
+        request, to_returns(returns, prices, demean, simple_returns, realized), wanted, progress
+    )
     warn(result.warnings)
     return result
 

@@ -55,6 +55,7 @@ def fit(
     prices: bool = False,
     demean: bool = False,
     simple_returns: bool = False,
+    realized: str | None = None,
     profile: bool = False,
     recursive: bool = False,
     model: str = "sv",
@@ -73,7 +74,7 @@ def fit(
         particles: Of that filter; only a recursive fit has any.
     """
     request = to_request({"particles": 20_000} | options_in(locals()))
-    data = to_returns(returns, prices, demean, simple_returns)
+    data = to_returns(returns, prices, demean, simple_returns, realized)
     found = _core.fit(request, data.rows, bool(profile), bool(recursive))
     points = [(name, *point) for name, curve in found["profile"].items() for point in curve]
     found["warnings"] = data.warnings + found["warnings"]

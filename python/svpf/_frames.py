@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from svpf import _core
 from svpf._dates import date_level, holds_dates, stacks_series
@@ -38,6 +39,30 @@ def with_date_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
+def split_measure(data: Any, realized: str | None) -> tuple[Any, NDArray[np.float64]]:
+    """A series, and any measure of its volatility that stands beside it."""
+    frame = as_pandas(data)
+    if not isinstance(frame, pd.DataFrame) or (frame := with_date_index(frame)).shape[1] < 2:
+        if realized:
+            raise ValueError(f"`realized` needs a DataFrame with the column {realized!r}")
+        return data, np.empty(0)
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
+    if len(names) == 2 and "measure" in names:
+        return frame.drop(columns="measure"), frame["measure"].to_numpy(np.float64, copy=True)
+    try:
+        values, others = _core.find_fields(names, realized or "")
+    except ValueError:
+        if realized:
+            raise
+        others = []
+    if not others:
+        return frame, np.empty(0)
+    first, last = (frame.iloc[:, k].to_numpy(np.float64) for k in (others[0], others[-1]))
+    with np.errstate(all="ignore"):
+        measure = np.sign(first) * np.sqrt(abs(first)) if realized else np.log(first / last)
+    return frame.iloc[:, values], np.where(np.isfinite(measure), measure, np.nan)
+
+
 def to_series(data: Any) -> "pd.Series[Any]":
     if isinstance(data, str | os.PathLike):
         raise TypeError("give numbers, not a file name; svpf.read(path) reads a file")
@@ -58,7 +83,7 @@ def to_series(data: Any) -> "pd.Series[Any]":
     return series
 
 
-Columns = list[tuple[Hashable, "pd.Series[Any]"]]
+Columns = list[tuple[Hashable, "pd.Series[Any] | pd.DataFrame"]]
 
 
 def to_columns(data: Any, by: str | None = None) -> Columns:
@@ -79,15 +104,22 @@ def to_columns(data: Any, by: str | None = None) -> Columns:
     return columns
 
 
+def _wide_columns(frame: pd.DataFrame) -> Columns:
+    """If one of two levels of names has a high and a low, the other names the series."""
+    for level in range(2 if frame.columns.nlevels == 2 else 0):
+        if {"high", "low"} <= {str(name).lower() for name in frame.columns.unique(level)}:
+            names = frame.columns.unique(1 - level)
+            return [(name, frame.xs(name, axis=1, level=1 - level)) for name in names]
+    return list(frame.items())
+
+
 def _long_columns(frame: pd.DataFrame, by: str | None) -> Columns:
     """Or those of a wide table, if no level of its index tells series apart."""
     index = frame.index
     if by is not None and by not in index.names:
         raise ValueError(f"`by`: there is no column or level {by!r}")
     if not isinstance(index, pd.MultiIndex) or (by is None and stacks_series(index) is None):
-        return list(frame.items())
-    if frame.shape[1] != 1:
-        raise ValueError(f"a long table needs one column of values, not {list(frame.columns)}")
+        return _wide_columns(frame)
     key = index.names.index(by) if by is not None else 1 if date_level(index) == 0 else 0
-    groups = frame.iloc[:, 0].groupby(level=key, sort=False, observed=True, dropna=False)
+    groups = frame.groupby(level=key, sort=False, observed=True, dropna=False)
     return [(name, values.droplevel(key)) for name, values in groups]

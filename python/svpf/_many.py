@@ -34,13 +34,15 @@ class Job:
     """All that a worker needs besides a column."""
 
     options: dict[str, Any]
-    reading: tuple[bool, bool, bool]  # prices, demean, simple returns
+    reading: tuple[bool, bool, bool, str | None]  # as `to_returns` takes them
     wanted: Wanted
     folder: str
 
-    def run(self, name: str, column: "pd.Series[Any]", worker: _core.Worker | None) -> Result:
+    def run(self, name: str, column: Any, worker: _core.Worker | None) -> Result:
         data = to_returns(column, *self.reading)
-        run = _core.run_series(name, data.rows, to_request(self.options), self.folder, worker)
+        run = _core.run_series(
+            name, data.rows, to_request(self.options, many=True), self.folder, worker
+        )
         steps = to_steps(*run.rows())
         # The input may be a window of the history, and the result covers all of that.
         index = data.index if len(data.y) == len(steps) else time_index(list(steps.index))
@@ -49,7 +51,7 @@ class Job:
         smoothed = to_frame(run.smooth()).set_axis(index) if wanted.smooth else None
         return Result(**fields, steps=steps.set_axis(index), smoothed=smoothed, _name=name)
 
-    def run_on_executor(self, name: str, column: "pd.Series[Any]") -> Result:
+    def run_on_executor(self, name: str, column: Any) -> Result:
         if (device := self.options.get("device")) is not None:
             _core.use_gpu(int(device))
         elif self.options.get("backend") == "cuda":
@@ -68,6 +70,7 @@ def filter_many(
     prices: bool = False,
     demean: bool = False,
     simple_returns: bool = False,
+    realized: str | None = None,
     horizon: int = 1,
     draws: int = 4000,
     paths: int = 0,
@@ -91,12 +94,12 @@ def filter_many(
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     columns = to_columns(frame, by)
     wanted = Wanted(horizon, draws, paths, smooth)
-    _core.check_filter(to_request(given))
+    _core.check_filter(to_request(given, many=True))
     if store is not None and checkpoints is not None:
         raise TypeError("give `store` or `checkpoints`, which is another name for it")
     place = checkpoints if store is None else store
     folder = "" if place is None else os.path.abspath(place)
-    job = Job(given, (prices, demean, simple_returns), wanted, folder)
+    job = Job(given, (prices, demean, simple_returns, realized), wanted, folder)
     with _locked(folder), progress_bar(len(columns), "series", progress) as report:
         if executor is None:
             outcomes = _run_here(job, columns, report)
@@ -134,7 +137,7 @@ def _run_here(job: Job, columns: Columns, report: Callable[[int], object]) -> Ou
         except Exception as error:
             outcomes[k] = error.with_traceback(None)  # whose frames would keep the cloud
 
-    hardware = to_request(job.options).hardware
+    hardware = to_request(job.options, many=True).hardware
     warn(_core.on_workers(len(columns), hardware, work, lambda: report(len(outcomes))))
     report(len(outcomes))
     return outcomes

@@ -3,8 +3,9 @@
 import datetime
 import functools
 import inspect
+import os
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast, get_args
 
 Backend = Literal["auto", "cuda", "cpu", "reference"]
@@ -13,6 +14,7 @@ Jitter = Literal["mu", "alpha"]
 Prior = Literal["default", "casarin-marin"] | Mapping[str, tuple[float, float]]
 Start = Literal["refresh", "mcmc"]
 Date = str | datetime.date
+Events = Iterable[Date] | Mapping[str, Iterable[Date]] | os.PathLike[str]
 
 
 class ChoiceOptions(TypedDict, total=False):
@@ -27,6 +29,8 @@ class ChoiceOptions(TypedDict, total=False):
     band: Annotated[float, 0.9]
     periods_per_year: Annotated[float | None, None]
     seasonal: Annotated[bool, False]
+    events: Annotated[Events | None, None]
+    ahead: Annotated[Sequence[int] | int, ()]
     backend: Annotated[Backend, "auto"]
     threads: Annotated[int | None, None]
     device: Annotated[int | None, None]
@@ -53,7 +57,7 @@ HELP = {
     "paths": "How many paths to simulate up to `horizon`, in `paths`.",
     "smooth": "Also estimate the volatility at each time given all the data, in `smoothed`.",
     "progress": "Show a progress bar. The default does so on a terminal or in a notebook.",
-    "model": 'One of "sv", "sv-t", "sv-leverage", "sv2" and "arch". "sv2" forecasts best.',
+    "model": 'One of "sv", "sv-t", "sv-leverage", "sv2", "sv2x" and "arch". The two sv2 do best.',
     "fixed": 'Parameters that are known, like {"phi": 0.97}.',
     "prior": 'Priors in place of the model\'s own, like {"mu": (0, 3)}; or "casarin-marin".',
     "seed": "Of the random numbers.",
@@ -63,6 +67,9 @@ HELP = {
     "band": "The probability inside each credible band and interval.",
     "periods_per_year": "For annualising. The default goes by the dates, or is 252.",
     "seasonal": "Allow for the time of day, and for the bar that opens a session.",
+    "events": "The dates of planned news, or a file of them. For many series, also by name.",
+    "ahead": "In every row, also forecast the sums of this many returns, like [5, 21].",
+    "realized": "The column of a realized variance, for sv2x, in place of the high and the low.",
     "risk": "Forecast at each step. Without that there are no risk columns, back-tests or checks.",
     "backend": "Where to compute. The default is the best present.",
     "threads": "Of the cpu back end. The default takes every core.",

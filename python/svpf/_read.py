@@ -66,6 +66,8 @@ def read(
     sheet: str | int = 0,
     columns: Sequence[str] | Literal["all"] | None = None,
     by: str | None = None,
+    measures: bool = False,
+    realized: str | None = None,
 ) -> "pd.Series[float] | Any":
     """Read a file of prices or returns as the command does, and give its returns, oldest first.
 
@@ -94,14 +96,18 @@ def read(
         columns: The names of several series, or "all", to have as a DataFrame. The path may
             then be a folder, with a file for each.
         by: The column that names the series of a long table, to have them likewise.
+        measures: For "sv2x", give a DataFrame of the returns and their `measure`, from the high and
+            the low. Several series then come as a dictionary of those.
+        realized: The same, from the column of a realized variance.
     """
     own = ("path", "sheet", "columns", "by")
     request = to_request({name: value for name, value in locals().items() if name not in own})
+    measured = bool(measures or realized)
     with as_text(path, sheet) as text:
         if columns is None and by is None:
-            name, times, y, warnings = _core.read(text, request.input)
-            warn(warnings)
-            return _dated(name, times, y)
+            one = _core.read(text, request.input)
+            warn(one[3])
+            return _dated(one[0], one, measured)
         names = (
             [] if columns in (None, "all") else [columns] if isinstance(columns, str) else columns
         )
@@ -111,14 +117,17 @@ def read(
         if isinstance(each, str):
             warnings.append(f"{name} was left out: {each}")
         else:
-            series[name] = _dated(name, each[1], each[2])
+            series[name] = _dated(name, each, measured)
             warnings += [f"{name}: {warning}" for warning in each[3]]
     if not series:
         raise ValueError(warnings[-1])
     warn(warnings)
-    return pd.concat(series, axis=1, sort=True)
+    return series if measured else pd.concat(series, axis=1, sort=True)
 
 
-def _dated(name: str, times: list[str], y: Any) -> "pd.Series[float]":
+def _dated(name: str, found: "_core._Series", measured: bool) -> Any:
+    _, times, y, _, measure = found
     index = time_index(times) if times[0] else pd.RangeIndex(1, len(y) + 1, name="time")
+    if measured:
+        return pd.DataFrame({name: y, "measure": measure}, index)
     return pd.Series(y, index=index, name=name)

@@ -1,6 +1,7 @@
 """From keywords to the library's structs. The library checks how the options go together."""
 
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
 from enum import Enum
 from functools import partial, reduce
@@ -93,6 +94,22 @@ def _jitters_intercept(name: str, value: Any) -> bool:
     return bool(value == "alpha")
 
 
+def _ahead(name: str, value: Any) -> list[int]:
+    return sorted({count(name, periods, 1, 250) for periods in _items(value)})
+
+
+def _events(_name: str, value: Any) -> list[tuple[str, str]]:
+    """Each date, after the name of its series or an empty one."""
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and os.path.isfile(value)):
+        return _core.read_events(os.fspath(value))
+    by_name = value if isinstance(value, Mapping) else {"": value}
+    return [(str(name), _day(day)) for name, days in by_name.items() for day in _items(days)]
+
+
+def _day(day: Any) -> str:
+    return str(day.astype("datetime64[s]") if isinstance(day, np.datetime64) else day)
+
+
 def _kind(name: str, value: Any) -> Enum:
     return _core.SeriesKind["prices" if _switch(name, value) else "returns"]
 
@@ -128,6 +145,10 @@ _MEMBERS: dict[str, tuple[str, Callable[[str, Any], object]]] = {
     "periods_per_year": ("options.risk.periods_per_year", real),
     "risk": ("options.risk.each_step", _switch),
     "seasonal": ("options.seasonal", _switch),
+    "events": ("named_events", _events),
+    "ahead": ("options.risk.ahead", _ahead),
+    "realized": ("input.realized", _text),
+    "measures": ("input.measures", _switch),
     "column": ("input.column", _text),
     "prices": ("input.kind", _kind),
     "demean": ("input.demean", _switch),
@@ -156,8 +177,8 @@ def options_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def to_request(options: Mapping[str, Any]) -> _core.Request:
-    """None keeps the default."""
+def to_request(options: Mapping[str, Any], many: bool = False) -> _core.Request:
+    """None keeps the default. Only a request for `many` series takes events by name."""
     request = _core.Request()
     for name, value in options.items():
         if value is not None:
@@ -165,4 +186,8 @@ def to_request(options: Mapping[str, Any]) -> _core.Request:
             *owners, member = path.split(".")
             setattr(reduce(getattr, owners, request), member, take(name, value))
     request.options.casarin_marin_prior = options.get("prior") == "casarin-marin"
+    if len({name for name, _ in request.named_events}) <= 1:
+        request.options.events = [day for _, day in request.named_events]
+    elif not many:
+        raise ValueError("`events` names several series; give this one's dates alone")
     return request

@@ -105,6 +105,11 @@ class Summary(Displayed):
     horizon_fall: dict[str, float] | MaybeNone = field(default=None, kw_only=True)
     seed: int | MaybeNone = field(default=None, kw_only=True)
     """With which `svpf.filter` repeats this result."""
+    ahead: dict[str, dict[str, float]] | MaybeNone = field(default=None, kw_only=True)
+    """The last row's forecast for each number of periods in `ahead`, as text."""
+    ahead_tests: list[dict[str, float]] | MaybeNone = field(default=None, kw_only=True)
+    news_scale: float | MaybeNone = field(default=None, kw_only=True)
+    """How many times as large a return on one of `events` is taken to be."""
     _steps: pd.DataFrame | None = field(default=None, kw_only=True, repr=False)
 
     @property

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from svpf import _core
 from svpf._dates import dates_of
-from svpf._frames import to_series
+from svpf._frames import split_measure, to_series
 from svpf._options import with_help
 from svpf._request import options_in, to_request
 
@@ -27,13 +27,19 @@ class Returns:
     rows: _core.Rows  # the values and their dates, as the library keeps them
     name: str
     log_percent: bool  # they are known to be 100 log returns
+    measured: bool
 
 
 def to_returns(
-    data: ArrayLike, prices: bool = False, demean: bool = False, simple: bool = False
+    data: ArrayLike,
+    prices: bool = False,
+    demean: bool = False,
+    simple: bool = False,
+    realized: str | None = None,
 ) -> Returns:
     if prices and simple:
         raise ValueError("`simple_returns=True` cannot go with `prices=True`")
+    data, measures = split_measure(data, realized)
     series = to_series(data)
     values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
     index = series.index
@@ -43,13 +49,24 @@ def to_returns(
         where = times[bad[0]] if times else f"index {index[bad[0]]}"
         need = "a price must be positive and finite" if prices else "a return must be finite"
         raise ValueError(f"the value at {where} is {values[bad[0]]}, and {need}; NaN skips it")
-    rows, y, doubts = _core.to_returns(values, times, bool(prices), bool(demean), bool(simple))
+    rows, y, doubts = _core.to_returns(
+        values, measures, times, bool(prices), bool(demean), bool(simple)
+    )
     if prices:  # A missing price is skipped, and the first has no return.
         kept = np.flatnonzero(~np.isnan(values))[1:]
         index = index[kept]
         times = [times[t] for t in kept] if times else []
     name = "" if series.name is None else str(series.name)
-    return Returns(y, index, times, doubts + dates.doubts, rows, name, bool(prices or simple))
+    return Returns(
+        y,
+        index,
+        times,
+        doubts + dates.doubts,
+        rows,
+        name,
+        bool(prices or simple),
+        bool((measures > 0).any()),
+    )
 
 
 @with_help

@@ -97,6 +97,10 @@ Tail estimate(const PathStart& start, const TailOptions& options, Hardware hardw
 }  // namespace
 
 void check_tail(const Model& model, const TailOptions& options) {
+  if (model && model->measured) {
+    throw InputError(
+        message("a tail probability cannot allow for future measures; give <model=sv2>"));
+  }
   if (!model || !model->has_dynamics || model->states > 2) {
     throw InputError(
         "a tail probability needs a volatility model with `noise` and `dynamics` of its own, as sv "
@@ -125,6 +129,9 @@ Tail tail(const Filter& filter, const TailOptions& options) {
   detail::check_tail(engine.problem().model, options);
   if (filter.options().seasonal) {
     throw InputError(detail::message("a tail probability cannot allow for <seasonal>"));
+  }
+  if (!filter.options().events.empty()) {
+    throw InputError(detail::message("a tail probability cannot allow for <events>"));
   }
   const std::uint32_t particles = filter.options().particles;
   const std::uint32_t origins = std::clamp(particles / 8, std::min(particles, 1U << 16), 1U << 20);

@@ -46,6 +46,10 @@ std::unique_ptr<Likelihoods> make_cuda_likelihoods(const Model& /*model*/, int /
   throw DeviceError(kObstacle);
 }
 
+std::unique_ptr<Futures> make_cuda_futures(const Model& /*model*/, int /*device*/) {
+  throw DeviceError(kObstacle);
+}
+
 std::unique_ptr<PathPool> make_cuda_paths(const PoolPlan& /*plan*/, int /*device*/) {
   throw DeviceError(kObstacle);
 }

@@ -25,6 +25,15 @@ std::unique_ptr<Likelihoods> make_likelihoods(const Model& model, Hardware hardw
                                   : make_reference_likelihoods(model);
 }
 
+std::unique_ptr<Futures> make_futures(const Model& model, Hardware hardware) {
+  const auto [kind, threads, device] = place(hardware).hardware;
+  if (device) {
+    return make_cuda_futures(model, *device);
+  }
+  return kind == BackendKind::cpu ? make_cpu_futures(model, threads)
+                                  : make_reference_futures(model);
+}
+
 std::string describe_device(const Binding& model, const Placement& placement) {
   const auto [kind, threads, device] = placement.hardware;
   if (device) {

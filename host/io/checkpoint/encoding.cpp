@@ -64,12 +64,11 @@ std::string attachment_of(std::string_view bytes) {
 }
 
 std::string encode_checkpoint(const Filter& filter, std::string_view attachment,
-                              std::optional<std::uint64_t> seed) {
+                              const Options* options) {
   const Engine& engine = Access::engine(filter);
-  Options options = filter.options();
-  options.seed = seed.value_or(options.seed);
   const std::string document =
-      write_document(Stored{filter.model_name(), options, engine.save(), std::string(attachment)});
+      write_document(Stored{filter.model_name(), options != nullptr ? *options : filter.options(),
+                            engine.save(), std::string(attachment)});
 
   std::string bytes(kMagic);
   put_number(bytes, kVersion);

@@ -16,9 +16,9 @@ struct Restored {
 
 std::uint32_t checksum(std::string_view bytes, std::uint32_t earlier = 0);
 
-/// With a `seed`, the filter is stored to go on with that one.
+/// With `options`, the filter is stored to go on with those.
 std::string encode_checkpoint(const Filter& filter, std::string_view attachment,
-                              std::optional<std::uint64_t> seed = {});
+                              const Options* options = nullptr);
 Restored decode_checkpoint(std::string_view bytes, Hardware hardware, Model model);
 
 /// Reads only a checkpoint's attachment, and builds no filter.

@@ -10,15 +10,15 @@ void fields(auto& io, Prior& v) {
   io("a", v.a)("b", v.b);
 }
 void fields(auto& io, RiskOptions& v) {
-  io("each_step", v.each_step)("levels", v.levels)("band", v.band)("periods_per_year",
-                                                                   v.periods_per_year);
+  io("each_step", v.each_step)("levels", v.levels)("band", v.band)(
+      "periods_per_year", v.periods_per_year)("ahead", v.ahead);
 }
 void fields(auto& io, Options& v) {
   io("particles", v.particles)("seed", v.seed)("algorithm", v.algorithm)(
       "resampling", v.resampling)("ess_threshold", v.ess_threshold)("bandwidth", v.bandwidth)(
       "jitter_intercept", v.jitter_intercept)("fixed", v.fixed)("priors", v.priors)(
       "casarin_marin_prior", v.casarin_marin_prior)("warmup", v.warmup)("start", v.start)(
-      "refresh", v.refresh)("risk", v.risk)("seasonal", v.seasonal);
+      "refresh", v.refresh)("risk", v.risk)("seasonal", v.seasonal)("events", v.events);
 }
 void fields(auto& io, InputOptions& v) {
   io("column", v.column)("kind", v.kind)("demean", v.demean)("from", v.from)("to", v.to)(
@@ -26,9 +26,10 @@ void fields(auto& io, InputOptions& v) {
       "date_order", v.date_order)("missing", v.missing)("duplicates", v.duplicates)("sort", v.sort)(
       "where", v.where)("drop_stale", v.drop_stale)("skip", v.skip)("simple_returns",
                                                                     v.simple_returns);
+  io("measures", v.measures)("realized", v.realized);
 }
 void fields(auto& io, Observation& v) {
-  io("y", v.y)("time", v.time)("more", v.more)("inputs", v.inputs);
+  io("y", v.y)("time", v.time)("more", v.more)("inputs", v.inputs)("measure", v.measure);
 }
 void fields(auto& io, MeanSd& v) {
   io("mean", v.mean)("sd", v.sd);
@@ -61,12 +62,12 @@ void fields(auto& io, Risk& v) {
 }
 void fields(auto& io, Events& v) {
   io("warmup", v.warmup)("missing", v.missing)("resample", v.resample)("collapse", v.collapse)(
-      "refresh", v.refresh)("stale", v.stale)("span", v.span);
+      "refresh", v.refresh)("stale", v.stale)("span", v.span)("news", v.news);
 }
 void fields(auto& io, Estimate& v) {
   io("time", v.time)("y", v.y)("states", v.states)("parameters", v.parameters)("ess", v.ess)(
       "log_pred", v.log_pred)("events", v.events)("risk", v.risk)("pit", v.pit)(
-      "residual", v.residual)("bands", v.bands)("breaches", v.breaches);
+      "residual", v.residual)("bands", v.bands)("breaches", v.breaches)("ahead", v.ahead);
 }
 template <class Number>
 void fields(auto& io, Datum<Number>& v) {
@@ -113,7 +114,23 @@ void fields(auto& io, Scale& v) {
   io("now", v.now)("next", v.next)("typical", v.typical)("span", v.span)("length", v.length);
   io("stale", v.stale)("coarse", v.coarse)("spanning", v.spanning)("repeats", v.repeats);
   io("surprise", v.surprise)("usual", v.usual)("peak", v.peak)("spacing", v.spacing);
-  io("periods_per_year", v.periods_per_year)("settled", v.settled);
+  io("periods_per_year", v.periods_per_year)("settled", v.settled)("news", v.news)("measure",
+                                                                                   v.measure);
+}
+void fields(auto& io, MeasureLaw& v) {
+  io("present", v.present)("level", v.level)("slope", v.slope)("spread", v.spread);
+}
+void fields(auto& io, MeasureSums& v) {
+  io("sums", v.sums)("absent", v.absent);
+}
+void fields(auto& io, SumRecord::Open& v) {
+  io("forecast", v.forecast)("sum", v.sum)("squares", v.squares);
+}
+void fields(auto& io, SumRecord& v) {
+  io("open", v.open)("closed", v.closed)("breaches", v.breaches)("loss", v.loss)("ratio", v.ratio);
+}
+void fields(auto& io, AheadForecasts::State& v) {
+  io("draws", v.draws)("measures", v.measures)("records", v.records);
 }
 void fields(auto& io, Scaler& v) {  // Its seasons are a field of the cursor.
   io("pace", v.pace)("repeats", v.repeats)("base", v.base)("stretch", v.stretch)("idle", v.idle);
@@ -121,6 +138,8 @@ void fields(auto& io, Scaler& v) {  // Its seasons are a field of the cursor.
   io("peak", v.peak)("seen", v.seen)("spanning", v.spanning)("primed_by", v.primed_by);
   io("single", v.single)("singles", v.singles)("thin", v.thin)("begun", v.begun)("latest",
                                                                                  v.latest);
+  io("news", v.news.log_likelihoods)("last_move", v.last_move)("returns_sum", v.returns_sum);
+  io("measures_sum", v.measures_sum);
 }
 void fields(auto& io, ScaleRecord::Change& v) {
   io("time", v.time)("from", v.from)("to", v.to);
@@ -192,7 +211,7 @@ void fields(auto& io, Stamp& v) {
   io("day", v.day)("clock", v.clock);
 }
 void fields(auto& io, Row& v) {
-  io("stamp", v.stamp)("value", v.value);
+  io("stamp", v.stamp)("value", v.value)("measure", v.measure);
 }
 void fields(auto& io, Format& v) {
   io("column", v.column)("index", v.index)("width", v.width)("dated", v.dated)("kind", v.kind)(

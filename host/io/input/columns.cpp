@@ -210,6 +210,45 @@ std::vector<std::string> names_of_series(const TableLayout& layout,
 
 }  // namespace
 
+std::vector<std::size_t> measure_columns(const TableLayout& layout, std::size_t values,
+                                         const std::string& realized) {
+  constexpr std::string_view kHigh =
+      "high hi hoch haut max máximo maximo massimo hoog 高値 最高 最高价 고가";
+  constexpr std::string_view kLow = "low lo tief bas min mínimo minimo laag 安値 最低 最低价 저가";
+  const Column& own = layout.columns[values];
+  const std::string own_words = words_of(fmt::format("{}", fmt::join(own.names, " ")));
+  // Its other words, such as a ticker, must be the series' too.
+  const auto find = [&](std::string_view field) {
+    return where(layout, [&](const Column& column) {
+      const std::string all = words_of(fmt::format("{}", fmt::join(column.names, " ")));
+      std::vector<std::string_view> words;
+      split(all, ' ', words);
+      return &column != &own && has_word(all, field) &&
+             std::ranges::all_of(words, [&](std::string_view word) {
+               return has_word(word, field) || has_word(word, "plus px price prices daily day") ||
+                      has_word(own_words, word);
+             });
+    });
+  };
+  if (!realized.empty()) {
+    const std::vector<std::size_t> found = find(trim(words_of(realized)));
+    const auto named = std::ranges::find_if(
+        found, [&](std::size_t k) { return has_name(layout.columns[k], realized); });
+    return {named != found.end() ? *named : find_key(layout, realized, "realized")};
+  }
+  const std::vector<std::size_t> high = find(kHigh);
+  const std::vector<std::size_t> low = find(kLow);
+  // Among many columns that are no fields, LOW is a ticker.
+  if (high.empty() || low.empty() || (best_name(own).first == none && layout.columns.size() > 8)) {
+    return {};
+  }
+  const auto distance = [&](std::size_t k) { return std::max(k, values) - std::min(k, values); };
+  const std::size_t nearest = std::ranges::min(high, {}, distance);
+  return {
+      nearest,
+      low[std::min<std::size_t>(std::ranges::find(high, nearest) - high.begin(), low.size() - 1)]};
+}
+
 std::vector<SeriesColumn> series_columns(const TableLayout& layout, const std::string& field,
                                          std::optional<std::size_t> key) {
   std::vector<std::size_t> chosen = where(layout, [](const Column& column) {
@@ -264,6 +303,14 @@ bool names_series(std::string_view name) {
   return has_word(
       name,
       "ticker symbol sym tic isin cusip permno ric secid code instrument asset security series id");
+}
+
+bool names_amount(std::string_view name) {
+  return has_word(name, "value amount money exposure notional mv usd eur gbp wert betrag");
+}
+
+bool names_count(std::string_view name) {
+  return has_word(name, "shares quantity qty units weight weights");
 }
 
 std::string name_of_column(const TableLayout& layout, std::size_t k) {

@@ -13,6 +13,10 @@ bool names_time(std::string_view name);
 /// Whether a name is of what tells stacked series apart, such as `ticker`.
 bool names_series(std::string_view name);
 
+/// Whether a name is of an amount of money, or of a number of units held.
+bool names_amount(std::string_view name);
+bool names_count(std::string_view name);
+
 /// The name as people would write it, or else the number from 1.
 std::string name_of_column(const TableLayout& layout, std::size_t k);
 
@@ -26,6 +30,11 @@ struct ChosenColumn {
 /// The column that `wanted` names or numbers or, if that is empty, the one that clearly holds
 /// the price. Throws InputError, and lists the columns, if there is no such column or several.
 ChosenColumn choose_column(const TableLayout& layout, const std::string& wanted);
+
+/// Those of a series' high and its low, or else only of its `realized` variance, if that is named.
+/// It is empty if the table has no such high and low.
+std::vector<std::size_t> measure_columns(const TableLayout& layout, std::size_t values,
+                                         const std::string& realized);
 
 /// A column of a table that holds several series, and the name that its header gives the series.
 /// That is empty if the header names only a field, such as the close.

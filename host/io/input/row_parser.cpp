@@ -38,7 +38,9 @@ RowParser::RowParser(TableLayout layout, ChosenColumn column, const InputOptions
       column_(std::move(column)),
       missing_(options.missing),
       key_(likely_key(layout_, column_.index)),
-      side_by_side_(std::ranges::any_of(layout_.columns, &Column::own_dates)) {
+      side_by_side_(std::ranges::any_of(layout_.columns, &Column::own_dates)),
+      measures_(measure_columns(layout_, column_.index, options.realized)),
+      reads_measures_(options.measures || !options.realized.empty()) {
   for (const std::string& text : missing_) {
     missing_numbers_.push_back(parse_number(text).with_point);
   }
@@ -160,6 +162,9 @@ std::optional<RawRow> RowParser::parse(
   for (const auto& key : where_) {
     cells_[key.first] = cell_at(key.first);
   }
+  for (const std::size_t k : measures_) {
+    cells_[k] = cell_at(k);
+  }
   return parse_cells(line, number, true);
 }
 
@@ -215,6 +220,15 @@ std::optional<RawRow> RowParser::parse_cells(std::string_view line, std::uint32_
   check_latecomers();
   if (key_) {
     follow_key(number);
+  }
+  if (reads_measures_ && has_measures()) {
+    const Number first = parse_number(cell(measures_.front()));
+    const Number last = parse_number(cell(measures_.back()));
+    const auto measure = [&](double Number::*way) {
+      return static_cast<float>(measures_.size() == 1 ? measure_of_variance(first.*way)
+                                                      : measure_of_range(first.*way, last.*way));
+    };
+    row.measure = {measure(&Number::with_point), measure(&Number::with_comma)};
   }
   row.date = date.value_or(DateReadings{});
   return row;

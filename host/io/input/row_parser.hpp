@@ -13,7 +13,16 @@ struct RawRow {
   DateReadings date;
   Number number;  ///< not valid if the cell is missing or is text
   std::uint32_t line = 0;
+  std::array<float, 2> measure{NAN, NAN};  ///< by `Decimal`
 };
+
+/// Both are negative for values that cannot be.
+inline double measure_of_range(double high, double low) {
+  return low > 0 ? std::log(high / low) : kMissing;
+}
+inline double measure_of_variance(double variance) {
+  return std::copysign(std::sqrt(std::abs(variance)), variance);
+}
 
 /// Reads the lines of a table one at a time.
 class RowParser {
@@ -37,6 +46,7 @@ class RowParser {
 
   [[nodiscard]] const TableLayout& layout() const { return layout_; }
   [[nodiscard]] const ChosenColumn& column() const { return column_; }
+  [[nodiscard]] bool has_measures() const { return !measures_.empty(); }
   [[nodiscard]] bool dated() const { return layout_.date || layout_.clock; }
 
  private:
@@ -59,6 +69,8 @@ class RowParser {
   std::vector<std::size_t> latecomers_;  ///< columns that are empty so far, and could be the series
   std::optional<std::size_t> key_;       ///< the column that would tell stacked series apart
   bool side_by_side_;
+  std::vector<std::size_t> measures_;
+  bool reads_measures_;
   std::string first_key_;
   std::vector<std::pair<std::uint32_t, std::size_t>> key_changes_;  ///< a line, and the key's hash
   std::vector<std::string_view> cells_;

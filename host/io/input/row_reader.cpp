@@ -194,7 +194,8 @@ std::vector<Row> RowReader::settle() {
   format_ = {.column = table.column().name,
              .index = table.column().index,
              .width = table.layout().columns.size(),
-             .dated = table.dated()};
+             .dated = table.dated(),
+             .has_measures = table.has_measures()};
   // A few new rows may be too few to judge by; then they are like the rows before them.
   const auto judge = [&](const auto& given, auto Format::*field, const auto& from_rows) {
     try {
@@ -253,7 +254,7 @@ std::vector<Row> RowReader::resolve() {
   for (const RawRow& raw : raw_) {
     const Row row{raw.date.in(format_.date_order),
                   format_.decimal == Decimal::point ? raw.number.with_point : raw.number.with_comma,
-                  raw.line};
+                  raw.line, raw.measure[static_cast<std::size_t>(format_.decimal)]};
     if (parser_->layout().date && row.stamp.day == Stamp::kNoDay) {
       throw InputError(
           message("{}: the date does not exist in the order that is being read; check <date_order>",

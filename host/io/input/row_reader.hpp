@@ -11,6 +11,7 @@ struct Row {
   Stamp stamp;
   double value = kMissing;
   std::uint32_t line = 0;  ///< 0 if it is from no file
+  float measure = NAN;     ///< see `Observation`
 
   /// For example "line 12 (2020-04-20)".
   [[nodiscard]] std::string where() const;
@@ -27,6 +28,7 @@ struct Format {
   DateOrder date_order = DateOrder::ymd;
   bool percent = false;        ///< the values have that sign
   bool among_returns = false;  ///< other columns of the table look like returns
+  bool has_measures = false;
 };
 
 /// Throws InputError unless `from` and `to` are dates, in order.

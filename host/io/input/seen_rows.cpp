@@ -45,7 +45,8 @@ class Skip {
 SeenRows SeenRows::of(std::span<const Observation> returns) {
   SeenRows seen{.format = {.dated = !returns.empty() && stamp_of(returns[0].time).dated()}};
   for (const Observation& each : returns) {
-    const Row row{seen.format.dated ? stamp_of(each.time) : Stamp(), each.y};
+    const Row row{seen.format.dated ? stamp_of(each.time) : Stamp(), each.y, 0,
+                  static_cast<float>(each.measure)};
     if (!each.more.empty() || !each.inputs.empty()) {
       throw InputError("among many series, each has one observation a step and no inputs");
     }
@@ -152,7 +153,8 @@ std::vector<Dated> SeenRows::returns(std::size_t first) const {
   std::vector<Dated> observations;
   observations.reserve(rows.size() - first);
   walk(first, [&](std::size_t row, double y) {
-    observations.push_back({{y, rows[row].stamp.iso()}, rows[row].stamp});
+    observations.push_back(
+        {{y, rows[row].stamp.iso(), {}, {}, rows[row].measure}, rows[row].stamp});
   });
   return observations;
 }
@@ -160,7 +162,9 @@ std::vector<Dated> SeenRows::returns(std::size_t first) const {
 std::vector<Observation> SeenRows::observations() const {
   std::vector<Observation> all;
   all.reserve(rows.size());
-  walk(0, [&](std::size_t row, double y) { all.push_back({y, rows[row].stamp.iso()}); });
+  walk(0, [&](std::size_t row, double y) {
+    all.push_back({y, rows[row].stamp.iso(), {}, {}, rows[row].measure});
+  });
   return all;
 }
 

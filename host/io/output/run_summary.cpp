@@ -161,10 +161,11 @@ std::string Source::title() const {
   return fmt::format("{} in {}", column, name == "-" ? "standard input" : name);
 }
 
-RunSummary RunSummary::of(const Filter& filter, int horizon, Source source) {
+RunSummary RunSummary::of(const Filter& filter, int horizon, Source source,
+                          const std::function<void()>& poll) {
   const Engine& engine = Access::engine(filter);
   const std::vector<Horizon> term =
-      horizon > 1 ? filter.term_structure(horizon) : std::vector<Horizon>();
+      horizon > 1 ? filter.term_structure(horizon, poll) : std::vector<Horizon>();
   RunSummary run{.source = std::move(source),
                  .model = filter.model_name(),
                  .parameter_names = filter.parameter_names(),
@@ -179,7 +180,7 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source) {
   if (const auto& sum = run.horizon_forecast) {
     const Scale& scale = engine.stepper().scales().latest;
     const RecentSize recent{scale.usual * scale.typical,
-                            scale.peak * std::max(scale.typical, scale.next)};
+                            scale.peak * std::ranges::max(engine.coming(horizon))};
     std::vector<Message> found =
         doubts_about_sum(filter, run.source, sum->tails.at(0).value_at_risk);
     if (recent.absurd(*sum, horizon)) {
@@ -191,10 +192,10 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source) {
   return run;
 }
 
-RunSummary RunSummary::of(SeriesRun& series, int horizon) {
+RunSummary RunSummary::of(SeriesRun& series, int horizon, const std::function<void()>& poll) {
   const Source source = Source::of("", series.seen());
   if (!series.constant()) {
-    RunSummary run = of(series.filter(), horizon, source);
+    RunSummary run = of(series.filter(), horizon, source, poll);
     series.add_doubts(run.summary);
     run.steps = series.steps();
     run.seconds = series.seconds();
@@ -258,6 +259,24 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
       out.emplace_back(fmt::format("Shortfall {}%", level_name(test.level)),
                        describe_shortfall(test));
     }
+  }
+  for (const AheadTest& test : summary.ahead_tests) {
+    out.emplace_back(
+        fmt::format("Back-test {} {}%", test.periods, level_name(test.level)),
+        fmt::format(
+            "{} breaches by sums of {} returns, {:.1f} expected; p = {:.2g} with their overlap; "
+            "QLIKE {:.4f}, realised over forecast variance {:.3f}",
+            test.breaches, test.periods, test.expected, test.coverage_p, test.qlike,
+            test.variance_ratio));
+  }
+  if (summary.news_scale) {
+    out.emplace_back("Planned news",
+                     fmt::format("a return on a listed date is taken as {:.2f} times as large",
+                                 *summary.news_scale));
+  }
+  if (source.has_range) {
+    out.emplace_back("Hint",
+                     "the file has a high and a low, from which model sv2x forecasts better");
   }
   if (const auto& checks = summary.checks) {
     out.emplace_back(
@@ -344,6 +363,23 @@ Json RunSummary::json() const {
   }
   if (horizon_forecast && source.log_percent) {
     json["horizon_fall"] = falls_of(*horizon_forecast);
+  }
+  for (std::size_t k = 0; k < summary.last.ahead.size(); ++k) {
+    json["ahead"][std::to_string(options.risk.ahead[k])] = to_json(summary.last.ahead[k]);
+    json["ahead_tests"] = Json::array();
+  }
+  for (const AheadTest& test : summary.ahead_tests) {
+    json["ahead_tests"].push_back({{"periods", test.periods},
+                                   {"level", test.level},
+                                   {"forecasts", test.forecasts},
+                                   {"breaches", test.breaches},
+                                   {"expected", test.expected},
+                                   {"coverage_p", test.coverage_p},
+                                   {"qlike", test.qlike},
+                                   {"variance_ratio", test.variance_ratio}});
+  }
+  if (summary.news_scale) {
+    json["news_scale"] = *summary.news_scale;
   }
   return json;
 }

@@ -26,6 +26,7 @@ struct Source {
   bool ended = false;  ///< the prices stop long before the file does
 
   bool log_percent = false;  ///< the returns are 100 log returns
+  bool has_range = false;    ///< a high and a low are there, and nothing has said so yet
 
   static Source of(const std::string& file, const Series& series, const InputOptions& options);
   /// Its dates are those of the first value and of the last.
@@ -54,10 +55,11 @@ struct RunSummary {
   std::size_t earlier_warnings = 0;  ///< that an earlier run gave, and that are not repeated
 
   /// All but the speed.
-  static RunSummary of(const Filter& filter, int horizon, Source source);
+  static RunSummary of(const Filter& filter, int horizon, Source source,
+                       const std::function<void()>& poll = {});
 
   /// With the doubts about its data, and its speed.
-  static RunSummary of(SeriesRun& series, int horizon);
+  static RunSummary of(SeriesRun& series, int horizon, const std::function<void()>& poll = {});
 
   /// Labelled lines for people, without the warnings.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "host/filter/engine.hpp"
+#include "host/filter/coming_paths.hpp"
 #include "host/io/rows/steps_csv.hpp"
 
 namespace svpf::detail {
@@ -57,9 +57,9 @@ Frame term_table(std::span<const Horizon> term) {
   return table;
 }
 
-Frame paths_table(std::span<const Simulation> paths) {
+Frame paths_table(std::span<const Simulation> paths, std::size_t earlier) {
   Frame table{{"path", "step", "y", "x", "cumulative"}};
-  double number = 0;
+  auto number = static_cast<double>(earlier);
   for (const auto& [x, y] : paths) {
     ++number;
     double cumulative = 0;
@@ -70,16 +70,32 @@ Frame paths_table(std::span<const Simulation> paths) {
   return table;
 }
 
-Frame future_table(const Filter& filter, int periods, std::size_t count) {
-  const Frame paths = paths_table(shuffled(simulate_ahead(filter, periods, count), filter));
-  const std::vector<double> x = paths["x"];
+void future_parts(const Filter& filter, int periods, std::size_t count,
+                  const std::function<void(const Frame&)>& take) {
   const double year = Access::engine(filter).annual_scale();
-  Frame table{paths.names};
-  table.names.emplace_back("volatility");
-  for (std::size_t t = 0; t < paths.rows(); ++t) {
-    table.add(paths.row(t));
-    table.numbers.push_back(year * std::exp(x[t] / 2));
-  }
+  std::size_t earlier = 0;
+  stream_paths(filter, periods, count, [&](const std::vector<Simulation>& some) {
+    const Frame paths = paths_table(some, std::exchange(earlier, earlier + some.size()));
+    const std::vector<double> x = paths["x"];
+    Frame table{paths.names};
+    table.names.emplace_back("volatility");
+    for (std::size_t t = 0; t < paths.rows(); ++t) {
+      table.add(paths.row(t));
+      table.numbers.push_back(year * std::exp(x[t] / 2));
+    }
+    take(table);
+  });
+}
+
+Frame future_table(const Filter& filter, int periods, std::size_t count,
+                   const std::function<void()>& poll) {
+  Frame table;
+  future_parts(filter, periods, count, [&](const Frame& part) {
+    table.names = part.names;
+    table.numbers.reserve(count * periods * part.names.size());
+    table.add(part.numbers);
+    poll();
+  });
   return table;
 }
 

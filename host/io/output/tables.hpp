@@ -13,10 +13,14 @@ Frame draws_table(const Filter& filter, std::size_t count);
 
 Frame term_table(std::span<const Horizon> term);
 
-/// One row for each step of each path.
-Frame paths_table(std::span<const Simulation> paths);
+/// One row for each step of each path. Their numbers begin after `earlier`.
+Frame paths_table(std::span<const Simulation> paths, std::size_t earlier = 0);
 
-/// `paths_table` of a filter's future, in random order, with the annualised volatility.
-Frame future_table(const Filter& filter, int periods, std::size_t count);
+/// `paths_table` of a filter's future, in random order, with the annualised volatility. It comes in
+/// parts, or whole; `poll` is then called between them, and may throw.
+void future_parts(const Filter& filter, int periods, std::size_t count,
+                  const std::function<void(const Frame&)>& take);
+Frame future_table(const Filter& filter, int periods, std::size_t count,
+                   const std::function<void()>& poll);
 
 }  // namespace svpf::detail

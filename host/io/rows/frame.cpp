@@ -18,8 +18,9 @@ std::vector<double> Frame::operator[](const std::string& name) const {
   return column;
 }
 
-std::string Frame::csv(std::span<const std::string> times) const {
-  std::string text = fmt::format("{}{}\n", times.empty() ? "" : "time,", fmt::join(names, ","));
+std::string Frame::csv(std::span<const std::string> times, bool header) const {
+  std::string text =
+      !header ? "" : fmt::format("{}{}\n", times.empty() ? "" : "time,", fmt::join(names, ","));
   for (std::size_t t = 0; t < rows(); ++t) {
     text += (times.empty() ? "" : times[t] + ",") + csv_cells(row(t)) + "\n";
   }

@@ -23,7 +23,7 @@ struct Frame {
   [[nodiscard]] std::vector<double> operator[](const std::string& name) const;
 
   /// With `times`, those are the first column.
-  [[nodiscard]] std::string csv(std::span<const std::string> times = {}) const;
+  [[nodiscard]] std::string csv(std::span<const std::string> times = {}, bool header = true) const;
 };
 
 /// The numbers to nine digits, between commas.

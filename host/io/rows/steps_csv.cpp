@@ -20,7 +20,7 @@ std::string event_names(const Events& events) {
        {std::pair{events.warmup, "warmup"}, std::pair{events.missing, "missing"},
         std::pair{events.collapse, "collapse"}, std::pair{events.resample, "resample"},
         std::pair{events.refresh, "refresh"}, std::pair{events.stale, "stale"},
-        std::pair{events.span, "span"}}) {
+        std::pair{events.span, "span"}, std::pair{events.news, "news"}}) {
     if (happened) {
       names.emplace_back(name);
     }
@@ -62,6 +62,13 @@ StepColumns step_columns(const Binding& model, const Options& options) {
       columns.push_back("breach_" + level_name(level));
     }
   }
+  for (const int periods : options.risk.ahead) {
+    columns.push_back(fmt::format("variance_{}", periods));
+    for (const double level : options.risk.levels) {
+      columns.push_back(fmt::format("var_{}_{}", level_name(level), periods));
+      columns.push_back(fmt::format("es_{}_{}", level_name(level), periods));
+    }
+  }
   return {columns, event_at};
 }
 
@@ -95,6 +102,12 @@ std::vector<double> numbers_after_event(const Estimate& estimate) {
     numbers.insert(numbers.end(), {low, high});
   }
   numbers.insert(numbers.end(), estimate.breaches.begin(), estimate.breaches.end());
+  for (const auto& [variance, tails] : estimate.ahead) {
+    numbers.push_back(variance);
+    for (const TailRisk& tail : tails) {
+      numbers.insert(numbers.end(), {tail.value_at_risk, tail.expected_shortfall});
+    }
+  }
   return numbers;
 }
 

@@ -127,7 +127,7 @@ struct Sv2 {
     return sqrt(dof + 1.0F) * bounded(eps, detail::excess(dof));
   }
 
- private:
+ protected:
   /// psi / sqrt(nu + 1). The clamp changes nothing but keeps the square in float32.
   template <class Real>
   static SVPF_HD Real bounded(Real eps, Real excess) {

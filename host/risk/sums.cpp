@@ -1,0 +1,116 @@
+#include "host/risk/sums.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "svpf/models/sv2x.hpp"
+
+namespace svpf::detail {
+
+std::vector<TailRisk> tails_of(std::span<const float> sums, const std::vector<double>& levels,
+                               double unit) {
+  // The first few sums show a bound below which the widest tail is all but sure to lie.
+  const double widest = 1 - std::ranges::min(levels);
+  const auto size = static_cast<double>(sums.size());
+  std::vector<float> low(sums.begin(), sums.begin() + std::ssize(sums) / 32);
+  const double expected = widest * static_cast<double>(low.size());
+  const auto rank = static_cast<std::ptrdiff_t>(expected + 4 * std::sqrt(expected) + 4);
+  float bound = kInfinity;
+  if (rank < std::ssize(low)) {
+    std::nth_element(low.begin(), low.begin() + rank, low.end());
+    bound = low[rank];
+  }
+  low.clear();
+  std::ranges::copy_if(sums, std::back_inserter(low), [bound](float sum) { return sum <= bound; });
+  if (static_cast<double>(low.size()) < widest * size + 2) {
+    low.assign(sums.begin(), sums.end());
+  }
+  std::vector<TailRisk> tails;
+  for (const double level : levels) {
+    const auto count = std::max<std::ptrdiff_t>(std::lround((1 - level) * size), 1);
+    const auto edge = low.begin() + count;
+    std::nth_element(low.begin(), edge, low.end());
+    tails.push_back({level, -unit * *edge,
+                     -unit * std::accumulate(low.begin(), edge, 0.0) / static_cast<double>(count)});
+  }
+  return tails;
+}
+
+double mean_of(std::span<const float> values) {
+  std::array<double, 8> sums{};  // several, so that the additions need not wait for each other
+  for (std::size_t i = 0; i + sums.size() <= values.size(); i += sums.size()) {
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      sums[k] += values[i + k];
+    }
+  }
+  const auto rest = values.last(values.size() % sums.size());
+  return std::accumulate(rest.begin(), rest.end(), std::reduce(sums.begin(), sums.end())) /
+         static_cast<double>(values.size());
+}
+
+void MeasureSums::add(double shock, double measure) {
+  constexpr double kKeep = 0.999;
+  absent = measure > 0 ? 0 : absent + 1;
+  const double u = Sv2x::capped(std::abs(shock));
+  const double v = Sv2x::capped(measure);
+  const std::array terms{1.0, u, v, u * u, u * v, v * v};
+  for (std::size_t k = 0; k < sums.size() && measure > 0; ++k) {
+    sums[k] = kKeep * sums[k] + terms[k];
+  }
+}
+
+MeasureLaw MeasureSums::law() const {
+  const auto [count, u, v, uu, uv, vv] = sums;
+  if (count < 10 || absent > 20 || !(uu - u * u / count > 0)) {
+    return {};
+  }
+  const double covariance = uv - u * v / count;
+  const double slope = covariance / (uu - u * u / count);
+  const double rest = std::max(vv - v * v / count - slope * covariance, 0.0);
+  return {true, static_cast<float>((v - slope * u) / count), static_cast<float>(slope),
+          static_cast<float>(std::sqrt(rest / count))};
+}
+
+void SumRecord::add(double y, const Forecast& forecast, std::size_t periods) {
+  if (std::isnan(y)) {
+    open.clear();
+  }
+  for (Open& each : open) {
+    each.sum += y;
+    each.squares += y * y;
+  }
+  if (open.size() >= periods) {
+    const auto& [made, sum, squares] = open.front();
+    if (squares > 0) {
+      breaches.resize(made.tails.size() * periods);
+      for (std::size_t k = 0; k < made.tails.size(); ++k) {
+        breaches[k * periods + closed % periods] += sum < -made.tails[k].value_at_risk ? 1 : 0;
+      }
+      ++closed;
+      ratio += squares / made.variance;
+      loss += squares / made.variance - std::log(squares / made.variance) - 1;
+    }
+    open.erase(open.begin());
+  }
+  open.push_back({forecast});
+}
+
+std::vector<AheadTest> SumRecord::tests(int periods, const std::vector<double>& levels) const {
+  std::vector<AheadTest> all;
+  const auto count = static_cast<double>(closed);
+  const auto sets = static_cast<std::uint64_t>(periods);
+  for (std::size_t k = 0;
+       k < levels.size() && closed > 0 && breaches.size() == levels.size() * sets; ++k) {
+    AheadTest& test = all.emplace_back(AheadTest{
+        periods, levels[k], closed, 0, count * (1 - levels[k]), 1, loss / count, ratio / count});
+    for (std::uint64_t set = 0; set < std::min(sets, closed); ++set) {
+      const Breaches apart{(closed - set + sets - 1) / sets, breaches[k * sets + set]};
+      test.breaches += apart.count;
+      test.coverage_p = std::min(test.coverage_p, periods * apart.test(levels[k]).kupiec_p);
+    }
+  }
+  return all;
+}
+
+}  // namespace svpf::detail

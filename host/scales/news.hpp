@@ -1,0 +1,26 @@
+// The scale of a return on a day of planned news, learned from such days before.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "host/text/dates.hpp"
+
+namespace svpf::detail {
+
+/// A posterior on a grid of scales from 1 to 12. Half of the prior is at 1, for dates that mean
+/// nothing, and the rest is even in the log.
+struct News {
+  std::array<double, 24> log_likelihoods{};
+
+  [[nodiscard]] double scale() const;
+  /// Takes such a return, in sds of an ordinary one.
+  void learn(double size);
+};
+
+/// Whether one of the sorted `events` falls after one return and no later than the next. Unless the
+/// returns are `intraday`, only the days count.
+bool news_between(std::span<const Stamp> events, const Stamp& before, const Stamp& stamp,
+                  bool intraday);
+
+}  // namespace svpf::detail

@@ -1,0 +1,88 @@
+// The risk of a book of holdings, in money. docs/portfolio.md has the method.
+#pragma once
+
+#include <memory>
+
+#include "svpf/many.hpp"
+
+namespace svpf {
+
+namespace detail {
+class Margins;
+}
+
+struct Holding {
+  std::string series;
+  double value = 0;  ///< in money; negative if it is short
+};
+
+/// From a file of names and amounts, with a header or none.
+std::vector<Holding> read_holdings(const std::string& path, std::optional<Decimal> decimal = {});
+
+/// Losses are positive, with one entry for each level.
+struct BookForecast {
+  std::vector<TailRisk> tails;             ///< the mean of the next two
+  std::vector<TailRisk> copula;            ///< from the series' filters, joined
+  std::vector<TailRisk> own;               ///< from a filter on the book's own return
+  std::vector<TailRisk> simulation_error;  ///< the standard errors of `copula`
+};
+
+struct HoldingRisk {
+  Holding holding;
+  std::string time;                   ///< of its last return
+  std::vector<double> contributions;  ///< to each level's expected shortfall, to which they add up
+  std::vector<TailRisk> alone;
+};
+
+/// One date of the history, for today's holdings.
+struct BookRow {
+  std::string time;
+  double pnl = 0;
+  double log_pred = 0;         ///< of all the returns together
+  std::vector<TailRisk> next;  ///< empty in the warm-up
+  std::vector<int> breaches;   ///< as in `Estimate`
+};
+
+struct PortfolioRisk {
+  BookForecast next;
+  std::optional<BookForecast> horizon;
+  std::vector<HoldingRisk> holdings;
+  std::vector<std::vector<double>>
+      correlation;  ///< of the next returns' normal scores, in that order
+  std::vector<BookRow> rows;
+  std::vector<Backtest> backtests;
+  Backtest last_year;         ///< of the last 250 forecasts, at 99%
+  std::string traffic_light;  ///< Basel's zone for that: "green", "yellow" or "red"; empty if there
+                              ///< are none
+  /// The value at risk of the rows' approximation over the simulation's, for the next period.
+  double approximation = 1;
+  std::vector<std::string> warnings;
+  std::vector<Message> advice{};  ///< the warnings again, with their options apart
+};
+
+/// Filters a market's series once, and then gives the risk of any holdings of them.
+class Portfolio {
+ public:
+  static constexpr std::size_t kMostHoldings = 1000;
+
+  /// The returns must be 100 log returns, as those of prices are. The model must have `dynamics`,
+  /// and the levels must include 0.99.
+  Portfolio(const Model& model, std::span<const NamedSeries> series, const Options& options = {},
+            const ManyOptions& many = {}, Hardware hardware = {});
+  Portfolio(Portfolio&& other) noexcept;
+  Portfolio& operator=(Portfolio&& other) noexcept;
+  ~Portfolio();
+
+  /// Throws InputError for a holding whose series is absent or has failed. One named "cash" needs
+  /// none.
+  [[nodiscard]] PortfolioRisk risk(std::span<const Holding> holdings, int horizon = 1) const;
+  /// Joint paths of the next returns. Each has, period after period, one for each holding of
+  /// `risk`.
+  [[nodiscard]] std::vector<std::vector<double>> paths(std::span<const Holding> holdings,
+                                                       int periods, std::size_t count) const;
+
+ private:
+  std::unique_ptr<detail::Margins> margins_;
+};
+
+}  // namespace svpf
