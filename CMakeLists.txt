@@ -30,7 +30,8 @@ add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-
 
 # The library. It prints nothing.
 svpf_sources(sources host text model scales backends backends/cpu backends/factory backends/reference
-  learning risk filter analysis analysis/fit analysis/tail io/input io/checkpoint io/rows session many)
+  learning risk filter analysis analysis/fit analysis/tail io/input io/checkpoint io/rows session
+  many portfolio)
 add_library(svpf STATIC ${sources})
 add_library(svpf::svpf ALIAS svpf)
 svpf_add_builtin_models(svpf ${SVPF_MODELS})
@@ -60,7 +61,7 @@ endif()
 # The library with its inner headers, which only this project's own programs see.
 add_library(svpf_inside INTERFACE)
 target_include_directories(svpf_inside INTERFACE "${PROJECT_SOURCE_DIR}")
-target_link_libraries(svpf_inside INTERFACE svpf fmt::fmt)
+target_link_libraries(svpf_inside INTERFACE svpf Eigen3::Eigen fmt::fmt)
 
 # What the command needs besides, and shares with Python and the tests.
 svpf_sources(sources host compare io/output study)

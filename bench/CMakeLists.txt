@@ -1,4 +1,4 @@
-add_executable(svpf_bench jobs.cpp main.cpp stages.cpp steps.cpp)
+add_executable(svpf_bench futures.cpp jobs.cpp main.cpp stages.cpp steps.cpp)
 target_link_libraries(svpf_bench PRIVATE svpf_inside benchmark::benchmark)
 target_compile_definitions(svpf_bench PRIVATE SVPF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 if(SVPF_WITH_CUDA)

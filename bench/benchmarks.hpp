@@ -30,6 +30,7 @@ inline constexpr std::size_t kStepsAtOnce = 48;
 /// The same returns for every benchmark: those of the warm-up, or the `kStepsAtOnce` after it.
 std::span<const Observation> returns(bool warm_up);
 
+void add_futures(BackendKind backend);
 void add_jobs(BackendKind backend);
 void add_stages(BackendKind backend);
 void add_steps(BackendKind backend);

@@ -16,8 +16,8 @@ const std::vector<Observation>& example() {
   return series.returns;
 }
 
-Filter filtered(const std::string& model, std::uint32_t particles, BackendKind backend) {
-  Filter filter(builtin_model(model), {.particles = particles}, {backend});
+Filter filtered(const std::string& model, std::uint32_t particles, BackendKind backend, const std::vector<int>& ahead = {}) {
+  Filter filter(builtin_model(model), {.particles = particles, .risk = {.ahead = ahead}}, {backend});
   filter.update(example());
   return filter;
 }
@@ -51,6 +51,14 @@ void add_jobs(BackendKind backend) {
       time_job(state, [&] { benchmark::DoNotOptimize(filtered(model, particles, backend)); });
     });
   }
+  add("job_horizon_21", where, {10'000}, [=](benchmark::State& state, std::uint32_t particles) {
+    const Filter filter = filtered("sv2", particles, backend);
+    time_job(state, [&] { benchmark::DoNotOptimize(filter.forecast(21)); });
+  });
+  add("job_filter_sv2_ahead", where, {10'000},
+      [=](benchmark::State& state, std::uint32_t particles) {
+        time_job(state, [&] { filtered("sv2", particles, backend, {5, 21}); });
+      });
   add("job_fit", where, {0}, [=](benchmark::State& state, std::uint32_t /*particles*/) {
     time_job(state, [&] { fit(builtin_model("sv"), example(), {}, {backend}); });
   });

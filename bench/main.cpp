@@ -69,6 +69,7 @@ int main(int argc, char** argv) {
     bench::add_jobs(backend);
     bench::add_steps(backend);
     bench::add_stages(backend);
+    bench::add_futures(backend);
   }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

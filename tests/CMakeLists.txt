@@ -25,7 +25,7 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
 endif()
 
 svpf_sources(sources tests examples kernels host/analysis host/backends host/cli host/filter
-  host/io/checkpoint host/learning host/many host/model host/risk host/scales host/session host/study
+  host/io/checkpoint host/learning host/many host/model host/portfolio host/risk host/scales host/session host/study
   host/text)
 svpf_add_tests(svpf_tests ${sources})
 target_link_libraries(svpf_tests PRIVATE svpf_tools example_models)

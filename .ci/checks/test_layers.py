@@ -14,7 +14,8 @@ FOLDERS = """
     host/backends host/backends/reference host/backends/cpu host/backends/cuda host/backends/factory
     host/risk host/learning host/filter
     host/analysis host/analysis/fit host/analysis/tail
-    host/io/input host/io/checkpoint host/io/rows host/session host/many host/io/output
+    host/io/input host/io/checkpoint host/io/rows host/session host/many host/portfolio
+    host/io/output
     host/compare host/study host/cli python/binding
 """
 ORDER = FOLDERS.split()

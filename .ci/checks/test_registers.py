@@ -17,7 +17,7 @@ def assemble(source, architectures, folder):
     return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
-@pytest.mark.parametrize("model", ["Sv", "SvT", "SvLeverage", "Sv2"])
+@pytest.mark.parametrize("model", ["Sv", "SvT", "SvLeverage", "Sv2", "Sv2x"])
 def test_no_kernel_of_a_model_spills(model, tmp_path):
     report = assemble(BUILD / f"svpf_models/svpf__{model}_cuda.cu", [80, 90], tmp_path)
     print(model, "registers:", *re.findall(r"Used (\d+) registers", report))
@@ -28,9 +28,10 @@ def test_no_kernel_of_a_model_spills(model, tmp_path):
     assert len(windows) == 4 and max(map(int, windows)) <= 128
 
 
-def test_no_kernel_of_a_tail_spills(tmp_path):
-    report = assemble(ROOT / "host/backends/cuda/cuda_paths.cu", [80, 90], tmp_path)
-    assert "climb_kernel" in report
+@pytest.mark.parametrize(("source", "kernel"), [("paths", "climb"), ("futures", "future_walk")])
+def test_no_kernel_of_the_paths_spills(source, kernel, tmp_path):
+    report = assemble(ROOT / f"host/backends/cuda/cuda_{source}.cu", [80, 90], tmp_path)
+    assert f"{kernel}_kernel" in report
     assert set(re.findall(r"(\d+) bytes spill", report)) == {"0"}
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Numbers = NDArray[np.float64]
 LEVEL = 0.99
+HORIZONS = (5, 21)
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Forecasts:
 
     log_density: Numbers
     value_at_risk: Numbers
+    ahead: dict[int, Numbers]  # the variances of the sums that start with it, by their lengths
     fits: int = 0
     unconverged: int = 0  # of those fits; their parameters were used all the same
 
@@ -31,10 +33,21 @@ def kupiec(breaches: int, days: int) -> float:
     return math.erfc(math.sqrt(max(gain, 0)))
 
 
-def diebold_mariano(differences: Numbers) -> tuple[float, float]:
+def sums_ahead(values: Numbers, periods: int) -> Numbers:
+    """Entry t is the sum of so many values from t on."""
+    return np.convolve(values, np.ones(periods), "valid").astype(np.float64)
+
+
+def qlike(squares: Numbers, variances: Numbers) -> Numbers:
+    """Patton's (2011) loss, which ranks forecasts rightly though squares are a noisy measure."""
+    ratios: Numbers = (squares / variances)[squares > 0]
+    return ratios - np.log(ratios) - 1
+
+
+def diebold_mariano(differences: Numbers, periods: int = 1) -> tuple[float, float]:
     """The standard error of the sum, by Newey and West, and the two-sided p-value that it is 0."""
     centred = differences - differences.mean()
-    lags = int(4 * (len(centred) / 100) ** (2 / 9))
+    lags = int(4 * (len(centred) / 100) ** (2 / 9)) + 2 * (periods - 1)  # for their overlap
     variance = float(centred @ centred)
     for lag in range(1, lags + 1):
         variance += 2 * (1 - lag / (lags + 1)) * float(centred[lag:] @ centred[:-lag])

@@ -20,7 +20,17 @@ void BookRequest::check_outputs(const std::vector<std::string>& inputs,
   }
 }
 
-SharedFlags add_book_flags(Command& command, BookRequest& request) {
+void warn_of_many(std::vector<Message> warnings) {
+  constexpr std::size_t kMost = 20;
+  if (const std::size_t count = warnings.size(); count > kMost) {
+    warnings.resize(kMost);
+    warnings.push_back(
+        message("There are {} more, which <report> and <json> list.", count - kMost));
+  }
+  warn(warnings);
+}
+
+SharedFlags add_book_flags(Command& command, BookRequest& request, const char* model) {
   using Text = const std::string&;
   command.option(
       "FILES", "", "Wide or long tables, a file for each series, or a folder of those",
@@ -32,7 +42,7 @@ SharedFlags add_book_flags(Command& command, BookRequest& request) {
                  into(request.book.by));
   command.option("--store", "FOLDER", "Keep each series here, and filter only what is new",
                  into(request.store));
-  SharedFlags flags(command, {input_settings(), model_settings(), hardware_settings(),
+  SharedFlags flags(command, {input_settings(), model_settings(model), hardware_settings(),
                               algorithm_settings(), risk_settings()});
   command.option(
       "--horizon", "PERIODS", "Also forecast the risk over this many periods",

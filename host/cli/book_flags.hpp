@@ -21,8 +21,12 @@ struct BookRequest {
                      std::vector<std::string> more = {}) const;
 };
 
-/// Declares all but the three files of output. `request` must outlive the command.
-SharedFlags add_book_flags(Command& command, BookRequest& request);
+/// Declares all but the three files of output. `request` must outlive the command, and `model` is
+/// its default.
+SharedFlags add_book_flags(Command& command, BookRequest& request, const char* model);
+
+/// Prints the first few, and counts the rest.
+void warn_of_many(std::vector<Message> warnings);
 
 /// Sets a member of a request to an option's text.
 inline auto into(std::string& member) {

@@ -7,6 +7,7 @@ namespace svpf::detail {
 
 void add_filter(const Command& root);
 void add_many(const Command& root);
+void add_portfolio(const Command& root);
 void add_choose(const Command& root);
 void add_fit(const Command& root);
 void add_tail(const Command& root);

@@ -48,6 +48,7 @@ int main(int argc, char** argv) {
     return run_command_line(argc, argv, [](Command& root) {
       add_filter(root);
       add_many(root);
+      add_portfolio(root);
       add_choose(root);
       add_fit(root);
       add_tail(root);

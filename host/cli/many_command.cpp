@@ -50,19 +50,13 @@ class LongRows {
 };
 
 void say_of_each(std::span<const Digest> all) {
-  constexpr std::size_t kMostWarnings = 20;
-  std::size_t count = 0;
+  std::vector<Message> warnings;
   for (const Digest& series : all) {
     for (const std::string& warning : series.warnings) {
-      if (++count <= kMostWarnings) {
-        warn({message("{}: {}", printable(series.name), warning)});
-      }
+      warnings.push_back(message("{}: {}", printable(series.name), warning));
     }
   }
-  if (count > kMostWarnings) {
-    warn({message("There are {} more, which <table>, <report> and <json> list.",
-                  count - kMostWarnings)});
-  }
+  warn_of_many(warnings);
   for (const Digest& series : all) {
     if (!series.error.empty()) {
       std::cerr << "svpf: " << printable(series.name) << " failed: " << series.error << '\n';
@@ -116,7 +110,7 @@ int run_book(const BookRequest& request, const Settings& settings) {
     catch_interrupts();
     const auto poll = [&] {
       throw_if_interrupted();
-      progress.reach(ended);
+      progress.reach(ended, names.size());
     };
     std::ranges::copy(run_many(book.members, settings, request.store, {done, failed, poll}),
                       std::back_inserter(book.warnings));
@@ -144,7 +138,7 @@ int run_book(const BookRequest& request, const Settings& settings) {
 void add_many(const Command& root) {
   Command command = root.add("many", "Filter a book of series, side by side");
   const auto request = std::make_shared<BookRequest>();
-  const SharedFlags flags = add_book_flags(command, *request);
+  const SharedFlags flags = add_book_flags(command, *request, "sv");
   command.option("--table", "TABLE.csv", "One line for each series", into(request->table));
   command.option("--output", "ROWS.csv", "Every row of every series", into(request->output));
   command.option("--report", "OUT.html", "A page that ranks the series", into(request->report));

@@ -54,7 +54,7 @@ void RunProducts::write_paths() const {
   future_parts(filter_, request_.horizon, request_.sample, [&](const Frame& part) {
     throw_if_interrupted();
     file.write(part.csv({}, rows == 0));
-    progress.reach((rows += part.rows()) / request_.horizon);
+    progress.reach((rows += part.rows()) / request_.horizon, request_.sample);
   });
   file.publish();
 }

@@ -154,9 +154,9 @@ SettingGroup input_settings() {
   return group;
 }
 
-SettingGroup model_settings() {
+SettingGroup model_settings(Text model) {
   SettingGroup group{"Model"};
-  group.option("--model", fmt::format("{}", fmt::join(builtin_names(), "|")), "Default: sv",
+  group.option("--model", fmt::format("{}", fmt::join(builtin_names(), "|")), "Default: " + model,
                [](Settings& s, Text v) { s.model = v; });
   group.option("--fixed", "NAME=VALUE,...", "Known parameters, like mu=-0.9,phi=0.97,sigma=0.16",
                [](Settings& s, Text v) {

@@ -30,7 +30,7 @@ struct SettingGroup {
 };
 
 SettingGroup input_settings();
-SettingGroup model_settings();      ///< --model, --fixed, --seed
+SettingGroup model_settings(const std::string& model = "sv");  ///< --model, --fixed, --seed
 SettingGroup hardware_settings();   ///< --particles, --backend, --device, --threads
 SettingGroup algorithm_settings();  ///< how to filter and learn
 SettingGroup risk_settings();

@@ -81,6 +81,10 @@ class Reporter {
   [[nodiscard]] const Estimate& last() const { return state_.last; }
   [[nodiscard]] std::uint64_t observations() const { return state_.observations; }
   [[nodiscard]] const Calendar& calendar() const { return state_.calendar; }
+  /// That of the next return, before its scale, if there is a risk at each step.
+  [[nodiscard]] std::unique_ptr<const ReturnLaw> next_law() const {
+    return ReturnLaw::of(*problem_.model, state_.predictive.value());
+  }
   [[nodiscard]] MeasureLaw measure_law() const { return state_.measures.law(); }
   [[nodiscard]] std::uint64_t resamplings() const { return state_.resamplings; }
   /// The options of risk, with the periods in a year as they stand at that step.

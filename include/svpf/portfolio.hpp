@@ -47,13 +47,13 @@ struct PortfolioRisk {
   BookForecast next;
   std::optional<BookForecast> horizon;
   std::vector<HoldingRisk> holdings;
-  std::vector<std::vector<double>>
-      correlation;  ///< of the next returns' normal scores, in that order
+  /// Of the next returns' normal scores, in the order of `holdings`.
+  std::vector<std::vector<double>> correlation;
   std::vector<BookRow> rows;
   std::vector<Backtest> backtests;
-  Backtest last_year;         ///< of the last 250 forecasts, at 99%
-  std::string traffic_light;  ///< Basel's zone for that: "green", "yellow" or "red"; empty if there
-                              ///< are none
+  Backtest last_year;  ///< of the last 250 forecasts, at 99%
+  /// Basel's zone for that: "green", "yellow" or "red"; empty if there are no forecasts.
+  std::string traffic_light;
   /// The value at risk of the rows' approximation over the simulation's, for the next period.
   double approximation = 1;
   std::vector<std::string> warnings;

@@ -74,6 +74,7 @@ NB_MODULE(_core, module) {
   svpf::python::bind_filter(module);
   svpf::python::bind_functions(module);
   svpf::python::bind_many(module);
+  svpf::python::bind_portfolio(module);
   svpf::python::bind_report(module);
   svpf::python::bind_series(module);
 }

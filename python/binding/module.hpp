@@ -39,6 +39,7 @@ inline nb::tuple rows_of(detail::StepRows rows) {
   return nb::make_tuple(std::move(rows.numbers), rows.event_at, rows.times, rows.events);
 }
 
+nb::object to_python(const detail::Json& json);
 nb::object fields_of(const detail::RunSummary& run);
 nb::object fields_of(ModelChoice ranked);
 nb::object fields_of(const Fit& fit);
@@ -68,6 +69,7 @@ void bind_options(nb::module_& module);
 void bind_filter(nb::module_& module);
 void bind_functions(nb::module_& module);
 void bind_many(nb::module_& module);
+void bind_portfolio(nb::module_& module);
 void bind_report(nb::module_& module);
 void bind_series(nb::module_& module);
 

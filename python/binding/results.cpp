@@ -8,7 +8,6 @@
 #include "python/binding/module.hpp"
 
 namespace svpf::python {
-namespace {
 
 nb::object to_python(const detail::Json& json) {
   if (json.is_structured()) {
@@ -24,6 +23,8 @@ nb::object to_python(const detail::Json& json) {
          : json.is_boolean()    ? nb::cast(json.get<bool>())
                                 : nb::none();
 }
+
+namespace {
 
 nb::object with_warnings(detail::Json json, const std::vector<Message>& advice) {
   json["warnings"] = worded(advice);

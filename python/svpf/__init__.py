@@ -11,6 +11,7 @@ from svpf._choice import Choice, choose
 from svpf._filter import Filter, filter
 from svpf._fit import Fit, fit
 from svpf._many import filter_many
+from svpf._portfolio import Portfolio, portfolio
 from svpf._read import read
 from svpf._results import Result, Summary
 from svpf._series import simulate
@@ -21,6 +22,7 @@ __all__ = [
     "Choice",
     "Filter",
     "Fit",
+    "Portfolio",
     "Result",
     "Summary",
     "Tail",
@@ -28,6 +30,7 @@ __all__ = [
     "filter",
     "filter_many",
     "fit",
+    "portfolio",
     "read",
     "simulate",
     "tail",
@@ -35,5 +38,5 @@ __all__ = [
 __version__ = _metadata.version("svpf")
 
 # Pickles then hold the public names, and outlive any move between the private modules.
-for _class in (Batch, Choice, Filter, Fit, Result, Summary, Tail):
+for _class in (Batch, Choice, Filter, Fit, Portfolio, Result, Summary, Tail):
     _class.__module__ = __name__

@@ -158,6 +158,25 @@ def on_workers(
     progress: Callable[[], object],
     /,
 ) -> list[str]: ...
+def read_holdings(path: str, /) -> list[tuple[str, float]]: ...
+def series_needed(
+    names: list[str],
+    holdings: list[tuple[str, float]],
+    request: Request,
+    horizon: int,
+    stores: bool,
+    /,
+) -> list[str]: ...
+def portfolio(
+    series: list[tuple[str, Rows]],
+    holdings: list[tuple[str, float]],
+    request: Request,
+    store: str,
+    horizon: int,
+    paths: int,
+    progress: Callable[[int], object],
+    /,
+) -> _Fields: ...
 def statuses(digests: list[Digest], /) -> list[str]: ...
 def book_page(title: str, digests: list[Digest], /) -> str: ...
 def fit(request: Request, rows: Rows, profile: bool, recursive: bool, /) -> _Fields: ...

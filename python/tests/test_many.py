@@ -1,3 +1,4 @@
+import hashlib
 import os
 import signal
 import threading
@@ -33,8 +34,15 @@ def as_bytes(results):
     }
 
 
+def seed_of(name):
+    """As the manual gives it."""
+    return int(hashlib.sha256(f"1 {name}".encode()).hexdigest()[:12], 16)
+
+
 def one_by_one(frame, **options):
-    return as_bytes({name: svpf.filter(frame[name], **SMALL, **options) for name in frame})
+    return as_bytes(
+        {name: svpf.filter(frame[name], seed=seed_of(name), **SMALL, **options) for name in frame}
+    )
 
 
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, ProcessPoolExecutor])
@@ -49,11 +57,49 @@ def test_an_executor_changes_nothing(pool):
 
 def test_a_bad_series_is_reported_and_the_rest_finish():
     frame = market(2).assign(flat=0.0, empty=np.nan, text="a")
-    with pytest.warns(RuntimeWarning, match="3 series failed"), ProcessPoolExecutor(2) as executor:
+    with pytest.warns(RuntimeWarning, match="2 series failed"), ProcessPoolExecutor(2) as executor:
         batch = svpf.filter_many(frame, executor, **SMALL)
-    assert list(batch.results) == ["S/0", "S/1"]
-    assert "no variation" in batch.table["error"]["flat"]
-    assert [type(error) for error in batch.errors.values()] == [ValueError, ValueError, TypeError]
+    assert list(batch.results) == ["S/0", "S/1", "flat"]
+    assert batch.table["var_99"]["flat"] == 0
+    assert [type(error) for error in batch.errors.values()] == [ValueError, TypeError]
+
+
+def test_the_command_and_python_share_a_store(command):
+    prices = 100 * np.exp(market(2).cumsum() / 100)
+    prices[:60].to_csv("old.csv")
+    prices.to_csv("new.csv")
+    flags = ["--particles", 20_000, "--warmup", 30, "--horizon", 3, "--json"]
+    command("many", "old.csv", "--store", "store", *flags)
+    whole = command("many", "new.csv", *flags)["series"]
+    batch = svpf.filter_many(prices, store="store", prices=True, horizon=3, **SMALL)
+    for name, row in batch.table.iterrows():
+        assert row["seed"] == whole[name]["seed"] == seed_of(name)
+        assert row["horizon_var_99"] == pytest.approx(whole[name]["horizon_forecast"]["var_99"])
+    assert batch.steps.loc["S/1"].equals(batch.results["S/1"].steps)
+    batch.report("page.html")
+    assert "S/1" in Path("page.html").read_text()
+
+
+def test_a_long_table_gives_what_the_wide_one_does():
+    frame = market(2)
+    tall = frame.rename_axis(index="date", columns="ticker").stack().rename("y")
+    tall.to_csv("tall.csv")
+    expected = one_by_one(frame)
+    assert as_bytes(svpf.filter_many(tall, **SMALL).results) == expected
+    assert as_bytes(svpf.filter_many(tall.reset_index(), by="ticker", **SMALL).results) == expected
+    assert np.allclose(svpf.read("tall.csv", by="ticker"), frame)
+
+
+def test_a_store_is_locked_while_it_is_in_use():
+    class Meddling(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            with pytest.raises(ValueError, match="in use by another run"):
+                svpf.filter_many(market(1), store="store", **SMALL)
+            return super().submit(*arguments)
+
+    with Meddling(1) as executor:
+        assert svpf.filter_many(market(1), executor, store="store", **SMALL).results
+    assert svpf.filter_many(market(1), store="store", **SMALL).results
 
 
 def test_bad_options_are_refused_once():
@@ -73,10 +119,9 @@ def test_a_rerun_filters_only_what_is_new():
     for _ in range(2):
         assert as_bytes(svpf.filter_many(frame, checkpoints="store", **SMALL).results) == expected
 
-    rows = Path("store/S_0-61d8d369f9a9.csv")  # A row that is filtered again would lose this mark.
-    rows.write_text(rows.read_text().replace("warmup", "marked", 1))
-    steps = svpf.filter_many(frame, checkpoints="store", **SMALL).results["S/0"].steps
-    assert steps["event"].iloc[0] == "marked"
+    os.utime("store/S_0-61d8d369f9a9.csv", (0, 0))  # A row that is filtered again is written again.
+    svpf.filter_many(frame, checkpoints="store", **SMALL)
+    assert Path("store/S_0-61d8d369f9a9.csv").stat().st_mtime == 0
 
 
 @pytest.mark.parametrize("first", [20, 60])

@@ -25,6 +25,7 @@ svg text { font-size: 11px; fill: #5a636e; }
 td { overflow-wrap: break-word; }
 svg.narrow { display: none; }
 svg.small { width: 168px; height: 26px; }
+.lead { font-size: 18px; }
 .scroll { overflow-x: auto; }
 .figures th, .figures td { vertical-align: middle; white-space: nowrap; text-align: right; }
 .figures th:first-child { text-align: left; max-width: 240px; overflow: hidden; text-overflow: ellipsis; }

@@ -16,15 +16,19 @@ Progress::~Progress() {
   }
 }
 
-void Progress::reach(std::uint64_t count) {
+void Progress::reach(std::uint64_t count, std::uint64_t total) {
   constexpr std::uint64_t kWidth = 30;
   done_ = count;
+  if (total_ > 0 && total != total_) {
+    total_ = total;
+    stage_began_ = Clock::now();
+  }
   if (total_ == 0 || done_ == 0 || Clock::now() - shown_ < std::chrono::milliseconds(100)) {
     return;
   }
   shown_ = Clock::now();
   const std::uint64_t done = std::min(done_, total_);
-  const double spent = std::chrono::duration<double>(shown_ - began_).count();
+  const double spent = std::chrono::duration<double>(shown_ - stage_began_).count();
   const std::string bar =
       fmt::format("\r[{:<{}}] {:3}%  {} of {}, {:.0f} s left\033[K",
                   std::string(kWidth * done / total_, '#'), kWidth, 100 * done / total_, done,

@@ -14,8 +14,9 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
   ~Progress();
 
-  void tick() { reach(done_ + 1); }
-  void reach(std::uint64_t count);
+  void tick() { reach(done_ + 1, total_); }
+  /// Another `total` begins another stage.
+  void reach(std::uint64_t count, std::uint64_t total);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -24,6 +25,7 @@ class Progress {
   std::uint64_t done_ = 0;
   Clock::time_point began_ = Clock::now();
   Clock::time_point shown_ = began_;
+  Clock::time_point stage_began_ = began_;
 };
 
 }  // namespace svpf::detail

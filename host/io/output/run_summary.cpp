@@ -72,8 +72,8 @@ Json to_json(const Frame& table) {
 
 std::string describe_shortfall(const Backtest& test) {
   const std::string losses = test.mean_loss && test.mean_shortfall
-                                 ? fmt::format("breaches lost {:.4g} on average, {:.4g} expected; ",
-                                               *test.mean_loss, *test.mean_shortfall)
+                                 ? fmt::format("breaches lost {} on average, {} expected; ",
+                                               money(*test.mean_loss), money(*test.mean_shortfall))
                                  : "";
   return fmt::format("{}Du-Escanciano p = {:.2g}", losses, test.shortfall_p.value_or(1));
 }
@@ -93,6 +93,23 @@ Json to_json(const Backtest& test) {
 
 }  // namespace
 
+std::vector<std::pair<std::string, std::string>> backtest_lines(const Backtest& test) {
+  std::vector<std::pair<std::string, std::string>> out;
+  out.emplace_back(
+      fmt::format("Back-test {}%", level_name(test.level)),
+      fmt::format("{} breaches, {:.1f} expected; Kupiec p = {:.2g}, Christoffersen p = {:.2g}",
+                  test.breaches, test.expected, test.kupiec_p, test.christoffersen_p));
+  if (test.shortfall_p) {
+    out.emplace_back(fmt::format("Shortfall {}%", level_name(test.level)),
+                     describe_shortfall(test));
+  }
+  return out;
+}
+
+Json backtest_json(const Backtest& test) {
+  return to_json(test);
+}
+
 std::string json_text(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
@@ -104,6 +121,12 @@ std::string labelled(const std::string& label, const std::string& value) {
 std::string grouped(std::uint64_t count) {
   return count < 1000 ? std::to_string(count)
                       : fmt::format("{},{:03}", grouped(count / 1000), count % 1000);
+}
+
+std::string money(double amount) {
+  const double size = std::abs(amount);
+  return size < 1000 || size > 1e18 ? fmt::format("{:.4g}", amount + 0.0)
+                                    : (amount < 0 ? "-" : "") + grouped(std::llround(size));
 }
 
 double fall_of(double loss) {
@@ -251,14 +274,7 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
                      source.log_percent ? "in 100 log returns" : "in the units of the returns");
   }
   for (const Backtest& test : summary.backtests) {
-    out.emplace_back(
-        fmt::format("Back-test {}%", level_name(test.level)),
-        fmt::format("{} breaches, {:.1f} expected; Kupiec p = {:.2g}, Christoffersen p = {:.2g}",
-                    test.breaches, test.expected, test.kupiec_p, test.christoffersen_p));
-    if (test.shortfall_p) {
-      out.emplace_back(fmt::format("Shortfall {}%", level_name(test.level)),
-                       describe_shortfall(test));
-    }
+    std::ranges::copy(backtest_lines(test), std::back_inserter(out));
   }
   for (const AheadTest& test : summary.ahead_tests) {
     out.emplace_back(

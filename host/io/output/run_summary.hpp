@@ -73,6 +73,12 @@ double fall_of(double loss);
 /// A warning, if a sum of returns is so large a loss that it matters whether they are simple ones.
 std::vector<Message> doubts_about_sum(const Filter& filter, const Source& source, double loss);
 
+/// Like "-1,250,000", and with decimals if it is small.
+std::string money(double amount);
+
+std::vector<std::pair<std::string, std::string>> backtest_lines(const Backtest& test);
+Json backtest_json(const Backtest& test);
+
 /// One line of a summary for people.
 std::string labelled(const std::string& label, const std::string& value);
 

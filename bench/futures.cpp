@@ -1,0 +1,40 @@
+// The kernels that simulate the coming periods, for sv2. Here a particle is a path.
+#include "bench/benchmarks.hpp"
+#include "host/backends/factory/factory.hpp"
+#include "host/text/names.hpp"
+
+namespace svpf::bench {
+namespace {
+
+constexpr int kPeriods = 21;
+
+void time_futures(benchmark::State& state, std::uint32_t paths, BackendKind backend, bool draws) {
+  const Model model = builtin_model("sv2");
+  Filter filter(model, {.particles = 10'000}, {BackendKind::cpu});
+  filter.update(returns(true));
+  const std::unique_ptr<detail::Futures> futures = detail::make_futures(model, {backend});
+  futures->set_origins(filter.draw(2048), kMu, paths, 0);
+  const auto draw = [&] { futures->draw({1, 0, detail::Purpose::forecast}, {}, 0, kPeriods + 1, {}); };
+  const auto walk = [&] {
+    futures->depart({});
+    futures->walk(1, std::vector(kPeriods, 1.0));
+  };
+  draw();
+  while (state.KeepRunning()) {
+    state.SetIterationTime(draws ? futures->time(draw) : futures->time(walk));
+  }
+  count(state, paths, kPeriods, sizeof(float) * detail::Shocks::columns);
+}
+
+}  // namespace
+
+void add_futures(BackendKind backend) {
+  for (const bool draws : {true, false}) {
+    add(draws ? "future_draw" : "future_walk", detail::name_of(backend), {1 << 15, 1 << 19},
+        [=](benchmark::State& state, std::uint32_t paths) {
+          time_futures(state, paths, backend, draws);
+        });
+  }
+}
+
+}  // namespace svpf::bench

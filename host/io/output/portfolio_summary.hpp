@@ -1,0 +1,31 @@
+#pragma once
+
+#include "host/io/output/run_summary.hpp"
+#include "svpf/portfolio.hpp"
+
+namespace svpf::detail {
+
+/// All that `svpf portfolio` has to say.
+struct PortfolioSummary {
+  PortfolioRisk risk;  ///< with its warnings worded
+  std::string model;
+  Options options;
+  int horizon = 1;
+
+  /// The place of 0.99 among the levels.
+  [[nodiscard]] std::size_t main_level() const;
+  /// Labelled lines for people, the loss first.
+  [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;
+  /// The holdings, by falling contribution.
+  [[nodiscard]] std::vector<const HoldingRisk*> ranked() const;
+
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] Json json() const;
+  [[nodiscard]] std::vector<std::string> times() const;
+  [[nodiscard]] Frame rows() const;
+  /// One row for each holding, in their order.
+  [[nodiscard]] Frame holdings() const;
+  [[nodiscard]] std::string html() const;
+};
+
+}  // namespace svpf::detail

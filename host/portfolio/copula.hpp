@@ -1,0 +1,51 @@
+// A mixture of dynamic t copulas, whose weights are learned online. docs/portfolio.md has the
+// formulas.
+#pragma once
+
+#include "host/portfolio/correlations.hpp"
+#include "host/portfolio/quantiles.hpp"
+
+namespace svpf::detail {
+
+/// The multipliers of the market mode's variance.
+inline constexpr std::array<double, 3> kModeFactors{0.5, 1, 2};
+
+class Copula {
+ public:
+  /// What scoring a row gave. With that, the row can be taken again at far less cost.
+  struct Lesson {
+    double score = 0;             ///< the log density of its pits
+    std::vector<double> weights;  ///< by shares, then the mode's factor, then nu
+  };
+
+  /// The law of the next pits, with one correlation for each factor of the mode.
+  struct Law {
+    std::array<Eigen::MatrixXd, kModeFactors.size()> correlations;
+    std::array<std::array<double, kNus.size()>, kModeFactors.size()> weights{};
+
+    [[nodiscard]] Eigen::MatrixXd mean() const;
+  };
+
+  Copula(Eigen::Index size, int threads);
+
+  /// Scores a row of pits, NaN where missing, unless that is `known`. Then it learns from it.
+  const Lesson& step(const Eigen::VectorXd& pits, const Lesson* known = nullptr);
+  [[nodiscard]] std::size_t candidates() const { return lesson_.weights.size(); }
+
+  /// Series that have had no pit count as average ones.
+  [[nodiscard]] Law law() const;
+  /// The mean correlation times `vector`, and the weight of each nu.
+  [[nodiscard]] Eigen::VectorXd times(const Eigen::VectorXd& vector) const;
+  [[nodiscard]] std::array<double, kNus.size()> nu_weights() const;
+
+ private:
+  [[nodiscard]] Correlations::Shares mean_shares() const;
+  [[nodiscard]] Lesson score(const Eigen::VectorXd& z, const std::vector<Eigen::Index>& seen) const;
+
+  Correlations correlations_;
+  std::vector<Correlations::Shares> shares_;
+  int threads_;
+  Lesson lesson_;
+};
+
+}  // namespace svpf::detail

@@ -1,0 +1,55 @@
+#include "host/portfolio/lessons.hpp"
+
+#include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/checkpoint/encoding.hpp"
+#include "host/io/rows/stored_rows.hpp"
+#include "host/text/bytes.hpp"
+#include "host/text/message.hpp"
+
+namespace svpf::detail {
+
+Lessons::Lessons(std::string path, std::vector<Message>& warnings)
+    : path_(std::move(path)), old_(path_.empty() ? "" : read_whole(path_)) {
+  const std::string_view body =
+      std::string_view(old_).substr(0, std::max<std::size_t>(old_.size(), 4) - 4);
+  std::string end;
+  put_number(end, checksum(body));
+  if (!old_.empty() && !old_.ends_with(end)) {
+    warnings.push_back(message("'{}' was damaged, so the copula was learned again.", path_));
+    old_.clear();
+  }
+}
+
+double Lessons::step(Copula& copula, const Eigen::VectorXd& pits) {
+  // A row without two pits teaches nothing, and has no record.
+  if (path_.empty() || pits.array().isFinite().count() < 2) {
+    return copula.step(pits).score;
+  }
+  chain_ =
+      checksum({reinterpret_cast<const char*>(pits.data()), pits.size() * sizeof(double)}, chain_);
+  std::string_view rest = std::string_view(old_).substr(std::min(new_.size(), old_.size()));
+  Copula::Lesson stored{0, std::vector<double>(copula.candidates())};
+  const bool known = rest.size() >= sizeof chain_ + sizeof(double) * (1 + stored.weights.size()) &&
+                     take_number<std::uint32_t>(rest) == chain_;
+  if (known) {
+    stored.score = take_number<double>(rest);
+    std::ranges::generate(stored.weights, [&] { return take_number<double>(rest); });
+  }
+  const Copula::Lesson& lesson = copula.step(pits, known ? &stored : nullptr);
+  put_number(new_, chain_);
+  put_number(new_, lesson.score);
+  for (const double weight : lesson.weights) {
+    put_number(new_, weight);
+  }
+  return lesson.score;
+}
+
+void Lessons::save() const {
+  std::string bytes = new_;
+  put_number(bytes, checksum(new_));
+  if (!path_.empty() && bytes != old_) {
+    replace_file(path_, bytes);
+  }
+}
+
+}  // namespace svpf::detail

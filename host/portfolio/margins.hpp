@@ -1,0 +1,92 @@
+// What a portfolio needs of each series, once its filter has gone.
+#pragma once
+
+#include "host/many/many.hpp"
+#include "host/portfolio/quantiles.hpp"
+#include "kernels/paths/future_work.hpp"
+
+namespace svpf::detail {
+
+/// The change in a price, as a share of it, of a return in 100 log returns. Under heavy tails a
+/// short position's expected loss would be infinite, so a price rises at most tenfold.
+inline double change_of(double y) {
+  return std::min(std::expm1(y / 100), 9.0);
+}
+
+struct Margin {
+  /// The forecast is of the return after this one.
+  struct Step {
+    std::int64_t when;  ///< the same for all series on one date
+    Stamp stamp;
+    double y;
+    double pit;  ///< NaN if there is none, or the return spans several periods
+    double log_pred;
+    float mean;
+    float sd;
+    float skew;
+    bool warmup;
+  };
+
+  /// All that its paths need.
+  struct Future {
+    std::vector<float> origins;  ///< draws of the cloud, one after another, by rising volatility
+    double level = 0;
+    Departure departure;
+    MeasureLaw measures;
+    std::vector<double> scales;
+    Quantiles eps;
+  };
+  static constexpr std::size_t kOrigins = 2048;
+
+  std::string name;
+  Message error;  ///< has no parts unless it failed
+  std::vector<Message> warnings;
+  bool constant = false;
+  bool dated = false;
+  bool fractions = false;  ///< its returns look too small for percent
+  std::string time;        ///< of the last return that was not missing or stale
+  std::int64_t moved = 0;  ///< likewise
+  double offset = 0;       ///< the mean that was taken off its returns, and is put back here
+  std::vector<Step> steps;
+  std::vector<float> tails;  ///< for each step, each level's value at risk and expected shortfall
+  Quantiles change;          ///< of the price, in the next period
+  Future future;
+};
+
+/// The series of a market, filtered. It holds any store's lock.
+class Margins {
+ public:
+  /// Is told how much of a stage of the work is done, and of how much, on the caller's thread. It
+  /// may throw to stop the work.
+  using Meter = std::function<void(std::size_t, std::size_t)>;
+
+  /// Paths can then be up to `horizon` periods long.
+  Margins(std::span<const Member> members, Settings given, std::string folder, int horizon,
+          Meter progress);
+
+  /// Null for cash that has no series. Throws InputError if there is no other such, or it failed.
+  [[nodiscard]] const Margin* find(const std::string& name) const;
+  void reach(std::size_t done, std::size_t total) const {
+    std::apply(progress_, reached_ = {done, total});
+  }
+  void poll() const { std::apply(progress_, reached_); }
+
+  const Settings settings;
+  const std::string store;
+  std::vector<Message> warnings;
+
+ private:
+  Meter progress_;
+  mutable std::pair<std::size_t, std::size_t> reached_{0, 1};
+  std::optional<StoreLock> lock_;
+  std::vector<Margin> all_;
+};
+
+/// Throws InputError for settings, or a size, that no portfolio would take.
+void check_portfolio(const Settings& settings, std::size_t holdings, int horizon);
+
+/// The members that a portfolio filters: those held or, for a store, all. Throws InputError for a
+/// holding that has none.
+std::vector<Member> members_held(Book book, std::span<const Holding> holdings, bool stores);
+
+}  // namespace svpf::detail
