@@ -14,7 +14,9 @@ void time_futures(benchmark::State& state, std::uint32_t paths, BackendKind back
   filter.update(returns(true));
   const std::unique_ptr<detail::Futures> futures = detail::make_futures(model, {backend});
   futures->set_origins(filter.draw(2048), kMu, paths, 0);
-  const auto draw = [&] { futures->draw({1, 0, detail::Purpose::forecast}, {}, 0, kPeriods + 1, {}); };
+  const auto draw = [&] {
+    futures->draw({1, 0, detail::Purpose::forecast}, {}, 0, kPeriods + 1, {});
+  };
   const auto walk = [&] {
     futures->depart({});
     futures->walk(1, std::vector(kPeriods, 1.0));

@@ -16,8 +16,10 @@ const std::vector<Observation>& example() {
   return series.returns;
 }
 
-Filter filtered(const std::string& model, std::uint32_t particles, BackendKind backend, const std::vector<int>& ahead = {}) {
-  Filter filter(builtin_model(model), {.particles = particles, .risk = {.ahead = ahead}}, {backend});
+Filter filtered(const std::string& model, std::uint32_t particles, BackendKind backend,
+                const std::vector<int>& ahead = {}) {
+  Filter filter(builtin_model(model), {.particles = particles, .risk = {.ahead = ahead}},
+                {backend});
   filter.update(example());
   return filter;
 }

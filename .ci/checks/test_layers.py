@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from collections import Counter
 
 import pytest
 from harness import ROOT
@@ -53,6 +54,15 @@ def test_only_the_back_ends_know_which_small_filter_is_in_use():
     named = re.compile(r"\b(k(Grid|Gaussian|Bank)|Gridded|NearlyNormal)\b")
     found = {str(p.relative_to(ROOT)) for p in sources("host") if named.search(p.read_text())}
     assert {path for path in found if "/backends/" not in path} == {"host/model/binding.hpp"}
+
+
+def test_no_two_headers_define_one_name():
+    """Which of two such types a source saw would hang on the order of its includes."""
+    headers = [path for path in sources("include", "kernels", "host") if path.suffix != ".cpp"]
+    defined = re.compile(r"^(?:struct|class|enum class) (\w+)(?: final)?(?: :[^;]*?)? \{", re.M)
+    names = Counter(name for path in headers for name in set(defined.findall(path.read_text())))
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def stands_alone(header):

@@ -44,7 +44,11 @@ def show_ahead(scored: Numbers, periods: int, variances: dict[str, Numbers]) -> 
         line = f"| {name} | {loss.mean():.4f} | {squares.sum() / variances[name][: len(squares)].sum():.2f} |"
         for rival in rivals:
             gap = loss - losses[rival]
-            line += f" {gap.mean():+.4f} | {diebold_mariano(gap, periods)[1]:.2g} |" if gap.any() else " | |"
+            line += (
+                f" {gap.mean():+.4f} | {diebold_mariano(gap, periods)[1]:.2g} |"
+                if gap.any()
+                else " | |"
+            )
         print(line)
 
 
@@ -77,7 +81,11 @@ def main() -> None:
             sys.exit(f"{name} gave a forecast that is not finite; try a larger --first")
     show(returns[given.first :], entrants)
 
-    reading = [each for each in base if each not in ("--prices", "--demean", "--simple-returns", "--returns")]
+    reading = [
+        each
+        for each in base
+        if each not in ("--prices", "--demean", "--simple-returns", "--returns")
+    ]
     kind, measures = measures_of(reading, rows, given.realized)
     print(f"\nThe variance of the sums of the next returns. HAR uses {kind}.")
     for periods in HORIZONS:

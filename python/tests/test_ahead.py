@@ -14,7 +14,9 @@ def test_measures_events_and_forecasts_ahead_are_the_commands(command, prices):
     events = prices.index[40::40]
     events.to_series().to_csv("events.csv", index=False)
     flags = ["--model", "sv2x", "--particles", 2000, "--warmup", 30, "--ahead", "2,5", "--json"]
-    summary = command("filter", "bars.csv", *flags, "--events", "events.csv", "--output", "rows.csv")
+    summary = command(
+        "filter", "bars.csv", *flags, "--events", "events.csv", "--output", "rows.csv"
+    )
     rows = pd.read_csv("rows.csv")
     options = {"model": "sv2x", "ahead": [2, 5], "events": events, **SMALL}
     for result in (
@@ -22,8 +24,12 @@ def test_measures_events_and_forecasts_ahead_are_the_commands(command, prices):
         svpf.filter(svpf.read("bars.csv", measures=True), **options),
         svpf.filter_many({"A": bars}, prices=True, **options).results["A"],
     ):
-        assert list(result.steps["event"].str.contains("news")) == list(prices.index[1:].isin(events))
-        assert result.steps["variance_5"].iloc[-1] == pytest.approx(rows["variance_5"].iloc[-1], rel=0.2)
+        assert list(result.steps["event"].str.contains("news")) == list(
+            prices.index[1:].isin(events)
+        )
+        assert result.steps["variance_5"].iloc[-1] == pytest.approx(
+            rows["variance_5"].iloc[-1], rel=0.2
+        )
         if result.seed == 1:
             assert np.allclose(result.steps["var_99_5"], rows["var_99_5"])
             assert result.news_scale == pytest.approx(summary["news_scale"])

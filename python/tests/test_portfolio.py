@@ -31,7 +31,9 @@ def test_python_gives_the_commands_figures(command, rates):
     assert np.allclose(book.steps, pd.read_csv("rows.csv", index_col=0), equal_nan=True)
     assert np.allclose(book.paths, pd.read_csv("paths.csv", index_col=[0, 1]))
     changes = rates.pct_change()[1:]
-    assert np.allclose(book.steps["pnl"], 1_250_000 * changes["EURUSD"] - 400_000 * changes["EURGBP"])
+    assert np.allclose(
+        book.steps["pnl"], 1_250_000 * changes["EURUSD"] - 400_000 * changes["EURGBP"]
+    )
     book.report("page.html")
     assert "EURGBP" in Path("page.html").read_text()
 

@@ -42,7 +42,7 @@ std::string stem_of(const fs::path& path) {
 }
 
 /// Without `by`, the rows of several series would be joined into one.
-void require_wide(const Table& table, const InputOptions& options) {
+void require_wide(const CellTable& table, const InputOptions& options) {
   const TableLayout& layout = table.layout();
   for (std::size_t k = 0; k < layout.columns.size() && options.where.empty(); ++k) {
     const Column& column = layout.columns[k];
@@ -58,7 +58,7 @@ void require_wide(const Table& table, const InputOptions& options) {
   }
 }
 
-void add_long(Book& book, const std::shared_ptr<const Table>& table, const std::string& field,
+void add_long(Book& book, const std::shared_ptr<const CellTable>& table, const std::string& field,
               const std::string& by) {
   const TableLayout& layout = table->layout();
   const std::size_t key = find_key(layout, by, "by");
@@ -85,7 +85,7 @@ void add_long(Book& book, const std::shared_ptr<const Table>& table, const std::
   }
 }
 
-void add_wide(Book& book, const std::shared_ptr<const Table>& table, const std::string& field,
+void add_wide(Book& book, const std::shared_ptr<const CellTable>& table, const std::string& field,
               const std::string& path, bool among_files) {
   const TableLayout& layout = table->layout();
   const std::vector<SeriesColumn> columns = series_columns(layout, field, {});
@@ -114,7 +114,7 @@ Book read_book(std::span<const std::string> paths, const InputOptions& options,
       book.files.size() > 1 || book.files != std::vector(paths.begin(), paths.end());
   for (const std::string& path : book.files) {
     try {
-      const auto table = std::make_shared<const Table>(path, options, poll);
+      const auto table = std::make_shared<const CellTable>(path, options, poll);
       if (wanted.by.empty()) {
         require_wide(*table, options);
         add_wide(book, table, options.column, path, several);

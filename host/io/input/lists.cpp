@@ -14,7 +14,7 @@ namespace detail {
 namespace {
 
 struct TypedList {
-  std::vector<Line> lines;
+  std::vector<TextLine> lines;
   char separator = ' ';
 
   explicit TypedList(const std::string& path) {
@@ -29,13 +29,15 @@ struct TypedList {
       throw InputError(message("'{}' is empty", path));
     }
     for (const char mark : {',', '|', ';', '\t'}) {
-      const auto has = [&](const Line& line) { return line.text.find(mark) != std::string::npos; };
+      const auto has = [&](const TextLine& line) {
+        return line.text.find(mark) != std::string::npos;
+      };
       separator =
           (mark == ',' ? has(lines[0]) : std::ranges::any_of(lines, has)) ? mark : separator;
     }
   }
 
-  [[nodiscard]] std::vector<std::string_view> cells(const Line& line) const {
+  [[nodiscard]] std::vector<std::string_view> cells(const TextLine& line) const {
     std::vector<std::string_view> found;
     split(line.text, separator, found);
     return found;
@@ -68,8 +70,8 @@ std::pair<std::string_view, std::string_view> name_and_amount(std::string_view l
 
 NamedEvents read_events(const std::string& path) {
   TypedList list(path);
-  if (list.separator == ' ' || std::ranges::all_of(list.lines, is_day, &Line::text)) {
-    list.separator = std::ranges::any_of(list.lines, is_day, &Line::text) ? kNoSeparator : ' ';
+  if (list.separator == ' ' || std::ranges::all_of(list.lines, is_day, &TextLine::text)) {
+    list.separator = std::ranges::any_of(list.lines, is_day, &TextLine::text) ? kNoSeparator : ' ';
   }
   const std::vector<std::string_view> first = list.cells(list.lines[0]);
   const bool header =
@@ -82,7 +84,7 @@ NamedEvents read_events(const std::string& path) {
                                                    : SIZE_MAX;
   std::vector<std::string> labels;
   NamedEvents events;
-  for (const Line& line : lines) {
+  for (const TextLine& line : lines) {
     const std::vector<std::string_view> cells = list.cells(line);
     if (date >= cells.size() || !is_day(cells[date])) {
       throw InputError(
@@ -118,7 +120,7 @@ std::vector<Holding> read_holdings(const std::string& path, std::optional<Decima
   using namespace detail;
   TypedList list(path);
   const auto parses = [&](char separator) {
-    return std::ranges::count_if(list.lines, [&](const Line& line) {
+    return std::ranges::count_if(list.lines, [&](const TextLine& line) {
       const auto [name, amount] = name_and_amount(line.text, separator);
       return parse_number(amount).valid() &&
              (separator == ' ' || name.find(' ') == std::string_view::npos);
@@ -145,7 +147,7 @@ std::vector<Holding> read_holdings(const std::string& path, std::optional<Decima
   }
   std::vector<Holding> holdings;
   std::vector<RawRow> amounts;
-  for (const Line& line : std::span(list.lines).subspan(header ? 1 : 0)) {
+  for (const TextLine& line : std::span(list.lines).subspan(header ? 1 : 0)) {
     const std::vector<std::string_view> cells = list.cells(line);
     const bool whole = cells.size() == first.size();
     const auto [name, amount] = !by_columns ? name_and_amount(line.text, list.separator)

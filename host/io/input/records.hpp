@@ -29,13 +29,13 @@ class Records {
   bool begins_table(std::string_view line);
 
   Lines& lines_;
-  std::deque<Line> held_;  ///< read ahead
+  std::deque<TextLine> held_;  ///< read ahead
   std::string text_;
   std::uint32_t number_ = 0;
   std::uint32_t second_table_ = 0;
   int rows_ = 0;         ///< lines that begin with a figure, counted up to a few
   bool paused_ = false;  ///< an empty line has followed them, and no other row yet
-  Line header_{};        ///< the latest line in that pause
+  TextLine header_{};    ///< the latest line in that pause
 };
 
 }  // namespace svpf::detail

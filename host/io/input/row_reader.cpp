@@ -121,7 +121,7 @@ RowParser& RowReader::parser() {
   const std::size_t first = layout.first_row;
   RowParser& parser = parser_.emplace(std::move(layout), std::move(column), options_);
   raw_.clear();
-  for (const Line& line : std::span(head_).subspan(first)) {
+  for (const TextLine& line : std::span(head_).subspan(first)) {
     if (const std::optional<RawRow> row = parser.parse(line.text, line.number)) {
       raw_.push_back(*row);
     }

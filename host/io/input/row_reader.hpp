@@ -80,7 +80,7 @@ class RowReader {
   std::int64_t to_;
   std::optional<Lines> lines_;
   std::optional<Records> records_;
-  std::vector<Line> head_;  ///< the lines from which the layout is found
+  std::vector<TextLine> head_;  ///< the lines from which the layout is found
   std::size_t head_bytes_ = 0;
   std::optional<RowParser> parser_;
   std::vector<RawRow> raw_;

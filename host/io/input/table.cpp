@@ -18,14 +18,15 @@ constexpr std::size_t kLeastLayoutLines = 50;
 
 }  // namespace
 
-Table::Table(const std::string& path, InputOptions options, const std::function<void()>& poll)
+CellTable::CellTable(const std::string& path, InputOptions options,
+                     const std::function<void()>& poll)
     : options_(std::move(options)) {
   Lines lines(path, options_.encoding, {}, poll);
   Records records(lines);
   std::error_code unknown;
   const std::uintmax_t size = std::filesystem::file_size(path, unknown);
   text_.reserve(unknown ? 0 : size);
-  std::vector<Line> head;
+  std::vector<TextLine> head;
   std::optional<std::string_view> line;
   for (std::size_t bytes = 0; head.size() < kHeadLines &&
                               (head.size() < kLeastLayoutLines || bytes < kLayoutBytes) &&
@@ -36,7 +37,7 @@ Table::Table(const std::string& path, InputOptions options, const std::function<
     }
   }
   layout_ = find_table(head, options_);
-  for (const Line& each : std::span(head).subspan(layout_.first_row)) {
+  for (const TextLine& each : std::span(head).subspan(layout_.first_row)) {
     add(each.text, each.number);
   }
   while (line && (line = records.next())) {
@@ -46,7 +47,7 @@ Table::Table(const std::string& path, InputOptions options, const std::function<
   settle_date_order();
 }
 
-void Table::add(std::string_view line, std::uint32_t number) {
+void CellTable::add(std::string_view line, std::uint32_t number) {
   thread_local std::vector<std::string_view> cells;
   const std::size_t width = layout_.columns.size();
   const bool closed = split(line, layout_.separator, cells);
@@ -73,7 +74,7 @@ void Table::add(std::string_view line, std::uint32_t number) {
   }
 }
 
-std::string_view Table::cell(std::size_t row, std::size_t column) const {
+std::string_view CellTable::cell(std::size_t row, std::size_t column) const {
   thread_local std::vector<std::string_view> cells;
   const Entry& entry = rows_[row];
   std::string_view text = line(entry);
@@ -88,7 +89,7 @@ std::string_view Table::cell(std::size_t row, std::size_t column) const {
 }
 
 /// One short series of a long table may not show the order of day and month.
-void Table::settle_date_order() {
+void CellTable::settle_date_order() {
   if (options_.date_order || !layout_.date ||
       layout_.columns[*layout_.date].type != CellType::date) {
     return;
@@ -106,8 +107,8 @@ void Table::settle_date_order() {
   }
 }
 
-SeriesInput Table::series(const ChosenColumn& column, const std::vector<std::uint32_t>* wanted,
-                          const std::optional<Format>& earlier) const {
+SeriesInput CellTable::series(const ChosenColumn& column, const std::vector<std::uint32_t>* wanted,
+                              const std::optional<Format>& earlier) const {
   InputOptions options = options_;
   options.column = column.name;
   TableLayout layout = layout_;

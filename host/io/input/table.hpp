@@ -15,10 +15,10 @@ struct SeriesInput {
 /// Throws InputError if it has none, or a price is not positive.
 Series returns_of(SeriesInput input);
 
-class Table {
+class CellTable {
  public:
   /// `poll` is called often; it may throw to stop the work.
-  Table(const std::string& path, InputOptions options, const std::function<void()>& poll);
+  CellTable(const std::string& path, InputOptions options, const std::function<void()>& poll);
 
   [[nodiscard]] const TableLayout& layout() const { return layout_; }
   [[nodiscard]] std::size_t size() const { return rows_.size(); }

@@ -34,7 +34,7 @@ struct Row {
   std::vector<std::string_view> cells;
   std::vector<CellType> types;
 
-  Row(const Line& line, char separator) {
+  Row(const TextLine& line, char separator) {
     split(line.text, separator, cells);
     std::transform(cells.begin(), cells.end(), std::back_inserter(types), type_of);
   }
@@ -56,9 +56,9 @@ struct Row {
 };
 
 /// How much of the lines reads as numbers and dates with this separator.
-double fit(std::span<const Line> lines, char separator) {
+double fit(std::span<const TextLine> lines, char separator) {
   double score = 0;
-  for (const Line& line : lines) {
+  for (const TextLine& line : lines) {
     const Row row(line, separator);
     const auto filled = static_cast<double>(row.cells.size() - row.count(CellType::blank));
     if (row.count(CellType::number) > 0 && (separator == kNoSeparator || row.cells.size() > 1)) {
@@ -69,8 +69,9 @@ double fit(std::span<const Line> lines, char separator) {
 }
 
 /// "12,5" may be one number or two. Only a header, or an option, can tell.
-char one_column_or_two(std::span<const Line> lines, char separator, const InputOptions& options) {
-  const auto first = std::find_if(lines.begin(), lines.end(), [](const Line& line) {
+char one_column_or_two(std::span<const TextLine> lines, char separator,
+                       const InputOptions& options) {
+  const auto first = std::find_if(lines.begin(), lines.end(), [](const TextLine& line) {
     return Row(line, kNoSeparator).count(CellType::number) > 0;
   });
   if (first != lines.begin()) {
@@ -85,7 +86,7 @@ char one_column_or_two(std::span<const Line> lines, char separator, const InputO
               first->number, printable(first->text)));
 }
 
-char find_separator(std::span<const Line> lines, const InputOptions& options) {
+char find_separator(std::span<const TextLine> lines, const InputOptions& options) {
   if (options.separator) {
     return *options.separator;
   }
@@ -145,10 +146,10 @@ bool begins_json(std::string_view line) {
 
 class TableFinder {
  public:
-  TableFinder(std::span<const Line> lines, const InputOptions& options)
+  TableFinder(std::span<const TextLine> lines, const InputOptions& options)
       : lines_(lines), order_given_(options.date_order.has_value()) {
     layout_.separator = find_separator(lines, options);
-    for (const Line& line : lines) {
+    for (const TextLine& line : lines) {
       rows_.emplace_back(line, layout_.separator);
     }
   }
@@ -372,7 +373,7 @@ class TableFinder {
     }
   }
 
-  std::span<const Line> lines_;
+  std::span<const TextLine> lines_;
   bool order_given_;
   std::vector<Row> rows_;
   TableLayout layout_;
@@ -405,7 +406,7 @@ bool nearly_a_number(std::string_view cell) {
   return digits >= 2 && digits > letters && !is_letter(cell.front());
 }
 
-TableLayout find_table(std::span<const Line> lines, const InputOptions& options) {
+TableLayout find_table(std::span<const TextLine> lines, const InputOptions& options) {
   if (!lines.empty() && begins_json(trim(lines.front().text))) {
     throw InputError("the file is JSON; export its dates and values as CSV");
   }

@@ -15,7 +15,7 @@ struct Unsettled : InputError {
   using InputError::InputError;
 };
 
-struct Line {
+struct TextLine {
   std::string text;
   std::uint32_t number;
 };
@@ -49,7 +49,7 @@ struct TableLayout {
 /// The layout is found from at most so many lines.
 inline constexpr std::size_t kHeadLines = 1000;
 
-TableLayout find_table(std::span<const Line> lines, const InputOptions& options);
+TableLayout find_table(std::span<const TextLine> lines, const InputOptions& options);
 
 /// Whether text that is no number was probably meant to be one.
 bool nearly_a_number(std::string_view cell);

@@ -59,11 +59,12 @@ TEST_F(Command, WritesJsonAndRowsThatAgree) {
   std::istringstream steps(scratch_.read("steps.csv"));
   std::string line;
   std::getline(steps, line);
-  EXPECT_EQ(line,
-            "time,y,x_mean,x_sd,ess,log_pred,mu_mean,mu_sd,phi_mean,phi_sd,sigma_mean,sigma_sd,"
-            "volatility,"
-            "volatility_low,volatility_high,next_variance,var_95,es_95,var_99,es_99,event,"
-            "pit,residual,mu_low,mu_high,phi_low,phi_high,sigma_low,sigma_high,breach_95,breach_99");
+  EXPECT_EQ(
+      line,
+      "time,y,x_mean,x_sd,ess,log_pred,mu_mean,mu_sd,phi_mean,phi_sd,sigma_mean,sigma_sd,"
+      "volatility,"
+      "volatility_low,volatility_high,next_variance,var_95,es_95,var_99,es_99,event,"
+      "pit,residual,mu_low,mu_high,phi_low,phi_high,sigma_low,sigma_high,breach_95,breach_99");
   int count = 0;
   double log_likelihood = 0;
   for (; std::getline(steps, line); ++count) {

@@ -50,7 +50,8 @@ TEST_P(FutureKernel, GivesTheReferencesPathsFromTheSameWords) {
     const auto walkers = [&](Hardware where, bool seen) {
       const auto futures = detail::make_futures(model, where);
       futures->set_origins(filter.draw(128), -1, kPaths, 256);
-      futures->draw({7, 3, detail::Purpose::forecast}, {model->measured, 0.05F, 0.4F, 0.3F}, 0, 36, {});
+      futures->draw({7, 3, detail::Purpose::forecast}, {model->measured, 0.05F, 0.4F, 0.3F}, 0, 36,
+                    {});
       futures->depart({{0.1F, 0}, {1.2F, 0.9F}, seen, -1.5F, model->measured ? 0.7F : 0});
       futures->walk(1, std::vector(35, 1.25));
       const std::span<const float> found = futures->read(detail::Walkers::sum, 5);

@@ -9,10 +9,9 @@
 namespace svpf::test {
 namespace {
 
-const Named kTwoFactors{{"mu", 0},          {"phi", 0.98},     {"sigma", 0.1},
-                        {"rho", -0.4},      {"phi_fast", 0.8}, {"sigma_fast", 0.2},
-                        {"rho_fast", -0.6}, {"nu", 10},        {"skew", 0},
-                        {"mean", 0}};
+const Named kTwoFactors{{"mu", 0},         {"phi", 0.98},       {"sigma", 0.1},     {"rho", -0.4},
+                        {"phi_fast", 0.8}, {"sigma_fast", 0.2}, {"rho_fast", -0.6}, {"nu", 10},
+                        {"skew", 0},       {"mean", 0}};
 
 Named with_gains(double sigma_fast = 0.2) {
   Named all{{"gain", 0.1}, {"gain_fast", 0.3}, {"discount", 0.4}, {"sigma_fast", sigma_fast}};
@@ -38,7 +37,8 @@ SVPF_ON_EVERY_BACKEND(Measured);
 TEST_P(Measured, WithoutMeasuresItIsSv2) {
   const std::vector<Observation> data = simulated(40);
   const auto likelihood = [&](const char* model, const Named& fixed) {
-    return run({.particles = 2000, .fixed = fixed}, data, builtin_model(model)).summary.log_likelihood;
+    return run({.particles = 2000, .fixed = fixed}, data, builtin_model(model))
+        .summary.log_likelihood;
   };
   EXPECT_NEAR(likelihood("sv2x", with_gains()), likelihood("sv2", kTwoFactors), 1e-3);
 }
@@ -94,14 +94,16 @@ TEST(Measures, AreReadFromTheHighAndTheLowOrARealizedVariance) {
   std::string text = "Date,Open,High,Low,Close,RV\n";
   for (int t = 0; t <= 30; ++t) {
     const double high = price(t) * (t == 9 ? 0.9 : 1.02);
-    text += fmt::format("{0},{1},{2},{3},{1},0.0004\n", trading_day(t), price(t), high, price(t) / 1.01);
+    text += fmt::format("{0},{1},{2},{3},{1},0.0004\n", trading_day(t), price(t), high,
+                        price(t) / 1.01);
   }
   const Series ranges = read_text(text, {.measures = true});
   EXPECT_NEAR(ranges.returns.at(0).measure, std::log(1.02 * 1.01), 1e-9);
   EXPECT_FALSE(ranges.returns.at(8).measure > 0);
   EXPECT_TRUE(mentions(joined(ranges.warnings), {"high", "low", trading_day(9)}));
   EXPECT_NEAR(read_text(text, {.measures = true, .realized = "rv"}).returns[0].measure, 0.02, 1e-9);
-  EXPECT_TRUE(mentions(error_of([&] { read_text(text, {.measures = true, .realized = "BV"}); }), {"BV"}));
+  EXPECT_TRUE(
+      mentions(error_of([&] { read_text(text, {.measures = true, .realized = "BV"}); }), {"BV"}));
 }
 
 }  // namespace

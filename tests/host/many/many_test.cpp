@@ -84,7 +84,10 @@ TEST(Many, OneThatFailsIsNamedAndCashHasNoRisk) {
 TEST(Many, BadOptionsAndTwinNamesAreRefusedAtOnce) {
   const Model model = builtin_model("sv");
   std::vector<NamedSeries> book = small_book(30);
-  EXPECT_TRUE(mentions(error_of([&] { filter_many(model, book, {.fixed = {{"nu", 5}}}); }), {"nu"}));
+  EXPECT_TRUE(mentions(error_of([&] {
+                         filter_many(model, book, {.fixed = {{"nu", 5}}});
+                       }),
+                       {"nu"}));
   book[2].name = "A";
   EXPECT_TRUE(mentions(error_of([&] { filter_many(model, book); }), {"two series", "'A'"}));
 }

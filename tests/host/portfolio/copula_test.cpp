@@ -31,7 +31,8 @@ struct NormalMarket {
   }
   VectorXd draw() {
     std::normal_distribution<> normal;
-    const VectorXd white = VectorXd::NullaryExpr(correlation.rows(), [&] { return normal(random); });
+    const VectorXd white =
+        VectorXd::NullaryExpr(correlation.rows(), [&] { return normal(random); });
     return root.matrixL() * white;
   }
   [[nodiscard]] double log_copula(const VectorXd& z) const {

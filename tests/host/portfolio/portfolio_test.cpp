@@ -22,7 +22,8 @@ std::vector<NamedSeries> normal_market(double correlation, int days = 1500) {
   for (int t = 0; t < days; ++t) {
     const double common = std::sqrt(correlation) * normal(random);
     for (NamedSeries& each : market) {
-      each.returns.push_back({common + std::sqrt(1 - correlation) * normal(random), trading_day(t)});
+      each.returns.push_back(
+          {common + std::sqrt(1 - correlation) * normal(random), trading_day(t)});
     }
   }
   return market;
@@ -60,9 +61,17 @@ TEST(BookRisk, PerfectlyDependentSeriesAddUpAndHedgeEachOther) {
 
 TEST(BookRisk, OneHoldingAgreesWithItsFilterOnEitherSide) {
   const Model model = builtin_model("sv2");
-  const Options options{.particles = 20'000, .fixed = {{"mu", 1}, {"phi", 0.99}, {"sigma", 0.1},
-      {"rho", -0.5}, {"phi_fast", 0.8}, {"sigma_fast", 0.2}, {"rho_fast", -0.5}, {"nu", 8},
-      {"skew", -0.3}, {"mean", 0.1}}};
+  const Options options{.particles = 20'000,
+                        .fixed = {{"mu", 1},
+                                  {"phi", 0.99},
+                                  {"sigma", 0.1},
+                                  {"rho", -0.5},
+                                  {"phi_fast", 0.8},
+                                  {"sigma_fast", 0.2},
+                                  {"rho_fast", -0.5},
+                                  {"nu", 8},
+                                  {"skew", -0.3},
+                                  {"mean", 0.1}}};
   const std::vector<NamedSeries> series{{"A", simulate(model, options.fixed, 200).observations()}};
   const Portfolio market(model, series, options, {}, kCpu);
   for (const double side : {1.0, -1.0}) {
@@ -169,14 +178,17 @@ TEST(HoldingsFile, IsReadAsPeopleTypeIt) {
   for (const char* text :
        {"series,value\nAAPL,1250000\nBRK B,-40000\n", "AAPL,\"1,250,000\"\nBRK B,(40 000)\n",
         "AAPL,1,250,000\r\nBRK B,-40,000\r\n", "Ticker;Wert\nAAPL;1.250.000,00\nBRK B;-40.000\n",
-        "# mine\nAAPL  $1,250,000\n\nBRK B (40 000)", "value\tnote\tseries\n1250000\tx\tAAPL\n-4e4\t\tBRK B\n"}) {
+        "# mine\nAAPL  $1,250,000\n\nBRK B (40 000)",
+        "value\tnote\tseries\n1250000\tx\tAAPL\n-4e4\t\tBRK B\n"}) {
     const Holdings found = read_holdings(scratch.write("holdings", text));
     ASSERT_EQ(found.size(), 2) << text;
     EXPECT_EQ(found[0].series + found[1].series, "AAPLBRK B") << text;
     EXPECT_EQ(std::pair(found[0].value, found[1].value), std::pair(1.25e6, -4e4)) << text;
   }
-  for (const auto& [text, cause] : {std::pair{"A,5\nB,much\n", "line 2"}, {"A,40%\n", "money"},
-                                    {"ticker,shares\nA,5\n", "value"}, {"A;40.000\n", "decimal"}}) {
+  for (const auto& [text, cause] : {std::pair{"A,5\nB,much\n", "line 2"},
+                                    {"A,40%\n", "money"},
+                                    {"ticker,shares\nA,5\n", "value"},
+                                    {"A;40.000\n", "decimal"}}) {
     const std::string path = scratch.write("holdings", text);
     EXPECT_TRUE(mentions(error_of([&] { read_holdings(path); }), {cause}));
   }
