@@ -41,7 +41,8 @@ def show_ahead(scored: Numbers, periods: int, variances: dict[str, Numbers]) -> 
     print(f"\n| Model | QLIKE over {periods} | Squares over forecast |{against}")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for name, loss in losses.items():
-        line = f"| {name} | {loss.mean():.4f} | {squares.sum() / variances[name][: len(squares)].sum():.2f} |"
+        ratio = squares.sum() / variances[name][: len(squares)].sum()
+        line = f"| {name} | {loss.mean():.4f} | {ratio:.2f} |"
         for rival in rivals:
             gap = loss - losses[rival]
             line += (

@@ -40,6 +40,7 @@ class ReferenceFutures final : public Futures {
         };
         Shock& shock = shocks_.emplace_back(Shock{0, 0, z(3), z(4)});
         if (period == 0) {
+          shock.eps = z(0);
           continue;
         }
         shock.eps = eps.empty() ? noise_of(origin, z(0), z(1), z(2))
@@ -61,8 +62,9 @@ class ReferenceFutures final : public Futures {
       const Origin& origin = origins_[i % origins_.size()];
       const PlainState x{level_ + from.shift[0] + from.stretch[0] * (origin.x[0] - level_),
                          from.shift[1] + from.stretch[1] * origin.x[1]};
-      paths_[i] = {.next = model_->plain->draw_next(x, origin.p, last, last,
-                                                    {shocks_[i].eta, shocks_[i].zeta})};
+      const PlainState z = from.seen ? PlainState{shocks_[i].eta, shocks_[i].zeta}
+                                     : after_a_gap(model_->plain->dynamics(origin.p), shocks_[i]);
+      paths_[i] = {.next = model_->plain->draw_next(x, origin.p, last, last, z)};
     }
   }
 
@@ -124,6 +126,19 @@ class ReferenceFutures final : public Futures {
     const double t =
         std::isinf(nu) ? z1 : z1 * std::sqrt((nu - 2) * std::expm1(radius / nu) / radius);
     return origin.eps.skewed(t, std::erfc(-side / std::numbers::sqrt2) / 2);
+  }
+
+  /// The kernel draws a missing return's shock, and the model leaves it out. These are the two
+  /// independent normals with which the model takes the kernel's step.
+  static PlainState after_a_gap(const Dynamics& d, const Shock& shock) {
+    const auto mixed = [&](double rho, double own) {
+      return rho * shock.eps + std::sqrt(1 - rho * rho) * own;
+    };
+    const double fast = mixed(d.rho_fast, shock.zeta);
+    const double shared = d.rho * d.rho_fast;
+    return {
+        (mixed(d.rho, shock.eta) - shared * fast) / std::sqrt(std::max(1 - shared * shared, 1e-12)),
+        fast};
   }
 
   Model model_;

@@ -177,6 +177,11 @@ std::string without_field(std::string_view name) {
   return std::string(name);
 }
 
+/// Y, NAV and LOW are tickers as well as fields.
+bool may_be_ticker(std::string_view name) {
+  return name.size() <= 4 && std::ranges::all_of(name, [](char c) { return c >= 'A' && c <= 'Z'; });
+}
+
 /// From the row of the header that is labelled like a ticker, or else from the first that tells the
 /// columns apart.
 std::vector<std::string> names_of_series(const TableLayout& layout,
@@ -192,9 +197,9 @@ std::vector<std::string> names_of_series(const TableLayout& layout,
     std::vector<std::string> found;
     for (const std::size_t k : chosen) {
       const std::vector<std::string>& own = layout.columns[k].names;
-      found.push_back(row >= own.size() ? std::to_string(k + 1)
-                      : by_field        ? without_field(own[row])
-                                        : own[row]);
+      const std::string name = row < own.size() ? own[row] : std::to_string(k + 1);
+      const bool whole = !by_field || (rows.size() > 1 && may_be_ticker(name));
+      found.push_back(whole ? name : without_field(name));
     }
     const std::set<std::string> distinct(found.begin(), found.end());
     if (distinct.size() == chosen.size() && !distinct.contains("")) {
@@ -279,8 +284,11 @@ std::vector<SeriesColumn> series_columns(const TableLayout& layout, const std::s
   }
   std::vector<SeriesColumn> found;
   for (const std::size_t k : chosen) {
-    found.push_back(
-        {choice_of(layout, k, by_field ? "" : names[found.size()]), names[found.size()]});
+    const std::string& name = names[found.size()];
+    found.push_back({choice_of(layout, k, by_field ? "" : name), name});
+    if (!by_field && chosen.size() > 1 && may_be_ticker(best_name(layout.columns[k]).second)) {
+      found.back().column.hint.reset();
+    }
   }
   return found;
 }

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 #include <random>
+#include <regex>
 #include <thread>
 
 #include "tests/support/messages.hpp"
@@ -53,7 +54,11 @@ TEST_F(BookCommand, TomorrowTakesAGrownFileAWindowAndRescaledPrices) {
     write_book(first, last, {"A", "BB", "CCC"}, factor);
     rows_of("--store store");
   }
-  EXPECT_EQ(scratch_.read("rows.csv"), unbroken);
+  // Rescaled prices round otherwise, which shows in the last figures of y.
+  const auto rounded = [](const std::string& rows) {
+    return std::regex_replace(rows, std::regex(R"((\.\d{9})\d+)"), "$1");
+  };
+  EXPECT_EQ(rounded(scratch_.read("rows.csv")), rounded(unbroken));
 }
 
 TEST_F(BookCommand, SeriesMayComeAndGo) {
@@ -113,7 +118,7 @@ TEST_F(BookCommand, NamesStayText) {
   write_book(0, 30, names);
   EXPECT_TRUE(mentions(rows_of("--store store --table table.csv --report page.html"), {"'=cmd"}));
   EXPECT_TRUE(mentions(scratch_.read("table.csv"), {"series,time,status,", "'=cmd", "BRK/B,"}));
-  EXPECT_TRUE(mentions(scratch_.read("page.html"), {"&lt;b&gt;x"}));
+  EXPECT_TRUE(mentions(scratch_.read("page.html"), {"&#60;b&#62;x"}));
   EXPECT_FALSE(mentions(scratch_.read("page.html"), {"<b>x"}));
   const auto is_checkpoint = [](const auto& entry) { return entry.path().extension() == ".svpf"; };
   EXPECT_EQ(std::ranges::count_if(std::filesystem::directory_iterator(scratch_.path("store")),

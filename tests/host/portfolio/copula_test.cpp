@@ -82,7 +82,7 @@ TEST(Copula, NeitherMissingPitsNorALateListingPullACorrelationToZero) {
   for (int t = 0; t < 1500; ++t) {
     VectorXd pits = pits_of(market.draw());
     pits[0] = t % 2 == 0 ? kMissing : pits[0];
-    pits[3] = t < 1490 ? kMissing : pits[3];
+    pits[3] = t < 1498 ? kMissing : pits[3];
     copula.step(pits);
   }
   EXPECT_NEAR(copula.law().mean()(0, 1), 0.6, 0.15);
