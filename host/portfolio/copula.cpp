@@ -141,6 +141,10 @@ VectorXd Copula::times(const VectorXd& vector) const {
   return scales.cwiseProduct(VectorXd(correlations_.times(shares, x)) + lift * g.dot(x) * g);
 }
 
+ModeSkew Copula::skew() const {
+  return {correlations_.mode(), times(correlations_.mode()), correlations_.mode_skewness()};
+}
+
 Copula::Law Copula::law() const {
   Correlations all = correlations_;
   for (Index series = 0; series < all.mode().size(); ++series) {
@@ -153,6 +157,7 @@ Copula::Law Copula::law() const {
     const MatrixXd lifted = c + (kModeFactors[f] - 1) / g.dot(all.mode()) * g * g.transpose();
     const VectorXd scales = lifted.diagonal().cwiseSqrt().cwiseInverse();
     law.correlations[f] = scales.asDiagonal() * lifted * scales.asDiagonal();
+    law.skews[f] = {all.mode(), law.correlations[f] * all.mode(), all.mode_skewness()};
   }
   for (std::size_t k = 0; k < candidates(); ++k) {
     law.weights[k / kNus.size() % kModeFactors.size()][k % kNus.size()] += lesson_.weights[k];

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "host/portfolio/correlations.hpp"
+#include "host/portfolio/mode_skew.hpp"
 #include "host/portfolio/quantiles.hpp"
 
 namespace svpf::detail {
@@ -21,6 +22,7 @@ class Copula {
   /// The law of the next pits, with one correlation for each factor of the mode.
   struct Law {
     std::array<Eigen::MatrixXd, kModeFactors.size()> correlations;
+    std::array<ModeSkew, kModeFactors.size()> skews;
     std::array<std::array<double, kNus.size()>, kModeFactors.size()> weights{};
 
     [[nodiscard]] Eigen::MatrixXd mean() const;
@@ -37,6 +39,8 @@ class Copula {
   /// The mean correlation times `vector`, and the weight of each nu.
   [[nodiscard]] Eigen::VectorXd times(const Eigen::VectorXd& vector) const;
   [[nodiscard]] std::array<double, kNus.size()> nu_weights() const;
+  /// Under the mean correlation. The score of a row leaves it out.
+  [[nodiscard]] ModeSkew skew() const;
 
  private:
   [[nodiscard]] Correlations::Shares mean_shares() const;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <random>
 
+#include "host/portfolio/mode_skew.hpp"
 #include "svpf/math.hpp"
 
 namespace svpf::detail {
@@ -137,8 +138,12 @@ void Correlations::learn(VectorXd z, const Shares& shares) {
     add(recent_[b], kDecays[b], 1 - kDecays[b]);
     unfilled_[b] *= kDecays[b];
   }
+  const VectorXd pull = total_ * mode_;
+  const double sd = std::sqrt(std::max(mode_.dot(pull) / days_, 1e-300));
+  const double score = std::clamp(mode_.dot(z) / sd, -ModeSkew::kReach, ModeSkew::kReach);
+  cubes_ += score * (score * score - 3);
   // One step of the power method.
-  mode_ = (total_ * mode_ + static_cast<double>(z.size()) * mode_).normalized();
+  mode_ = (pull + static_cast<double>(z.size()) * mode_).normalized();
   if (factors_ && days_ >= 5 && std::fmod(days_, days_ < 100 ? 5 : 10) == 0) {
     find_factors();
   }

@@ -23,6 +23,8 @@ class Correlations {
   [[nodiscard]] Eigen::MatrixXd times(const Shares& shares, const Eigen::MatrixXd& columns) const;
   /// The direction of the market mode.
   [[nodiscard]] const Eigen::VectorXd& mode() const { return mode_; }
+  /// Of the mode's past scores, as if a year of symmetric ones had come first.
+  [[nodiscard]] double mode_skewness() const { return cubes_ / (days_ + 250); }
 
   /// Brings in a series that has had no score yet, as one that is correlated like the average of
   /// the others. Zeros would understate a long book's risk.
@@ -41,6 +43,7 @@ class Correlations {
   std::array<Eigen::MatrixXd, kDecays.size()> recent_;
   std::array<double, kDecays.size()> unfilled_{1, 1, 1};
   Eigen::VectorXd mode_;
+  double cubes_ = 0;  ///< the sum of m^3 - 3 m over the mode's scores
   std::vector<bool> listed_;
   bool factors_;
   Eigen::MatrixXd basis_;  ///< follows the leading eigenvectors

@@ -1,6 +1,7 @@
 #include "host/portfolio/history.hpp"
 
 #include <map>
+#include <numbers>
 
 #include "host/backends/cpu/processor.hpp"
 #include "host/model/skewed_t.hpp"
@@ -53,8 +54,14 @@ std::vector<TailRisk> approximate(const Copula& copula, const Positions& positio
   const VectorXd covariances = copula.times(exposure);
   const double sd = std::sqrt(std::max(exposure.dot(covariances), 1e-300));
   const std::array<double, kNus.size()> weights = copula.nu_weights();
+  const ModeSkew skew = copula.skew();
+  const double with_mode = skew.index(covariances) / sd;
   std::vector<TailRisk> tails;
   for (std::size_t l = 0; l < levels.size(); ++l) {
+    // z^2 - 1 of a normal score, at the level and on average beyond it.
+    const double q = normal_score(levels[l]);
+    const std::array bends{
+        q * q - 1, q * std::exp(-q * q / 2) / std::sqrt(2 * std::numbers::pi) / (1 - levels[l])};
     std::array<double, 2> losses{};
     for (std::size_t m = 0; m < losses.size(); ++m) {
       double factor = 0;
@@ -73,7 +80,8 @@ std::vector<TailRisk> approximate(const Copula& copula, const Positions& positio
         const double tilt = step.skew * std::max(1 - 0.93 / factor, 0.0);
         const double either = fall / (1 - tilt);
         const double r = covariances[i] / sd;
-        const double y = step.mean - r * step.sd * factor +
+        const double shift = bends[m] * skew.shift(i, square(with_mode), r * r);
+        const double y = step.mean - step.sd * (r * factor - shift) +
                          r * r * (tilt * either - r * (either - step.sd * factor));
         losses[m] -= positions[i].value * (change_of(y) + (1 - r * r) * square(step.sd / 100) / 2);
       }

@@ -29,7 +29,8 @@ class JointBatches {
                   kShocksAtOnce / (Margin::kOrigins * positions.size() * periods), 1, 4)),
         margins_(margins),
         positions_(positions),
-        periods_(periods) {
+        periods_(periods),
+        skews_(law.skews.begin(), law.skews.end()) {
     for (std::size_t f = 0; f < law.correlations.size(); ++f) {
       roots_.emplace_back(Eigen::MatrixXd(law.correlations[f].llt().matrixL()).cast<float>());
       weights_.insert(weights_.end(), law.weights[f].begin(), law.weights[f].end());
@@ -94,13 +95,19 @@ class JointBatches {
         MatrixXf x(own.size(), table.cols());
         std::generate_n(x.data(), x.size(), [&] { return normal(random); });
         x = x * roots_[group / kNus.size()].transpose().triangularView<Eigen::Upper>();
-        Eigen::VectorXd spreads(x.rows());
-        std::ranges::generate(spreads, [&] { return std::sqrt(kNus[k] / chi_squared(random)); });
         const StudentTable& student = StudentTable::of(k);
+        Eigen::VectorXd z(x.cols());
+        for (Index j = 0; j < x.rows(); ++j) {
+          const double spread = std::sqrt(kNus[k] / chi_squared(random));
+          z = x.row(j).cast<double>().unaryExpr(
+              [&](double t) { return student.score(spread * t); });
+          skews_[group / kNus.size()].apply(z);
+          x.row(j) = z.cast<float>();
+        }
         for (Index i = 0; i < x.cols(); ++i) {
           const Quantiles& eps = positions_[i].margin->future.eps;
           for (Index j = 0; j < x.rows(); ++j) {
-            table(first + own[j], i) = static_cast<float>(eps(student.score(spreads[j] * x(j, i))));
+            table(first + own[j], i) = static_cast<float>(eps(x(j, i)));
           }
         }
       }
@@ -111,6 +118,7 @@ class JointBatches {
   const Margins& margins_;
   const Positions& positions_;
   int periods_;
+  std::vector<ModeSkew> skews_;
   std::vector<MatrixXf> roots_;
   std::vector<double> weights_;
 };

@@ -41,24 +41,28 @@ struct DrawBatch {
   std::vector<LossDraw> draws;
 
   /// Given its first coordinate, the rest of a t is a t with one more degree of freedom.
-  void add(const Positions& positions, const Split& split, std::size_t k, double weight,
-           Eigen::Index count, std::mt19937_64& random) {
+  void add(const Positions& positions, const Split& split, const ModeSkew& skew, std::size_t k,
+           double weight, Eigen::Index count, std::mt19937_64& random) {
     const StudentTable& student = StudentTable::of(k);
     std::normal_distribution<float> normal;
     std::chi_squared_distribution<> chi_squared(kNus[k] + 1);
     MatrixXf normals(split.along.size(), count);
     std::generate_n(normals.data(), normals.size(), [&] { return normal(random); });
     MatrixXf& own = parts.emplace_back(split.rest * normals);
+    Eigen::VectorXd z(own.rows());
     for (Eigen::Index j = 0; j < count; ++j) {
       const double v = (static_cast<double>(j) + std::uniform_real_distribution<>()(random)) /
                        static_cast<double>(count);
       const double first = student.quantile(normal_score(v * v * v));
       const double spread = std::sqrt((kNus[k] + first * first) / chi_squared(random));
+      for (Eigen::Index i = 0; i < own.rows(); ++i) {
+        z[i] = student.score(first * split.along[i] + spread * own(i, j));
+      }
+      skew.apply(z);
       double loss = 0;
       for (Eigen::Index i = 0; i < own.rows(); ++i) {
-        const double z = student.score(first * split.along[i] + spread * own(i, j));
         loss += own(i, j) =
-            static_cast<float>(-positions[i].value * positions[i].margin->change(z));
+            static_cast<float>(-positions[i].value * positions[i].margin->change(z[i]));
       }
       draws.push_back({loss, weight * 3 * v * v / static_cast<double>(count), &own(0, j)});
     }
@@ -126,7 +130,7 @@ Simulated simulate_next(const Margins& margins, const Positions& positions,
       for (std::size_t f = 0; f < splits.size(); ++f) {
         for (std::size_t k = 0; k < kNus.size(); ++k) {
           const double weight = law.weights[f][k];
-          batches[b].add(positions, splits[f], k, weight,
+          batches[b].add(positions, splits[f], law.skews[f], k, weight,
                          32 + std::lround(weight * static_cast<double>(size)), random);
         }
       }

@@ -58,7 +58,11 @@ void bind_many(nb::module_& module) {
   nb::class_<StoreLock>(module, "StoreLock").def(nb::init<std::string>());
   nb::class_<SeriesRun>(module, "SeriesRun")
       .def_prop_ro("constant", &SeriesRun::constant)
-      .def("rows", [](const SeriesRun& run) { return rows_of((Unlocked(), run.rows())); })
+      .def("rows",
+           [](const SeriesRun& run) {
+             StepRows rows = (Unlocked(), run.rows());
+             return rows_of(std::move(rows));
+           })
       .def("summary",
            [](SeriesRun& run, int horizon, bool log_percent) {
              return fields_from([&](Unlocked& unlocked) {

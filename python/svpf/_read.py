@@ -100,7 +100,7 @@ def read(
             the low. Several series then come as a dictionary of those.
         realized: The same, from the column of a realized variance.
     """
-    own = ("path", "sheet", "columns", "by")
+    own = ("own", "path", "sheet", "columns", "by")
     request = to_request({name: value for name, value in locals().items() if name not in own})
     measured = bool(measures or realized)
     with as_text(path, sheet) as text:

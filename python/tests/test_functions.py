@@ -78,7 +78,9 @@ def test_read_names_the_keyword_that_settles_a_doubt():
 def test_read_keeps_moments_across_a_change_of_offset():
     rows = "time,return\n2020-03-28 12:00:00+01:00,0.5\n2020-03-29 12:00:00+02:00,-0.5\n"
     Path("r.csv").write_text(rows)
-    assert list(svpf.read("r.csv").index.hour) == [11, 10]
+    times = svpf.read("r.csv").index
+    assert list(times.tz_convert("UTC").hour) == [11, 10]
+    assert list(times.hour) == [12, 12]
 
 
 def test_a_profile_is_not_rounded(returns):

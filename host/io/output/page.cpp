@@ -12,7 +12,7 @@ h1 { font-size: 22px; margin: 0 0 12px; overflow-wrap: anywhere; }
 h2 { font-size: 17px; margin: 24px 0 4px; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin-bottom: 12px; }
 th, td { text-align: left; padding: 1px 18px 1px 0; vertical-align: top; }
-th { font-weight: 500; color: #5a636e; white-space: nowrap; }
+th { font-weight: 500; color: #5a636e; white-space: pre; }
 .warning { background: #fff6e5; border-left: 3px solid #e69f00; padding: 6px 10px; margin: 6px 0; }
 .charts { display: flex; flex-wrap: wrap; gap: 0 10px; }
 .charts table { margin-top: 12px; }

@@ -97,7 +97,7 @@ std::string heat_map(const PortfolioRisk& risk, std::span<const HoldingRisk* con
     }
   }
   return fmt::format(
-      R"(<p>Red move together, and blue against each other.</p><svg style="max-width:{0}px" viewBox="0 0 {0} {0}" )"
+      R"(<p>Orange pairs move together, and blue pairs against each other.</p><svg style="max-width:{0}px" viewBox="0 0 {0} {0}" )"
       R"(role="img" aria-label="Correlations">{1}</svg>)",
       kMargin + shown.size() * cell, svg);
 }

@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "host/risk/volatility.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/messages.hpp"
 #include "tests/support/series_files.hpp"
@@ -115,6 +116,39 @@ TEST(BookRisk, ContributionsAreTheDerivativesOfTheShortfall) {
     sum += risk.holdings[k].contributions[0];
   }
   EXPECT_NEAR(sum / whole, 1, 1e-6);
+}
+
+// A Clayton copula, by Marshall and Olkin's method: series that fall together, with normal margins.
+TEST(BookRisk, SeriesThatFallTogetherCostALongBookMoreAndKeepTheirMargins) {
+  std::mt19937_64 random(1);
+  std::vector<NamedSeries> market{{"A"}, {"B"}, {"C"}, {"D"}, {"E"}};
+  for (int t = 0; t < 2500; ++t) {
+    const double shared = std::gamma_distribution<>(2)(random);
+    for (NamedSeries& each : market) {
+      const double pit = std::pow(1 + std::exponential_distribution<>()(random) / shared, -2);
+      each.returns.push_back({detail::normal_score(pit), trading_day(t)});
+    }
+  }
+  const Portfolio filtered = filtered_market(market);
+  const auto all = [&](double value) {
+    Holdings holdings;
+    std::ranges::transform(market, std::back_inserter(holdings), [&](const NamedSeries& each) {
+      return Holding{each.name, value};
+    });
+    return holdings;
+  };
+  const PortfolioRisk risk = filtered.risk(all(100));
+  EXPECT_GT(risk.next.copula[0].value_at_risk,
+            1.2 * filtered.risk(all(-100)).next.copula[0].value_at_risk);
+  EXPECT_NEAR(risk.approximation, 1, 0.05);
+  std::array<double, 2> beyond{};
+  for (const std::vector<double>& path : filtered.paths(all(100), 1, 100'000)) {
+    for (const double y : path) {
+      beyond.at(y > 0 ? 1 : 0) += std::abs(y) > kNormalVar ? 1 / 5e5 : 0;
+    }
+  }
+  EXPECT_NEAR(beyond[0], 0.01, 0.0015);
+  EXPECT_NEAR(beyond[1], 0.01, 0.0015);
 }
 
 class JointPaths : public OnBackend {};
