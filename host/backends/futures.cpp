@@ -58,6 +58,7 @@ void KernelFutures::set_origins(const Particles& origins, double level, std::uin
       table[k * count + i] = static_cast<float>(origin[k]);
     }
   }
+  const auto nus = std::span(table).subspan(Origins::nu * count, count);
   float* const kept = reserve(kOrigins, table.size());
   send(kept, table);
   drawn_ = {
@@ -67,7 +68,9 @@ void KernelFutures::set_origins(const Particles& origins, double level, std::uin
       .paths = paths,
       .first_path = first_path,
       .tamed =
-          model_->plain->dynamics(values_of(std::span(origins[0]).subspan(model_->states))).tamed};
+          model_->plain->dynamics(values_of(std::span(origins[0]).subspan(model_->states))).tamed,
+      .heavy_tails = std::ranges::min(nus) < kNormalNu,
+      .two_factors = model_->states > 1};
 }
 
 void KernelFutures::draw(const Stream& stream, const MeasureLaw& measures, int first_period,

@@ -13,7 +13,7 @@ namespace svpf::detail {
 
 class AheadForecasts {
  public:
-  static constexpr std::uint32_t kStepsASample = 20;
+  static constexpr std::uint32_t kStepsASample = 10;
   static constexpr std::size_t kDraws = 2048;
 
   struct State {

@@ -43,10 +43,10 @@ std::vector<Horizon> simulate_term(const Filter& filter,
   for (std::size_t t = 0; t < inputs.size(); ++t) {
     paths->step(inputs[t], scales[t]);
     Horizon& horizon = term.emplace_back(Horizon{.sum = paths->sum(risk.levels)});
-    std::vector<double> volatilities = paths->states(0, 2 * kStarts);
+    std::vector<double> volatilities = paths->states(0, kStarts);
     std::ranges::transform(volatilities, volatilities.begin(),
                            [&](double x) { return year * std::exp(x / 2); });
-    horizon.volatility = std::reduce(volatilities.begin(), volatilities.end()) / (2 * kStarts);
+    horizon.volatility = std::reduce(volatilities.begin(), volatilities.end()) / kStarts;
     const CredibleInterval band = central_interval(volatilities, risk.band);
     horizon.volatility_low = band.low;
     horizon.volatility_high = band.high;

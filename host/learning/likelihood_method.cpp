@@ -32,7 +32,9 @@ struct GaussianMethod final : LikelihoodMethod {
     return times_root(10, particles, 512, 4096);
   }
   /// With so many parameters, further rounds seldom do better.
-  double even_enough() const override { return 0.25; }
+  double even_enough(std::size_t free) const override {
+    return free > kManyParameters ? 0.17 : 0.25;
+  }
 };
 
 struct BankMethod final : LikelihoodMethod {

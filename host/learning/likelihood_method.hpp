@@ -27,7 +27,7 @@ class LikelihoodMethod {
   [[nodiscard]] virtual std::size_t population_size(std::size_t free,
                                                     std::uint32_t particles) const = 0;
   /// The effective size, as a share of the population, at which a draw is kept at once.
-  [[nodiscard]] virtual double even_enough() const { return 0.4; }
+  [[nodiscard]] virtual double even_enough(std::size_t /*free*/) const { return 0.4; }
   /// The rounds, on the way in from the prior, whose filters may leave out their tails.
   [[nodiscard]] virtual int scouting_rounds() const { return 0; }
   /// The rounds after which uneven weights are no longer put down to the way in.

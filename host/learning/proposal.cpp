@@ -16,6 +16,9 @@ using Column = Eigen::ArrayXf;
 
 /// A scale's slopes are held back this much more than a centre's: a few far points would set them.
 constexpr double kScaleRidge = 64;
+constexpr double kScaleRidgeOfMany = 200;
+/// The logistic's scale, over the fitted sd. Its own sd is then 1.16 of that.
+constexpr float kLogisticScale = 0.64F;
 
 /// Shaw's (2006) closed form for 4 degrees of freedom. Its cos(acos(root) / 3) is the root of
 /// 4 c^3 - 3 c = root, which Newton's method finds sooner.
@@ -112,6 +115,7 @@ Proposal::Proposal(const ParameterSpace& space, std::span<const Theta<float>> po
     // Points are float32, so a narrower proposal would draw the same one again and again.
     c.sd = std::max(std::sqrt(moments.variance), 1e-6 * (1 + std::abs(c.mean)));
   }
+  logistic_ = conditionals_.size() > kManyParameters;
   fit(few, true);
   for (Conditional& c : conditionals_) {
     c.log_scale[0] += static_cast<float>(std::log(inflation));
@@ -128,6 +132,7 @@ void Proposal::fit(const WeightedPoints& points, bool afresh) {
   const Features f(conditionals_, points.thetas);
   const Column w = Eigen::ArrayXd::Map(points.weights.data(), f.table.rows()).cast<float>();
   const Square plain = f.gram(std::ssize(conditionals_), w);
+  const double scale_ridge = logistic_ ? kScaleRidgeOfMany : kScaleRidge;
   Column residual;
   Column log_scale;
   for (Eigen::Index j = 0; j < std::ssize(conditionals_); ++j) {
@@ -138,7 +143,7 @@ void Proposal::fit(const WeightedPoints& points, bool afresh) {
     Square ridge = Square::Identity(size, size) / effective_size(points.weights);
     ridge(0, 0) = 0;
     const Square corner = plain.topLeftCorner(size, size);
-    const Eigen::LDLT<Square> information(kScaleRidge / 2 * ridge + corner);
+    const Eigen::LDLT<Square> information(scale_ridge / 2 * ridge + corner);
     if (afresh) {
       centre = Eigen::LDLT<Square>(ridge + corner)
                    .solve(f.summed(size, w * f.table.col(size).array()))
@@ -152,7 +157,7 @@ void Proposal::fit(const WeightedPoints& points, bool afresh) {
       const Vector pull =
           f.summed(size, precision * residual) - ridge.lazyProduct(centre.cast<double>());
       const Vector excess = f.summed(size, precision * residual.square() - w) -
-                            kScaleRidge * ridge.lazyProduct(scale.cast<double>());
+                            scale_ridge * ridge.lazyProduct(scale.cast<double>());
       centre += Eigen::LDLT<Square>(ridge + f.gram(size, precision)).solve(pull).cast<float>();
       scale += (information.solve(excess) / 2).cwiseMax(-0.5).cwiseMin(0.3).cast<float>();
     }
@@ -170,7 +175,9 @@ Theta<float> Proposal::at(const Theta<double>& u) const {
       centre += c.centre[k + 1] * features[k];
       tilt += c.log_scale[k + 1] * features[k];
     }
-    const auto quantile = static_cast<float>(student_quantile(std::clamp(u[j], 1e-9, 1 - 1e-9)));
+    const double p = std::clamp(u[j], 1e-9, 1 - 1e-9);
+    const auto quantile = static_cast<float>(logistic_ ? kLogisticScale * std::log(p / (1 - p))
+                                                       : student_quantile(p));
     features[j] =
         centre + quantile * std::exp(c.log_scale[0] + std::clamp(tilt, kLeastTilt, kMostTilt));
     theta[c.coordinate] = static_cast<float>(c.mean + c.sd * features[j]);
@@ -186,8 +193,16 @@ std::vector<float> Proposal::log_densities(std::span<const Theta<float>> thetas)
   Column log_scale;
   for (Eigen::Index j = 0; j < std::ssize(conditionals_); ++j) {
     f.law(j, conditionals_[j], residual, log_scale);
-    sum -= log_scale + static_cast<float>(std::log(conditionals_[j].sd)) +
-           2.5F * (1 + 0.25F * (residual * (-log_scale).exp()).square()).log();
+    const auto log_sd = static_cast<float>(std::log(conditionals_[j].sd));
+    if (logistic_) {
+      // The t's density leaves out its factor of 3/8, so this one must.
+      residual = residual.abs() * (-log_scale).exp() / kLogisticScale;
+      sum -= log_scale + log_sd + std::log(0.375F * kLogisticScale) + residual +
+             2 * (1 + (-residual).exp()).log();
+    } else {
+      sum -=
+          log_scale + log_sd + 2.5F * (1 + 0.25F * (residual * (-log_scale).exp()).square()).log();
+    }
   }
   return values;
 }

@@ -9,6 +9,10 @@
 
 namespace svpf::detail {
 
+/// Above so many free parameters, heavy tails in every coordinate would waste most of the draws,
+/// and a fit has more numbers than one round can tell.
+inline constexpr std::size_t kManyParameters = 10;
+
 /// Values of theta, with weights that sum to 1.
 struct WeightedPoints {
   std::vector<Theta<float>> thetas;
@@ -22,7 +26,8 @@ struct WeightedPoints {
 
 /// An importance distribution for theta. Coordinates are drawn from the last to the first, each
 /// from a Student-t with 4 degrees of freedom whose centre and log-scale are linear in those
-/// drawn before it. The moving scale follows the funnel in which mu widens as phi nears 1.
+/// drawn before it. The moving scale follows the funnel in which mu widens as phi nears 1. With
+/// more than `kManyParameters`, a fitted one is logistic instead.
 class Proposal {
  public:
   /// Independent coordinates, about as wide as the prior.
@@ -56,6 +61,7 @@ class Proposal {
 
   void fit(const WeightedPoints& points, bool afresh);
 
+  bool logistic_ = false;
   Theta<float> fixed_{};
   std::vector<Conditional> conditionals_;
 };

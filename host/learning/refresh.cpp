@@ -99,8 +99,12 @@ Mixture proposal_for(const Refresh& refresh, const Population& population, int r
   const bool arrived = population.drawn_at > 0 || round >= refresh.method.rounds_to_arrive() ||
                        !pool.points().thetas.empty() || ess > 0.3 * wanted;
   if (may_bend && arrived) {
-    pool.add(population.thetas, clipped(population.log_weights, wanted));
-    return {space, pool.points().thetas, pool.points().weights, kMixtureParts};
+    // The more numbers a part has, the more points it needs.
+    const bool many = space.free().size() > kManyParameters;
+    pool.add(population.thetas, clipped(population.log_weights, many ? 1.7 * wanted : wanted));
+    const int parts =
+        many ? std::clamp(static_cast<int>(refresh.size / 768) + 1, 2, 4) : kMixtureParts;
+    return {space, pool.points().thetas, pool.points().weights, parts};
   }
   if (ess >= wanted) {
     return Mixture(Proposal(space, population.thetas, normalised(population.log_weights), 1));
@@ -164,7 +168,8 @@ void redraw(const Refresh& refresh, Population& population) {
     const double ess = population.ess();
     const bool stalled = std::min(ess, before) >= fittable_size(size) && ess < 1.15 * before;
     const bool hopeless = refresh.method.noisy() && ess == 0;
-    if (ess >= refresh.method.even_enough() * static_cast<double>(size) || stalled || hopeless) {
+    const double enough = refresh.method.even_enough(refresh.problem.space.free().size());
+    if (ess >= enough * static_cast<double>(size) || stalled || hopeless) {
       break;
     }
     before = ess;

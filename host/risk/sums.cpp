@@ -7,6 +7,24 @@
 #include "svpf/models/sv2x.hpp"
 
 namespace svpf::detail {
+namespace {
+
+/// Without a branch for each value, which would be several times as slow.
+std::vector<float> up_to(std::span<const float> values, float bound) {
+  std::vector<float> kept;
+  std::array<float, 1024> some{};
+  for (std::size_t first = 0; first < values.size(); first += some.size()) {
+    float* end = some.data();
+    for (const float value : values.subspan(first, std::min(some.size(), values.size() - first))) {
+      *end = value;
+      end += value <= bound ? 1 : 0;
+    }
+    kept.insert(kept.end(), some.data(), end);
+  }
+  return kept;
+}
+
+}  // namespace
 
 std::vector<TailRisk> tails_of(std::span<const float> sums, const std::vector<double>& levels,
                                double unit) {
@@ -21,8 +39,7 @@ std::vector<TailRisk> tails_of(std::span<const float> sums, const std::vector<do
     std::nth_element(low.begin(), low.begin() + rank, low.end());
     bound = low[rank];
   }
-  low.clear();
-  std::ranges::copy_if(sums, std::back_inserter(low), [bound](float sum) { return sum <= bound; });
+  low = up_to(sums, bound);
   if (static_cast<double>(low.size()) < widest * size + 2) {
     low.assign(sums.begin(), sums.end());
   }

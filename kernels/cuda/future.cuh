@@ -11,9 +11,12 @@ static __global__ void __launch_bounds__(kBlockSize) future_draw_kernel(const Fu
   if (block >= work.paths / 4) {
     return;
   }
-  std::array<FuturePath<float>::Normals, 4> z;
+  std::array<FuturePath<float>::Normals, 4> z{};
   SVPF_UNROLL
   for (int k = 0; k < kFutureNormals; ++k) {
+    if (!work.needs(k)) {
+      continue;
+    }
     const Block words = work.stream.block(work.first_path / 4 + block, work.draw_of(blockIdx.y, k));
     box_muller(words[0], words[2], z[0][k], z[2][k]);
     box_muller(words[1], words[3], z[1][k], z[3][k]);

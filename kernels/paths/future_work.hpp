@@ -76,6 +76,8 @@ struct FutureWork {
   std::uint32_t paths;
   std::uint32_t first_path;  ///< names the random numbers
   bool tamed;
+  bool heavy_tails;
+  bool two_factors;
   int first_period;  ///< 0 is the departure, whose shocks are only the factors' own noise
   int periods;
 
@@ -85,6 +87,11 @@ struct FutureWork {
   Departure departure;
   std::array<float, kWalkPeriods> scales;
 
+  /// A normal that is not needed may be left at 0.
+  [[nodiscard]] SVPF_HD bool needs(int normal) const {
+    return !((normal == 1 && (given || !heavy_tails)) || (normal == 2 && given) ||
+             (normal == 4 && !two_factors) || (normal == 5 && !measures.present));
+  }
   [[nodiscard]] SVPF_HD std::uint32_t draw_of(int period, int normal) const {
     return static_cast<std::uint32_t>((first_period + period) * kFutureNormals + normal);
   }

@@ -18,11 +18,12 @@ template <class Real>
   }
   const Normals normals(work.stream);
   alignas(64) std::array<std::array<float, kTile>, kFutureNormals> drawn{};
-  const int used = work.measures.present ? kFutureNormals : kFutureNormals - 1;
   for (int t = 0; t < work.periods; ++t) {
     for (std::uint32_t tile = first; tile < first + count; tile += kTile) {
-      for (int k = 0; k < used; ++k) {
-        normals.fill(work.first_path + tile, kTile, work.draw_of(t, k), drawn[k].data());
+      for (int k = 0; k < kFutureNormals; ++k) {
+        if (work.needs(k)) {
+          normals.fill(work.first_path + tile, kTile, work.draw_of(t, k), drawn[k].data());
+        }
       }
       for (std::uint32_t i = 0; i < kTile; i += Real::width) {
         typename FuturePath<Real>::Normals z;
