@@ -186,8 +186,8 @@ void Reporter::add_risk(Estimate& estimate, const StepOutcome& outcome) {
 
 void Reporter::add_measure(const Estimate& estimate, const Scale& scale) {
   const Noise noise = mean_noise(*problem_.model, estimate.parameters);
-  const auto [x, sd] = estimate.states[0];
-  const double unit = std::exp(sd * sd / 8 - x / 2) / kappa_of(noise);
+  // At the mean of x. A mean over the cloud would count its spread again in every future path.
+  const double unit = std::exp(-estimate.states[0].mean / 2) / kappa_of(noise);
   state_.measures.add((scale.applied(estimate.y) - noise.mean) * unit, scale.measure * unit);
 }
 

@@ -174,7 +174,7 @@ std::string begin_stored(Session& session, const std::string& stem, Settings set
   InputOptions reading = fresh.options;
   reading.skip.insert(reading.skip.end(), seen.options.skip.begin(), seen.options.skip.end());
   std::ranges::sort(reading.skip);
-  reading.skip.erase(std::ranges::unique(reading.skip).begin(), reading.skip.end());
+  reading.skip.erase(std::unique(reading.skip.begin(), reading.skip.end()), reading.skip.end());
   session.read_as(reading);
 
   const std::string found = started ? read_whole(path) : "";

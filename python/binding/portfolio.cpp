@@ -41,6 +41,7 @@ nb::object assess_book(const std::vector<std::pair<std::string, SeenRows>>& seri
   const PortfolioSummary summary = [&] {
     Unlocked unlocked;
     std::vector<Member> members;
+    members.reserve(series.size());
     for (const auto& each : series) {
       members.push_back(
           {each.first, [&each](const auto& /*earlier*/) { return SeriesInput{each.second}; }});

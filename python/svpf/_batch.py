@@ -74,7 +74,7 @@ def _digest(name: str, result: Result) -> _core.Digest:
         (result.volatility or {}).get("mean", math.nan),
         risk.get("var_99", math.nan),
         risk.get("es_99", math.nan),
-        list(history.iloc[-_core.DIGEST_ROWS :]),
+        history.to_numpy(float)[-_core.DIGEST_ROWS :].tolist(),
         result.warnings,
         "",
     )

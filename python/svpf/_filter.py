@@ -142,7 +142,7 @@ class Filter:
             core = self._started()
             rows = self._history if core is self._core else [take_steps(core)]
             steps = pd.concat(rows) if rows else None
-            summary = Summary(**wanted.fields(core) | {"_steps": steps})
+            summary = Summary(**wanted.fields(core), _steps=steps)
         warn(summary.warnings)
         return summary
 

@@ -23,7 +23,7 @@ def as_pandas(data: Any) -> Any:
     if hasattr(data, "to_pandas") and not hasattr(data, "to_list"):
         return data.to_pandas()
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "fiu":
-        return data.astype(float).filled(np.nan)
+        return np.ma.filled(data.astype(float), np.nan)
     return data
 
 
@@ -35,7 +35,8 @@ def with_date_index(frame: pd.DataFrame) -> pd.DataFrame:
         named = _core.is_date_name(str(name))
         numbers = pd.api.types.is_numeric_dtype(column)
         if (named and not numbers) or ((named or not numbers) and holds_dates(pd.Index(column))):
-            return frame.iloc[:, np.arange(frame.shape[1]) != k].set_axis(pd.Index(column))
+            rest: pd.DataFrame = frame.iloc[:, np.arange(frame.shape[1]) != k]
+            return rest.set_axis(pd.Index(column))
     return frame
 
 

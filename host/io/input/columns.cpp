@@ -189,11 +189,15 @@ std::vector<std::string> names_of_series(const TableLayout& layout,
   const std::vector<std::string>& labels = layout.columns[layout.date.value_or(0)].names;
   std::vector<std::size_t> rows(layout.columns[chosen[0]].names.size());
   std::iota(rows.rbegin(), rows.rend(), 0);
-  std::ranges::stable_partition(rows, [&](std::size_t row) {
+  std::stable_partition(rows.begin(), rows.end(), [&](std::size_t row) {
     return labels.size() == rows.size() && names_series(labels[row]);
   });
   std::vector<std::string> names;
   for (const std::size_t row : rows) {
+    const auto lacks = [&](std::size_t k) { return row >= layout.columns[k].names.size(); };
+    if (row > 0 && std::ranges::any_of(chosen, lacks)) {
+      continue;  // a heading over a group of columns
+    }
     std::vector<std::string> found;
     for (const std::size_t k : chosen) {
       const std::vector<std::string>& own = layout.columns[k].names;

@@ -21,12 +21,19 @@ struct TypedList {
     Lines file(path, "", {}, {});
     while (const auto line = file.next()) {
       if (line->find_first_not_of(" \t,;") != std::string_view::npos &&
-          !trim(*line).starts_with('#')) {
+          !trim(*line).starts_with('#') && !line->starts_with("```")) {
         lines.push_back({std::string(trim(*line)), file.number()});
       }
     }
     if (lines.empty()) {
       throw InputError(message("'{}' is empty", path));
+    }
+    // Titles may stand above a header that names its columns.
+    const auto figures = std::ranges::find_if(
+        lines, [](const TextLine& line) { return std::ranges::any_of(line.text, is_digit); });
+    if (figures != lines.begin() && names_series(figures[-1].text) &&
+        (names_amount(figures[-1].text) || is_date_name(figures[-1].text))) {
+      lines.erase(lines.begin(), figures - 1);
     }
     for (const char mark : {',', '|', ';', '\t'}) {
       const auto has = [&](const TextLine& line) {

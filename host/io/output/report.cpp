@@ -197,7 +197,7 @@ std::string Report::html() const {
         std::array{"Volatility", "Next ", "Losses", "Back-test", "Shortfall", "Data"}, begins);
     (first ? risk : rest).push_back({label, value});
   }
-  std::ranges::stable_partition(risk, [](const auto& row) { return row[0] != "Data"; });
+  std::stable_partition(risk.begin(), risk.end(), [](const auto& row) { return row[0] != "Data"; });
   const ReportCharts charts(*this);
   return html_page(
       title, html_table(risk) + html_warnings(warnings) +

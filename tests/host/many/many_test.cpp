@@ -121,6 +121,7 @@ TEST(Many, EveryFormOfABookIsReadAlike) {
   const std::vector<std::string> files{scratch.write("X.csv", table(0, 40)),
                                        scratch.write("Y.csv", table(10, 40, other))};
   for (const auto& book : {read_many({scratch.write("wide", wide)}), read_many(files),
+                           read_many({scratch.write("grouped", "Details,Values,\n" + wide)}),
                            read_many({scratch.write("tall", tall)}, {}, {.by = "ticker"}),
                            read_many({scratch.write("yfinance", yfinance)})}) {
     ASSERT_EQ(book.size(), 2);

@@ -212,6 +212,7 @@ TEST(HoldingsFile, IsReadAsPeopleTypeIt) {
   for (const char* text :
        {"series,value\nAAPL,1250000\nBRK B,-40000\n", "AAPL,\"1,250,000\"\nBRK B,(40 000)\n",
         "AAPL,1,250,000\r\nBRK B,-40,000\r\n", "Ticker;Wert\nAAPL;1.250.000,00\nBRK B;-40.000\n",
+        "My book,\nsep=,\nseries,value\nAAPL,1250000\nBRK B,-40000\n",
         "# mine\nAAPL  $1,250,000\n\nBRK B (40 000)",
         "value\tnote\tseries\n1250000\tx\tAAPL\n-4e4\t\tBRK B\n"}) {
     const Holdings found = read_holdings(scratch.write("holdings", text));
