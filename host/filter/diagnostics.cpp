@@ -60,8 +60,9 @@ std::vector<Message> Diagnostics::warnings(std::uint64_t observations, bool lear
            learns ? "use the default algorithm with its refresh" : "try other <fixed> values",
            light_tails ? "more <particles> or <model=sv-t>" : "or more <particles>"));
   const std::string aftermath =
-      last_shock.empty() || since_shock > kAftermath
-          ? ""
+      last_shock.empty() || since_shock > kAftermath ? ""
+      : since_shock < 2
+          ? fmt::format(" That holds now: the last has only just come, at {}.", last_shock)
           : fmt::format(" That holds now: the last was {} periods ago, at {}.", since_shock,
                         last_shock);
   warn(shocks, kExtremeReturn,

@@ -24,6 +24,19 @@ std::vector<std::vector<double>> no_inputs(const Binding& model, int periods) {
   return std::vector<std::vector<double>>(periods);
 }
 
+/// From the paths' log-variances. Each end of the band is found as a tail, which spares a sort.
+void set_volatility(Horizon& horizon, const std::vector<double>& x, double year, double band) {
+  std::vector<float> ratios(x.size());
+  std::ranges::transform(x, ratios.begin(), [&](double each) {
+    return std::exp(static_cast<float>(each - x[0]) / 2);
+  });
+  const double unit = year * std::exp(x[0] / 2);
+  horizon.volatility = unit * mean_of(ratios);
+  horizon.volatility_low = -tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
+  std::ranges::transform(ratios, ratios.begin(), std::negate<>());
+  horizon.volatility_high = tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
+}
+
 std::vector<Horizon> simulate_term(const Filter& filter,
                                    std::span<const std::vector<double>> inputs,
                                    const std::function<void()>& poll) {
@@ -43,13 +56,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
   for (std::size_t t = 0; t < inputs.size(); ++t) {
     paths->step(inputs[t], scales[t]);
     Horizon& horizon = term.emplace_back(Horizon{.sum = paths->sum(risk.levels)});
-    std::vector<double> volatilities = paths->states(0, kStarts);
-    std::ranges::transform(volatilities, volatilities.begin(),
-                           [&](double x) { return year * std::exp(x / 2); });
-    horizon.volatility = std::reduce(volatilities.begin(), volatilities.end()) / kStarts;
-    const CredibleInterval band = central_interval(volatilities, risk.band);
-    horizon.volatility_low = band.low;
-    horizon.volatility_high = band.high;
+    set_volatility(horizon, paths->states(0, kStarts), year, risk.band);
     if (model.has_noise) {
       const double noise = horizon.sum.variance;
       horizon.variance = noise - std::exchange(noise_before, noise) + square(scales[t]) * doubt;
@@ -58,7 +65,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
       std::vector<double> returns = paths->returns(count);
       horizon.variance = empirical_forecast(returns, {}).variance;
     }
-    require_finite_future(horizon.sum.variance);
+    require_finite_future(horizon.sum.variance + horizon.volatility);
     if (poll) {
       poll();
     }

@@ -28,8 +28,10 @@ struct GridMethod final : LikelihoodMethod {
 struct GaussianMethod final : LikelihoodMethod {
   const char* name() const override { return "Gaussian filter"; }
   /// It costs far less than a grid, and serves models with more parameters.
-  std::size_t population_size(std::size_t /*free*/, std::uint32_t particles) const override {
-    return times_root(10, particles, 512, 4096);
+  std::size_t population_size(std::size_t free, std::uint32_t particles) const override {
+    const std::size_t usual = times_root(10, particles, 512, 4096);
+    // With many parameters a draw takes twice the rounds, so each is made smaller.
+    return free > kManyParameters ? std::min(usual, times_root(5, particles, 1024, 2560)) : usual;
   }
   /// With so many parameters, further rounds seldom do better.
   double even_enough(std::size_t free) const override {
