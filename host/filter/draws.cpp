@@ -11,10 +11,14 @@ std::vector<std::vector<double>> Filter::draw(std::size_t count) const {
 }
 
 detail::Particles detail::Engine::draw(std::size_t count) const {
+  return draws_of(stepper_.sample(count), count);
+}
+
+detail::Particles detail::Engine::draws_of(std::span<const double> sample,
+                                           std::size_t count) const {
   const Problem& problem = problem_;
   const Binding& model = *problem.model;
   const Units& units = problem.units;
-  const std::vector<double> sample = stepper_.sample(count);
   std::vector<std::vector<double>> draws(count);
   for (std::size_t i = 0; i < count; ++i) {
     Theta<double> theta = problem.space.centre();

@@ -54,6 +54,8 @@ class Engine {
   [[nodiscard]] std::vector<Message> warnings() const;
   /// As in `Filter`.
   [[nodiscard]] Particles draw(std::size_t count) const;
+  /// Of points in the cloud's own coordinates, laid out as `Stepper::sample` gives them.
+  [[nodiscard]] Particles draws_of(std::span<const double> sample, std::size_t count) const;
   /// The scales of the returns that should come next.
   [[nodiscard]] std::vector<double> coming(std::size_t count) const {
     return stepper_.scales().ahead(count, problem_.scaling());

@@ -1,4 +1,5 @@
 // The coming periods, simulated from a filter's cloud.
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -27,13 +28,13 @@ std::vector<std::vector<double>> no_inputs(const Binding& model, int periods) {
 /// From the paths' log-variances. Each end of the band is found as a tail, which spares a sort.
 void set_volatility(Horizon& horizon, const std::vector<double>& x, double year, double band) {
   std::vector<float> ratios(x.size());
-  std::ranges::transform(x, ratios.begin(), [&](double each) {
-    return std::exp(static_cast<float>(each - x[0]) / 2);
-  });
+  auto all = Eigen::ArrayXf::Map(ratios.data(), std::ssize(ratios));
+  all = ((Eigen::ArrayXd::Map(x.data(), all.size()) - x[0]) / 2).cast<float>();
+  all = all.exp();
   const double unit = year * std::exp(x[0] / 2);
   horizon.volatility = unit * mean_of(ratios);
   horizon.volatility_low = -tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
-  std::ranges::transform(ratios, ratios.begin(), std::negate<>());
+  all = -all;
   horizon.volatility_high = tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
 }
 
@@ -56,7 +57,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
   for (std::size_t t = 0; t < inputs.size(); ++t) {
     paths->step(inputs[t], scales[t]);
     Horizon& horizon = term.emplace_back(Horizon{.sum = paths->sum(risk.levels)});
-    set_volatility(horizon, paths->states(0, kStarts), year, risk.band);
+    set_volatility(horizon, paths->states(0, 2 * kStarts), year, risk.band);
     if (model.has_noise) {
       const double noise = horizon.sum.variance;
       horizon.variance = noise - std::exchange(noise_before, noise) + square(scales[t]) * doubt;

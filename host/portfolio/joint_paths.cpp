@@ -1,7 +1,6 @@
 // Joint paths. The copula, as it now stands, joins each period's shocks, and each series' own paths
 // take it from there. All series share the noise of their volatilities.
 #include <atomic>
-#include <numeric>
 #include <random>
 
 #include "host/backends/factory/factory.hpp"
@@ -165,11 +164,7 @@ void joint_paths(const Margins& margins, const Positions& positions, const Copul
   std::vector<double> path;
   for (std::size_t first = 0; first < count; first += joint.paths) {
     const MatrixXf table = joint.run(first / joint.paths, worker, false);
-    // The origins are sorted, so the paths go out in random order.
-    std::vector<Index> order(joint.paths);
-    std::iota(order.begin(), order.end(), 0);
-    std::shuffle(order.begin(), order.end(), std::mt19937_64(margins.settings.options.seed));
-    for (const Index j : std::span(order).first(std::min(joint.paths, count - first))) {
+    for (Index j = 0; j < static_cast<Index>(std::min(joint.paths, count - first)); ++j) {
       margins.poll();
       path.clear();
       for (Index row = j; row < table.rows(); row += static_cast<Index>(joint.paths)) {

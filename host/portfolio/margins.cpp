@@ -1,6 +1,8 @@
 #include "host/portfolio/margins.hpp"
 
+#include <Eigen/Dense>
 #include <atomic>
+#include <random>
 
 #include "host/filter/engine.hpp"
 #include "host/io/rows/steps_csv.hpp"
@@ -54,11 +56,36 @@ void read_steps(Margin& margin, SeriesRun& run, bool intraday) {
   }
 }
 
+/// Less their means, and made uncorrelated with variances of 1.
+Eigen::MatrixXd white_normals(Eigen::Index rows, Eigen::Index columns) {
+  std::mt19937_64 random;
+  std::normal_distribution<> normal;
+  Eigen::MatrixXd z(rows, columns);
+  std::generate_n(z.data(), z.size(), [&] { return normal(random); });
+  z.rowwise() -= z.colwise().mean().eval();
+  const Eigen::MatrixXd covariance = z.transpose() * z / static_cast<double>(rows);
+  return covariance.llt().matrixL().solve(z.transpose()).transpose();
+}
+
+/// From the normal law that has the cloud's moments, by the same numbers for every series. With
+/// doubts of their own about their parameters, two like series would not hedge each other.
+Particles common_draws(const Engine& engine) {
+  constexpr auto kRows = static_cast<Eigen::Index>(Margin::kOrigins);
+  std::vector<double> sample = engine.stepper().sample(kRows);
+  auto table = Eigen::MatrixXd::Map(sample.data(), kRows, std::ssize(sample) / kRows);
+  const Eigen::RowVectorXd mean = table.colwise().mean();
+  table.rowwise() -= mean;
+  Eigen::MatrixXd covariance = table.transpose() * table / static_cast<double>(kRows);
+  covariance.diagonal() = covariance.diagonal().array() * (1 + 1e-9) + 1e-30;
+  table = white_normals(kRows, table.cols()) * Eigen::MatrixXd(covariance.llt().matrixU());
+  table.rowwise() += mean;
+  return engine.draws_of(sample, kRows);
+}
+
 Margin::Future future_of(const Filter& filter, int horizon) {
   const Engine& engine = Access::engine(filter);
   const Estimate& last = engine.reporter().last();
-  Particles draws = filter.draw(Margin::kOrigins);
-  std::ranges::sort(draws);
+  const Particles draws = common_draws(engine);
   const SkewedT eps(mean_noise(*engine.problem().model, last.parameters));
   const double level = last.states[0].mean;
   Margin::Future future{{},

@@ -29,7 +29,7 @@ struct Margin {
 
   /// All that its paths need.
   struct Future {
-    std::vector<float> origins;  ///< draws of the cloud, one after another, by rising volatility
+    std::vector<float> origins;  ///< draws of the cloud, one after another
     double level = 0;
     Departure departure;
     MeasureLaw measures;

@@ -14,9 +14,10 @@ constexpr std::size_t kChangesKept = 5;
 
 Message describe_stale(const ScaleRecord& record) {
   std::string text = fmt::format(
-      "{} returns are stale, from {} on: they are exactly zero, or repeat, more often than chance "
+      "{} stale, from {} on: exactly zero, or repeated, more often than chance "
       "explains. Each was taken as a period without a trade. ",
-      record.stale.count, record.stale.times.at(0));
+      record.stale.count == 1 ? "1 return is" : fmt::format("{} returns are", record.stale.count),
+      record.stale.times.at(0));
   text += record.spanning
               ? "The next move counts as all the periods that it spans."
               : "The moves after them are no larger than others, so each counts as one period.";

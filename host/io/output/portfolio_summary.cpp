@@ -72,9 +72,10 @@ std::vector<std::pair<std::string, std::string>> PortfolioSummary::lines() const
   for (const HoldingRisk& each : risk.holdings) {
     sides[each.holding.value < 0 ? 1 : 0] += std::abs(each.holding.value);
   }
-  lines.emplace_back("Book", fmt::format("{} holdings, {} long and {} short{}",
-                                         risk.holdings.size(), money(sides[0]), money(sides[1]),
-                                         risk.rows.empty() ? "" : ", at " + risk.rows.back().time));
+  lines.emplace_back(
+      "Book", fmt::format("{} holding{}, {} long and {} short{}", risk.holdings.size(),
+                          risk.holdings.size() == 1 ? "" : "s", money(sides[0]), money(sides[1]),
+                          risk.rows.empty() ? "" : ", at " + risk.rows.back().time));
   for (const Backtest& test : risk.backtests) {
     std::ranges::copy(backtest_lines(test), std::back_inserter(lines));
   }

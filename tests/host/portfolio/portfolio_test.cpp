@@ -60,6 +60,20 @@ TEST(BookRisk, PerfectlyDependentSeriesAddUpAndHedgeEachOther) {
   EXPECT_LT(hedged.tails[0].value_at_risk, 0.03 * 300 * one);
 }
 
+TEST(BookRisk, AHedgeHoldsOverAHorizonThoughEachFilterLearnsByItself) {
+  const Model model = builtin_model("sv2");
+  const std::vector<Observation> returns = simulate(model, {}, 400).observations();
+  const std::vector<NamedSeries> twins{{"A", returns}, {"B", returns}};
+  const Portfolio market(model, twins, {.particles = 10'000}, {}, kCpu);
+  const auto loss = [&](double hedge) {
+    return market.risk(Holdings{{"A", 100}, {"B", hedge}}, 10)
+        .horizon.value()
+        .copula[0]
+        .value_at_risk;
+  };
+  EXPECT_LT(loss(-100), 0.13 * loss(0));
+}
+
 TEST(BookRisk, OneHoldingAgreesWithItsFilterOnEitherSide) {
   const Model model = builtin_model("sv2");
   const Options options{.particles = 20'000,
