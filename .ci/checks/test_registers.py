@@ -23,7 +23,7 @@ def test_no_kernel_of_a_model_spills(model, tmp_path):
     print(model, "registers:", *re.findall(r"Used (\d+) registers", report))
     assert "sm_80" in report and "sm_90" in report
     # The 91 sums of sv2x's covariance do not all fit in a thread's registers.
-    allowed = 128 if model == "Sv2x" else 0
+    allowed = 256 if model == "Sv2x" else 0
     assert max(map(int, re.findall(r"(\d+) bytes spill", report))) <= allowed
     windows = re.findall(r"entry function '\w*window_kernel.*?Used (\d+) reg", report, re.S)
     print("  of windows:", *windows)

@@ -18,6 +18,7 @@ constexpr double kForThin = 1.5;
 constexpr double kAgainstThin = 0.18;
 constexpr double kConvinced = 8.5;
 constexpr double kMostEvidence = 12;
+constexpr double kRareRun = 1e-5;
 
 /// Looks for another value that repeats, in a series without zeros.
 void seek_value(Repeats& repeats, double y) {
@@ -83,8 +84,11 @@ bool Repeats::see(double y) {
     learn_move(*this, std::abs(y - value));
     return false;
   }
+  // Under a peg, where moves are of a few ticks, rounding explains a short run.
+  const bool by_rounding = moves > 0 && std::pow(tick / (2 * size), run) > kRareRun;
   // Three in a row are no chance in a series that has had next to none.
-  const bool stale = frequent || run >= 4 || (run == 3 && 500 * (ordinary - 2) <= moves);
+  const bool stale =
+      frequent || (run >= 4 && !by_rounding) || (run == 3 && 500 * (ordinary - 2) <= moves);
   ordinary += stale ? 0 : 1;
   return stale;
 }

@@ -81,6 +81,17 @@ TEST(Stale, TheOddZeroIsAnOrdinaryReturn) {
   EXPECT_EQ(joined(found.warnings), "");
 }
 
+TEST(Stale, FourZerosAreOrdinaryOnlyWhereMovesAreOfAFewTicks) {
+  for (const double tick : {0.2, 0.002}) {
+    std::vector<Observation> data(300);
+    for (int t = 0; t < 300; ++t) {
+      data[t].y = t >= 250 && t < 254 ? 0 : (t % 2 == 0 ? 1 : -1) * (tick + 0.2 * (t % 9));
+      data[t].y = t == 20 || t == 120 ? 0 : data[t].y;
+    }
+    EXPECT_EQ(learn("sv", data).summary.stale, tick > 0.1 ? 0 : 1);
+  }
+}
+
 TEST(Stale, ARepeatNeedNotBeZeroOrExact) {
   const auto exact = thinned(liquid(400, 2), [](std::size_t t) { return t % 3 == 1; });
   const Summary plain = learn("sv2", exact).summary;
