@@ -142,7 +142,9 @@ class Filter:
             core = self._started()
             rows = self._history if core is self._core else [take_steps(core)]
             steps = pd.concat(rows) if rows else None
-            summary = Summary(**wanted.fields(core), _steps=steps)
+            fields = wanted.fields(core)
+            fields["_steps"] = steps
+            summary = Summary(**fields)
         warn(summary.warnings)
         return summary
 
