@@ -1,4 +1,4 @@
-// What a column's name and its numbers say about it.
+// What a column's name says about it, and which columns hold a series.
 #pragma once
 
 #include <span>
@@ -51,14 +51,5 @@ std::vector<SeriesColumn> series_columns(const TableLayout& layout, const std::s
 /// The column that an `option` names or numbers.
 std::size_t find_key(const TableLayout& layout, const std::string& name,
                      const char* option = "where");
-
-/// Whether the values are mostly positive, and each is near the one before.
-bool moves_like_prices(std::span<const double> values);
-
-/// Whether positive values are as small as a bill's returns, which also drift as prices do.
-bool may_be_interest(std::span<const double> values, bool among_returns);
-
-/// Prices or returns, from values that are not missing. `complete` says that no more will come.
-SeriesKind judge_kind(const ChosenColumn& column, std::span<const double> values, bool complete);
 
 }  // namespace svpf::detail

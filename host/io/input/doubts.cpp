@@ -7,6 +7,7 @@
 
 #include "host/filter/diagnostics.hpp"
 #include "host/io/input/columns.hpp"
+#include "host/io/input/series_kind.hpp"
 #include "host/scales/calendar.hpp"
 #include "host/text/message.hpp"
 

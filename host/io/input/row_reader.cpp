@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "host/io/input/conventions.hpp"
+#include "host/io/input/series_kind.hpp"
 #include "host/text/message.hpp"
 #include "host/text/text.hpp"
 
