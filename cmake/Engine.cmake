@@ -4,7 +4,7 @@ set(SVPF_BINDING_HEADERS bind binding make_model module plain_adapter plain_mode
 list(TRANSFORM SVPF_BINDING_HEADERS REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/host/model/\\1.hpp")
 
 file(GLOB_RECURSE headers "${PROJECT_SOURCE_DIR}/kernels/*.hpp" "${PROJECT_SOURCE_DIR}/kernels/*.cuh")
-foreach(name errors math model)
+foreach(name detail/draws detail/student errors laws math model)
   list(APPEND headers "${PROJECT_SOURCE_DIR}/include/svpf/${name}.hpp")
 endforeach()
 set(hashes "")

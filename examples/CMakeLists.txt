@@ -12,7 +12,9 @@ svpf_add_model(example_models HEADER two_gauges.hpp TYPE example::TwoGauges)
 target_link_libraries(example_models PUBLIC svpf::svpf)
 
 svpf_add_model(svx MODULE HEADER covariate.hpp TYPE example::Svx)
-set_target_properties(svx PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+svpf_add_model(mssv MODULE HEADER regimes.hpp TYPE example::Mssv)
+svpf_add_model(svcj MODULE HEADER jumps.hpp TYPE example::Svcj)
+set_target_properties(svx mssv svcj PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
 set(SVPF_EXAMPLES bearings bounded_noise diffusion dim_target electricity linear_gaussian phone score
   terrain two_gauges CACHE INTERNAL "")

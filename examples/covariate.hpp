@@ -1,5 +1,6 @@
 #pragma once
 
+#include "svpf/laws.hpp"
 #include "svpf/models/sv.hpp"
 
 namespace example {
@@ -33,9 +34,10 @@ struct Svx : svpf::Sv {
   }
 
   template <class Real>
-  SVPF_HD Real log_observation(Real y, Real x, const svpf::Values<Real>& p,
-                               const std::array<Real, 2>& inputs) const {
-    return Sv::log_observation(y - p[b0] - p[b1] * inputs[1] - p[b2] * inputs[0], x, p);
+  SVPF_HD svpf::laws::Normal<Real> observation(Real x, const svpf::Values<Real>& p,
+                                               svpf::Observed<Real> /*previous*/,
+                                               const std::array<Real, 2>& inputs) const {
+    return {p[b0] + p[b1] * inputs[1] + p[b2] * inputs[0], exp(0.5F * x), 0.5F * x};
   }
 };
 

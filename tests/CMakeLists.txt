@@ -32,7 +32,7 @@ foreach(model Perturbed Skewed ThreeFactors TwoTides Wide)
   svpf_add_model(svpf_tests HEADER support/own_models.hpp TYPE svpf::test::${model})
 endforeach()
 svpf_add_model(svpf_tests HEADER support/calculator.hpp TYPE user::Calculator)
-add_dependencies(svpf_tests svpf_command svx ${SVPF_EXAMPLES})
+add_dependencies(svpf_tests svpf_command svx mssv svcj ${SVPF_EXAMPLES})
 
 # svpf_add_release(<name> <folder> <model>...)
 function(svpf_add_release name folder)

@@ -54,7 +54,7 @@ def test_the_library_names_no_flag():
 
 
 def test_only_the_back_ends_know_which_small_filter_is_in_use():
-    named = re.compile(r"\b(k(Grid|Gaussian|Bank)|Gridded|NearlyNormal)\b")
+    named = re.compile(r"\b(k(Grid|WideGrid|Gaussian|Bank)|Gridded|NearlyNormal)\b")
     found = {str(p.relative_to(ROOT)) for p in sources("host") if named.search(p.read_text())}
     assert {path for path in found if "/backends/" not in path} == {"host/model/binding.hpp"}
 
@@ -62,6 +62,7 @@ def test_only_the_back_ends_know_which_small_filter_is_in_use():
 def test_no_two_headers_define_one_name():
     """Which of two such types a source saw would hang on the order of its includes."""
     headers = [path for path in sources("include", "kernels", "host") if path.suffix != ".cpp"]
+    headers.remove(ROOT / "include/svpf/laws.hpp")  # It has a namespace to itself.
     defined = re.compile(r"^(?:struct|class|enum class) (\w+)(?: final)?(?: :[^;]*?)? \{", re.M)
     names = Counter(name for path in headers for name in set(defined.findall(path.read_text())))
     assert len(names) > 100

@@ -1,28 +1,53 @@
 """Models of a user's own: their mistakes, and a compiled one on real data and on cuda."""
 
+import os
 import subprocess
 
 import pytest
 from harness import DATA, EMULATED, NATIVE, ROOT, load, summary, svpf
 
-SVX = load("models.json")["svx"]
-SERIES = [DATA / SVX["file"], *SVX["options"], "--inputs", "volume,lag", "--prior", "mu=0:3"]
+MODELS = load("models.json")
+LIMITS = {"svx": 0.25, "mssv": 0.25} | ({"svcj": 0.3} if "SVPF_LONG" in os.environ else {})
 
 
-def test_svx_has_the_exact_posterior_and_evidence():
-    found = summary("filter", *SERIES, "--model", NATIVE.with_name("svx.so"), "--particles", 20000)
+def series(name):
+    more = ["--inputs", "volume,lag", "--prior", "mu=0:3"] if name == "svx" else []
+    return [DATA / MODELS[name]["file"], *MODELS[name]["options"], *more]
+
+
+def filtered(name, *options):
+    return summary("filter", *series(name), "--model", NATIVE.with_name(f"{name}.so"), *options)
+
+
+@pytest.mark.parametrize("name", LIMITS)
+def test_a_module_has_the_exact_posterior_and_evidence(name):
+    found, exact = filtered(name, "--particles", 20000), MODELS[name]
     errors = {
-        name: round((found["parameters"][name]["mean"] - mean) / sd, 2)
-        for name, (mean, sd) in SVX["posterior"].items()
+        key: round((found["parameters"][key]["mean"] - mean) / sd, 2)
+        for key, (mean, sd) in exact["posterior"].items()
     }
-    print(errors, found["log_evidence"] - SVX["log_evidence"], found["filter_seconds"])
-    assert max(map(abs, errors.values())) < 0.25
-    assert found["log_evidence"] == pytest.approx(SVX["log_evidence"], abs=1)
+    print(errors, found["log_evidence"] - exact["log_evidence"], found["filter_seconds"])
+    assert max(map(abs, errors.values())) < LIMITS[name]
+    assert found["log_evidence"] == pytest.approx(exact["log_evidence"], abs=1)
 
 
-def test_compare_checks_a_loaded_model_on_cuda():
-    options = ["--to", "2005-02-28", "--warmup", 20, "--particles", 1001]
-    done = svpf("compare", *SERIES, *options, "--model", EMULATED.with_name("svx.so"), emulator=[])
+@pytest.mark.parametrize("name", ["mssv", "svcj"])
+def test_a_module_has_the_exact_likelihood_and_a_risk_that_holds(name):
+    values = dict(MODELS[name]["fixed"])
+    exact = values.pop("log_likelihood")
+    fixed = ",".join(f"{key}={value}" for key, value in values.items())
+    found = filtered(name, "--particles", 200_000, "--fixed", fixed)
+    assert found["log_likelihood"] == pytest.approx(exact, abs=0.3)
+    for test in found["backtests"]:
+        assert 0.5 < test["breaches"] / test["expected"] < 2.5
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_compare_checks_a_loaded_model_on_cuda(name):
+    last = "1980-02-28" if name == "svcj" else "2005-02-28"
+    options = ["--to", last, "--warmup", 20, "--particles", 1001]
+    module = EMULATED.with_name(f"{name}.so")
+    done = svpf("compare", *series(name), *options, "--model", module, emulator=[])
     assert "The back ends agree" in done.stdout, done.stdout + done.stderr
 
 

@@ -51,7 +51,7 @@ BankPlan Past::plan_for(std::span<const Theta<float>> thetas, int threads) const
   const Stream stream{engine_.problem().options.seed, 0, Purpose::past};
   // A small filter's path is biased, so the trials start well above the least size.
   const auto [plan, hopeless] =
-      tune_bank(*make_cpu_likelihoods(model_, threads), thetas, series_.samples, UINT32_MAX,
+      tune_bank(*make_cpu_likelihoods(model_, threads), thetas, series_.samples, kMostInFilter,
                 {model_->states, kMostInFilter / 4, stream.long_word(0)});
   if (hopeless) {
     throw FilterError(message(
@@ -62,8 +62,23 @@ BankPlan Past::plan_for(std::span<const Theta<float>> thetas, int threads) const
   return plan;
 }
 
-void Past::draw(std::size_t count,
-                const std::function<void(std::span<const PlainState>)>& take) const {
+std::vector<double> Past::sds_along(std::span<const PlainState> path,
+                                    const Theta<float>& theta) const {
+  const Values<double> p = model_->plain->values(theta);
+  std::vector<double> sds;
+  Datum<double> previous;
+  for (std::size_t t = 0; t < path.size() && model_->has_volatility(); ++t) {
+    const Datum<double> now = series_.samples[t].datum.as<double>();
+    sds.push_back(
+        model_->by_draws
+            ? std::sqrt(model_->plain->observation(path[t], p, previous, now, nullptr).variance)
+            : std::exp(path[t][0] / 2));
+    previous = now;
+  }
+  return sds;
+}
+
+void Past::draw(std::size_t count, const Take& take) const {
   if (count == 0) {
     return;
   }
@@ -71,11 +86,13 @@ void Past::draw(std::size_t count,
   std::vector<Theta<float>> all = thetas(count);
   std::shuffle(all.begin(), all.end(),
                std::mt19937_64(seed));  // Neighbours are often of one family.
-  best_isa(*model_);                    // It may throw, which a helper must not.
+  model_->require(kSmallFilters);
+  best_isa(*model_);  // It may throw, which a helper must not.
   const int cores = host_threads(engine_.placement().hardware);
   const BankPlan plan = plan_for(all, cores);
   const std::size_t bytes =
-      series_.samples.size() * (sizeof(Grid) + sizeof(float) * plan.size * (plan.states + 1));
+      series_.samples.size() *
+      (sizeof(Grid) * model_->regimes + sizeof(float) * plan.size * (plan.states + 1));
   const int threads = static_cast<int>(std::clamp<std::size_t>(kMostBytesOfPast / bytes, 1, cores));
   for (std::size_t first = 0; first < count;) {
     std::vector<std::optional<std::vector<PlainState>>> paths(
@@ -96,9 +113,8 @@ void Past::draw(std::size_t count,
             path ? "the data cannot be smoothed at these parameters; check them for outliers"
                  : "there is too little memory to draw the past of so long a series");
       }
-      take(*path);
+      take(*path, sds_along(*path, all[first++]));
     }
-    first += paths.size();
   }
 }
 

@@ -54,7 +54,8 @@ void KernelFutures::set_origins(const Particles& origins, const Units& units, st
   drawn_.has_normals =
       drawn_.has_normals && drawn_.paths == paths && drawn_.first_path == first_path;
   drawn_.origins = kept;
-  drawn_.walkers = reserve(kWalkers, std::size_t{paths} * (Walkers::states + 2 * model_->states));
+  drawn_.walkers =
+      reserve(kWalkers, std::size_t{paths} * (Walkers::states + 2 * model_->states + 1));
   drawn_.origin_count = static_cast<std::uint32_t>(count);
   drawn_.paths = paths;
   drawn_.first_path = first_path;
@@ -64,7 +65,7 @@ void KernelFutures::set_origins(const Particles& origins, const Units& units, st
 
 void KernelFutures::draw(const Stream& stream, const MeasureLaw& measures, int first_period,
                          int periods, std::span<const float> eps) {
-  ShockTable table{nullptr, first_period, periods, model_->states, measures.present};
+  ShockTable table{nullptr, first_period, periods, walk_normals(*model_), measures.present};
   table.memory = reserve(kShocks, std::size_t{drawn_.paths} * periods * table.columns());
   // The states' normals hang on no origin, so they serve again.
   drawn_.has_normals = drawn_.has_normals && drawn_.shocks == table && drawn_.stream == stream;

@@ -15,7 +15,12 @@ using Particles = std::vector<std::vector<double>>;
 /// A draw, for paths in those units. Throws InputError if the model's noise is no law there.
 Origin origin_of(const Binding& model, std::span<const double> draw, const Units& units);
 
-/// For a model that `has_noise`.
+/// The normals of a period in the table of shocks, besides eps.
+inline int walk_normals(const Binding& model) {
+  return model.normals + (model.by_draws ? model.reading_normals - 1 : 0);
+}
+
+/// For a model that `walks`.
 class Futures : public Stopwatch {
  public:
   /// There must be a whole number of tiles of each. `first_path` names their random numbers. From

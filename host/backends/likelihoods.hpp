@@ -32,9 +32,10 @@ struct LawCounts {
   std::size_t normals = 0;
   std::size_t particles = 0;
 
-  static LawCounts of(SmallFilter kind, std::size_t filters, const BankPlan& bank) {
-    return std::array<LawCounts, 3>{
-        {{filters}, {0, filters}, {0, 0, filters * bank.states * bank.size}}}[kind];
+  static LawCounts of(const Binding& model, std::size_t filters, const BankPlan& bank) {
+    return model.small_filter == kBank       ? LawCounts{0, 0, filters * bank.states * bank.size}
+           : model.small_filter == kGaussian ? LawCounts{0, filters}
+                                             : LawCounts{filters * model.regimes};
   }
   static LawCounts of(const SavedLaws& laws) {
     return {laws.grids.size(), laws.normals.size(), laws.particles.size()};
@@ -56,7 +57,7 @@ class Likelihoods : public Stopwatch {
                                         std::span<const Sample> samples,
                                         std::optional<Datum<float>> after) = 0;
   /// Forward and backward: every step of the first theta, then of the next. It overwrites the
-  /// filters of `integrate`. A bank cannot do this.
+  /// filters of `integrate`. Neither a bank nor a wide grid can do this.
   virtual std::vector<Shape> smooth(std::span<const Theta<float>> thetas,
                                     std::span<const Sample> samples) = 0;
   /// The same within bounded memory. Unless a back end knows better, it takes a few thetas at once.
@@ -70,13 +71,22 @@ class Likelihoods : public Stopwatch {
 
   /// A bank needs this before each stretch.
   void plan(const BankPlan& bank) { bank_ = bank; }
+  /// `integrate` tells any `poll` the share of its work that is done, from 0 on. That may throw.
+  void watch(std::function<void(double)> poll) { poll_ = std::move(poll); }
 
  protected:
   /// Keeps no more than `laws` at once, or those of one theta.
   void smooth_by_thetas(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                         std::size_t laws, const ShapeSink& take);
 
+  void reach(std::size_t done, std::size_t total) const {
+    if (poll_) {
+      poll_(static_cast<double>(done) / static_cast<double>(total));
+    }
+  }
+
   BankPlan bank_;
+  std::function<void(double)> poll_;
 };
 
 /// One whose laws are in the host's memory.
@@ -84,15 +94,16 @@ class HostLikelihoods : public Likelihoods {
  public:
   explicit HostLikelihoods(Model model) : model_(std::move(model)) {}
   [[nodiscard]] Laws resident() final {
-    return {laws_.grids.data(), laws_.normals.data(), laws_.particles.data(), bank_.states,
-            bank_.size};
+    return {laws_.grids.data(), laws_.normals.data(), laws_.particles.data(),
+            bank_.states,       bank_.size,           model_->regimes,
+            model_->warp};
   }
   [[nodiscard]] SavedLaws save() const final { return laws_; }
   void load(const SavedLaws& laws) final { laws_ = laws; }
 
  protected:
   void reserve(std::size_t filters) {
-    const auto [grids, normals, particles] = LawCounts::of(model_->small_filter, filters, bank_);
+    const auto [grids, normals, particles] = LawCounts::of(*model_, filters, bank_);
     laws_.grids.resize(grids);
     laws_.normals.resize(normals);
     laws_.particles.resize(particles);

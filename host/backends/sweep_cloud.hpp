@@ -63,7 +63,7 @@ class SweepCloud : public Cloud {
   }
 
   [[nodiscard]] Layout window_layout() const {
-    return {model_->states, carried_columns() - model_->states, model_->forecasts};
+    return {model_->states, carried_columns() - model_->states, model_->tallies_risk};
   }
 
   const Model model_;

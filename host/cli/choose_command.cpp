@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "host/cli/commands.hpp"
+#include "host/cli/python_model.hpp"
 #include "host/cli/shared_flags.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/rows/text_file.hpp"
@@ -31,7 +32,12 @@ int run_choose(const ChooseRequest& request, Settings settings) {
   }
   settings.choose_events(request.file);
   std::vector<Model> models;
-  std::ranges::transform(request.models, std::back_inserter(models), chosen_model);
+  std::ranges::transform(request.models, std::back_inserter(models), [](const std::string& text) {
+    return chosen_model(compiled_if_python(text));
+  });
+  for (const Model& model : models) {
+    settings.match_inputs(*model);
+  }
   settings.input.measures = models.empty() || std::ranges::any_of(models, &Binding::measured);
   settings.options.risk.each_step = false;
   const Series series = read_series(request.file, settings.input);

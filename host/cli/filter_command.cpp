@@ -17,6 +17,13 @@ void add_filter(const Command& root) {
                  [request](const std::string& text) {
                    request->horizon = static_cast<int>(parse_count(text, 1, 1000));
                  });
+  command.option("--future-inputs", "NUMBER,...",
+                 "A model's inputs in each period of --horizon, in turn",
+                 [request](const std::string& text) {
+                   for (const std::string& number : parse_list(text)) {
+                     request->future_inputs.push_back(parse_real(number));
+                   }
+                 });
   command.group("Output");
   command.option("--output", "STEPS.csv", "One row for each return; - is standard output",
                  into(&FilterRequest::output));

@@ -104,6 +104,12 @@ class FilterRun {
     const std::size_t fresh = session_.begin(settings_, reader.format(), *rows, reader.left_out());
     progress_.emplace(reader.live() || request_.output == "-" ? 0 : fresh);
     catch_interrupts();
+    session_.filter().watch_refreshes([this](const RefreshProgress& refresh) {
+      if (progress_) {
+        progress_->show(refresh);
+      }
+      return interrupted();
+    });
     try {
       for (; rows && !stopping(); rows = reader.next()) {
         session_.live = reader.live();
@@ -142,10 +148,13 @@ class FilterRun {
     source.has_range =
         seen_.format.has_measures && request_.resume.empty() && filter_.model_name() == "sv2";
     Progress progress(request_.horizon);
-    RunSummary run = RunSummary::of(filter_, interrupted() ? 1 : request_.horizon, source, [&] {
-      throw_if_interrupted();
-      progress.tick();
-    });
+    RunSummary run = RunSummary::of(
+        filter_, interrupted() ? 1 : request_.horizon, source,
+        [&] {
+          throw_if_interrupted();
+          progress.tick();
+        },
+        interrupted() ? std::span<const double>() : request_.future_inputs);
     run.steps = steps_taken_;
     return run;
   }

@@ -18,6 +18,7 @@ struct FilterRequest {
   bool json = false;
   int horizon = 1;
   std::size_t sample = 4000;
+  std::vector<double> future_inputs;
 
   /// The files that are written whole, at the end.
   [[nodiscard]] std::vector<std::string> products() const {

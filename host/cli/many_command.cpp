@@ -66,8 +66,10 @@ void say_of_each(std::span<const Digest> all) {
 
 int run_book(const BookRequest& request, const Settings& settings) {
   check_settings(settings);
-  if (!settings.the_model()->volatility) {
-    throw InputError("many series are ranked by their risk, so they need an SV model");
+  if (!settings.the_model()->has_volatility()) {
+    throw InputError(
+        "many series are ranked by their risk, so they need an SV model, or one whose observation "
+        "is a law");
   }
   Book book = read_book(request.files, settings.input, request.book);
   request.check_outputs(book.files);

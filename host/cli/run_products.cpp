@@ -6,6 +6,7 @@
 
 #include "host/cli/interrupts.hpp"
 #include "host/filter/forecast_origin.hpp"
+#include "host/filter/path_simulation.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/rows/draft_file.hpp"
 #include "host/io/rows/steps_csv.hpp"
@@ -19,13 +20,19 @@ namespace svpf::detail {
 RunProducts::RunProducts(const FilterRequest& request, const Filter& filter)
     : request_(request), filter_(filter), report_{.steps = {step_columns(filter).names}} {
   const Binding& model = *model_of(filter);
-  if (!request.report.empty() && !(model.forecasts && filter.options().risk.each_step)) {
+  if (!request.report.empty() &&
+      !((model.forecasts || model.by_draws) && filter.options().risk.each_step)) {
     throw InputError(
-        "--report draws the risk at each step, so it needs an SV model and cannot go with "
+        "--report draws the risk at each step, so it needs an SV model or a law of the "
+        "observation, and cannot go with "
         "--no-risk");
   }
-  if (!model.volatility && (!request.smooth.empty() || request.horizon > 1)) {
-    throw InputError("--smooth and --horizon need an SV model");
+  if (!model.has_volatility() && (!request.smooth.empty() || request.horizon > 1)) {
+    throw InputError("--smooth and --horizon need an SV model, or one whose observation is a law");
+  }
+  inputs_by_period(model, request.horizon, request.future_inputs);
+  if (!request.paths.empty() && model.takes.inputs > 0) {
+    throw InputError("--paths needs a model without inputs");
   }
   if (request.horizon < 2 && !(request.term_structure.empty() && request.paths.empty())) {
     throw InputError("--term-structure and --paths need a --horizon of 2 or more");
@@ -105,6 +112,7 @@ void RunProducts::write(const RunSummary& run, bool continued, bool stopped) {
   std::ranges::copy_if(run.parameter_names, std::back_inserter(report_.learned),
                        [&](const std::string& name) { return !run.options.fixed.contains(name); });
   report_.states = run.state_names;
+  report_.factors = run.factors;
   report_.band = run.options.risk.band;
   report_.draws = draws_table(filter_, 20'000);
   report_.term = run.term;

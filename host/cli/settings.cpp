@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "host/cli/python_model.hpp"
 #include "host/cli/values.hpp"
 #include "host/filter/policy.hpp"
 #include "host/model/builtin_models.hpp"
@@ -160,7 +161,7 @@ SettingGroup model_settings(Text model) {
   SettingGroup group{"Model"};
   group.option("--model", fmt::format("{}|FILE", fmt::join(builtin_names(), "|")),
                "Built in, or a compiled model of your own; default: " + model,
-               [](Settings& s, Text v) { s.choose_model(v); });
+               [](Settings& s, Text v) { s.choose_model(compiled_if_python(v)); });
   group.option("--fixed", "NAME=VALUE,...", "Known parameters, like mu=-0.9,phi=0.97,sigma=0.16",
                [](Settings& s, Text v) {
                  for_each_named(v, "phi=0.97", [&](Text name, Text value) {

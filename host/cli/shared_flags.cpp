@@ -29,6 +29,7 @@ Settings SharedFlags::apply(Settings base) const {
   }
   settle_on(base.hardware);
   base.input.measures = base.the_model()->measured;
+  base.match_inputs(*base.the_model());
   return base;
 }
 
@@ -36,6 +37,7 @@ void SharedFlags::require_suited(const Session& session) const {
   for (const auto& [setting, text] : *given_) {
     Settings edited = session.settings();
     setting.apply(edited, text);
+    edited.match_inputs(*edited.the_model());
     if (!session.suits(edited)) {
       throw InputError(fmt::format(
           "{} differs from the checkpoint, which holds its own options; drop it, or run again "

@@ -25,7 +25,10 @@ Filter filtered(const Model& model, const Series& series, Settings settings) {
   settings.options.risk.each_step = false;
   Filter filter(model, settings.options, settings.hardware);
   Progress progress(series.returns.size());
+  filter.watch_refreshes(
+      [&](const RefreshProgress& refresh) { return (progress.show(refresh), false); });
   filter.update(series.returns, [&](const Estimate& /*estimate*/) { progress.tick(); });
+  filter.watch_refreshes({});
   filter.finish();
   return filter;
 }

@@ -191,7 +191,7 @@ class Twins {
     }
     add("scatter", moved / setup_.particles, kMovedChildren);
     const auto few = std::span(thetas).first(std::min<std::size_t>(filters, 3));
-    if (!noisy) {
+    if (!noisy && !model_->mixes) {
       compare_shapes(source->smooth(few, samples), exact->smooth(few, samples));
     }
   }
@@ -323,7 +323,7 @@ class Twins {
       compare({found.quantities[k].mean, square(found.quantities[k].sd)},
               {expected.quantities[k].mean, square(expected.quantities[k].sd)});
     }
-    if (model_->forecasts && setup_.marks == Marks::none) {
+    if (model_->tallies_risk && setup_.marks == Marks::none) {
       compare(found.state, expected.state);
       compare(found.next_state, expected.next_state);
     }

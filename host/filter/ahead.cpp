@@ -47,19 +47,32 @@ void AheadForecasts::prepare(const ForecastOrigin& origin) {
   futures_->draw(origin.stream, state_.measures, 0, problem_.options.risk.ahead.back() + 1, {});
 }
 
+/// Their shocks are plain normals, which hang on no origin, so one table serves every row.
+void AheadForecasts::take_as_they_are(const ForecastOrigin& origin) {
+  const bool first = !futures_;
+  futures_ = first ? make_futures(origin.model, origin.hardware) : std::move(futures_);
+  futures_->set_origins(origin.draws, units_, kPathsARow, 0);
+  if (first) {
+    futures_->draw(origin.stream, {}, 0, problem_.options.risk.ahead.back() + 1, {});
+  }
+}
+
 void AheadForecasts::add(Estimate& estimate, const ForecastOrigin& origin) {
   const Binding& model = *problem_.model;
   const RiskOptions& risk = problem_.options.risk;
   const std::span<const double> scales = origin.scales;
-  if (!origin.draws.empty()) {
+  const bool samples = !model.by_draws;
+  if (samples && !origin.draws.empty()) {
     state_.draws = origin.draws;
     state_.measures = origin.measures;
   }
-  if (!origin.draws.empty() || !futures_) {
+  if (!samples) {
+    take_as_they_are(origin);
+  } else if (!origin.draws.empty() || !futures_) {
     prepare(origin);
   }
   Departure from{units_.scaled(model, origin.last).as<float>()};
-  for (int k = 0; k < model.states; ++k) {
+  for (int k = 0; k < model.states && samples; ++k) {
     const auto [mean, sd] = units_.inverse().restored(model.state_units[k], origin.states[k]);
     const double factor = sampled_[k].sd > 0 ? sd / sampled_[k].sd : 1;
     from.factor.at(k) = static_cast<float>(factor);
@@ -74,7 +87,8 @@ void AheadForecasts::add(Estimate& estimate, const ForecastOrigin& origin) {
     const std::span<const float> paths = futures_->read(Walkers::sum, 2);
     const double drift = std::reduce(scales.begin(), scales.begin() + periods);
     estimate.ahead.push_back(
-        {square(unit) * mean_of(paths.last(kPathsARow)) + square(drift) * doubt_,
+        {samples ? square(unit) * mean_of(paths.last(kPathsARow)) + square(drift) * doubt_
+                 : variance_of(paths.first(kPathsARow)),
          tails_of(paths.first(kPathsARow), risk.levels, unit)});
   }
   for (std::size_t k = 0; k < risk.ahead.size() && !estimate.events.warmup; ++k) {

@@ -2,7 +2,7 @@
 //
 // A window of steps shows the host only moments. So every few steps, and after each refresh, the
 // cloud is sampled. A row moves those draws' states to its own means and sds, and keeps their
-// parameters and their shocks.
+// parameters and their shocks. A model `by_draws` has new draws at every row instead.
 #pragma once
 
 #include "host/filter/forecast_origin.hpp"
@@ -33,6 +33,7 @@ class AheadForecasts {
 
  private:
   void prepare(const ForecastOrigin& origin);
+  void take_as_they_are(const ForecastOrigin& origin);
 
   const Problem& problem_;
   State state_;

@@ -39,7 +39,7 @@ std::size_t Engine::take_steps(std::span<const ScaledObservation> data, Backlog&
   for (const PlannedStep& step : stepper_.collect()) {
     const ScaledObservation& observation = data[taken++];
     const std::string time = label(observation.source, step.step.index);
-    require_survivors(step.moments, observation.source.y, time);
+    require_survivors(step, observation.source.y, time);
     scales_.take();
     const bool resamples = stepper_.accept(step);  // next, if the ESS has fallen
     const RefreshResult refresh = learner_.observe(observation.datum, step.moments, time);

@@ -76,8 +76,14 @@ std::vector<Message> Diagnostics::warnings(Learning learning, bool light_tails) 
   warn(absurd, "The forecast was not finite, or was absurd beside the recent returns,",
        "Do not use the risk of those rows.");
   warn(unconverged, "The refresh did not converge",
-       "The parameters and their sds may be off from there on. Check the data, and try more "
-       "<particles>, a longer <warmup>, a tighter <priors> or another <model>.");
+       learning == Learning::by_bank
+           ? "The parameters and their sds may be off from there on. This model has no grid, and "
+             "its "
+             "small particle filters were too noisy or found no posterior; rare, large shocks do "
+             "that. Write its moves as a mixture, so that a grid can follow them; or give <fixed> "
+             "values for those shocks, a tighter <priors> or fewer data."
+           : "The parameters and their sds may be off from there on. Check the data, and try more "
+             "<particles>, a longer <warmup>, a tighter <priors> or another <model>.");
   warn(invalid, "Some particles had a NaN weight, and were given none,",
        "Check the model's densities and the prior's range.");
 

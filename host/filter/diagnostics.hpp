@@ -19,7 +19,7 @@ struct RecentSize {
   [[nodiscard]] Message warning(const std::string& which, const Forecast& forecast) const;
 };
 
-enum class Learning { none, by_jitter, by_refresh };
+enum class Learning { none, by_jitter, by_refresh, by_bank };
 
 /// What a user should be warned of.
 struct Diagnostics {

@@ -7,6 +7,7 @@
 #include "host/backends/cpu/processor.hpp"
 #include "host/backends/factory/factory.hpp"
 #include "host/model/data.hpp"
+#include "host/model/faults.hpp"
 #include "host/text/bytes.hpp"
 #include "host/text/message.hpp"
 #include "host/text/names.hpp"
@@ -84,7 +85,7 @@ std::size_t Engine::update(std::span<const Dated> observations, const Filter::Si
   std::size_t taken = 0;
   try {
     backlog_ = &backlog;
-    while (taken < observations.size() && !(stop && stop())) {
+    while (taken < observations.size() && !learner_.was_stopped() && !(stop && stop())) {
       intact_ = false;
       if (stepper_.steps()) {
         taken += take_batch(observations.subspan(taken), backlog);
@@ -96,6 +97,7 @@ std::size_t Engine::update(std::span<const Dated> observations, const Filter::Si
       }
       intact_ = true;
     }
+    learner_.end_stop();
   } catch (...) {
     drain();  // The steps before an error stand.
     throw;
@@ -106,7 +108,7 @@ std::size_t Engine::update(std::span<const Dated> observations, const Filter::Si
 
 /// Whether the reporter is worth a thread. Rows ahead are left out, since they use the back end.
 bool Engine::reports_aside(std::size_t steps) const {
-  return steps >= kWorthAThread && problem_.forecasts_each_step() &&
+  return steps >= kWorthAThread && problem_.assesses_each_step() &&
          problem_.options.risk.ahead.empty() && host_threads(placement_.hardware) > 1;
 }
 
@@ -115,18 +117,22 @@ bool Engine::reports_aside(std::size_t steps) const {
 std::size_t Engine::take_batch(std::span<const Dated> observations, Backlog& backlog) {
   const int rounds = placement_.hardware.device ? 16 : 1;
   std::size_t taken = 0;
-  for (int round = 0; round < rounds && taken < observations.size(); ++round) {
+  for (int round = 0; round < rounds && taken < observations.size() && !learner_.was_stopped();
+       ++round) {
     taken += take_steps(scales_.next(observations.subspan(taken)), backlog);
   }
   backlog.deliver_unless_threaded();
   return taken;
 }
 
-void Engine::require_survivors(const Moments& moments, double y, const std::string& time) {
+void Engine::require_survivors(const PlannedStep& step, double y, const std::string& time) const {
   const auto finite = [](const MeanSd& quantity) {
     return std::isfinite(quantity.mean + quantity.sd);
   };
-  if (!std::isfinite(moments.log_gain) || !std::ranges::all_of(moments.quantities, finite)) {
+  if (!std::isfinite(step.moments.log_gain) ||
+      !std::ranges::all_of(step.moments.quantities, finite)) {
+    require_sound_laws(problem_, step.step.previous, {&step.step.now, 1},
+                       [&](std::size_t) { return time; });
     throw FilterError(message(
         "no particle can explain observation {} (y = {:g}); check that value, its units and the "
         "parameters",
@@ -154,7 +160,8 @@ StepOutcome Engine::outcome_of(const ScaledObservation& observation, const Plann
                       step.step.resample,
                       refresh.unconverged,
                       refresh.approximation_gap,
-                      draw(reporter_.draws_wanted(step.step.index, refreshed))};
+                      draw(reporter_.draws_wanted(step.step.index, refreshed,
+                                                  step.moments.ess < step.step.halt_below))};
   outcome.moments.log_gain = refresh.log_gain;
   outcome.moments.ess = step.moments.ess;
   outcome.moments.invalid = step.moments.invalid;
@@ -206,13 +213,16 @@ void Engine::end_warm_up(const Filter::Sink& sink) {
   reporter_.end_warm_up(count_traded(pending, scales), scaled, learner_.warm_up_evidence());
   const std::vector<Moments> track = learner_.warm_up_moments(adopt(*refresh.cloud, {}));
   for (std::size_t t = 0; t < pending.size(); ++t) {
-    const StepOutcome outcome{.observation = scaled[t],
-                              .time = pending[t].time,
-                              .moments = track[t],
-                              .events = {.warmup = true, .missing = !data[t].any()},
-                              .band_offsets = learner_.band_offsets(),
-                              .unconverged = refresh.unconverged && t + 1 == pending.size(),
-                              .draws = draw(t == 0 ? reporter_.draws_wanted(0, true) : 0)};
+    const StepOutcome outcome{
+        .observation = scaled[t],
+        .time = pending[t].time,
+        .moments = track[t],
+        .events = {.warmup = true, .missing = !data[t].any()},
+        .band_offsets = learner_.band_offsets(),
+        .unconverged = refresh.unconverged && t + 1 == pending.size(),
+        .draws = draw(t == 0 || (t + 1 == pending.size() && problem_.model->by_draws)
+                          ? reporter_.draws_wanted(0, true)
+                          : 0)};
     deliver(outcome, reporter_.report(outcome), sink);
   }
   learner_.end_warm_up();
@@ -233,9 +243,11 @@ void Engine::finish(const Filter::Sink& sink) {
 Summary Engine::summary() const {
   require_estimates();
   const ScaleEstimator scales = scale_estimator();
-  const bool lacks_risk = problem_.model->forecasts && !reporter_.last().risk;
+  const Binding& model = *problem_.model;
+  const bool lacks_risk = !reporter_.last().risk;
   Summary summary = reporter_.summarise(
-      lacks_risk ? std::optional(stepper_.current_moments()) : std::nullopt, scales.latest);
+      lacks_risk && model.tallies_risk ? std::optional(stepper_.current_moments()) : std::nullopt,
+      draw(lacks_risk && model.by_draws ? RiskSample::kDraws : 0), scales.latest);
   summary.backend = name_of(placement_.hardware.backend);
   summary.device = device_;
   learner_.summarise(summary);

@@ -32,6 +32,7 @@ class Engine {
   std::size_t update(std::span<const Dated> observations, const Filter::Sink& sink = {},
                      const std::function<bool()>& stop = {});
   void finish(const Filter::Sink& sink = {});
+  void watch_refreshes(Filter::RefreshWatch watch) { learner_.watch(std::move(watch)); }
   [[nodiscard]] bool started() const { return stepper_.steps() > 0U; }
   [[nodiscard]] Summary summary() const;
   void require_estimates() const;
@@ -70,7 +71,7 @@ class Engine {
   [[nodiscard]] bool reports_aside(std::size_t steps) const;
   std::size_t take_batch(std::span<const Dated> observations, Backlog& backlog);
   std::size_t take_steps(std::span<const ScaledObservation> data, Backlog& backlog);
-  static void require_survivors(const Moments& moments, double y, const std::string& time);
+  void require_survivors(const PlannedStep& step, double y, const std::string& time) const;
   /// Takes a refresh's cloud, and returns its moments. `before` are the old one's, if it had any.
   Moments adopt(const NewCloud& cloud, const Moments& before);
   [[nodiscard]] StepOutcome outcome_of(const ScaledObservation& observation,

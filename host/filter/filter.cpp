@@ -18,6 +18,10 @@ std::size_t Filter::update(std::span<const Observation> observations, const Sink
   return engine_->update(detail::with_dates(observations), sink, stop);
 }
 
+void Filter::watch_refreshes(RefreshWatch watch) {
+  engine_->watch_refreshes(std::move(watch));
+}
+
 void Filter::finish(const Sink& sink) {
   engine_->finish(sink);
 }

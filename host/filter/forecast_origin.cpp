@@ -21,6 +21,7 @@ ForecastOrigin Engine::forecast_origin(std::size_t draws, std::size_t periods,
   origin.scales = scales.future_scales(periods, scales_.adjustments());
   origin.draws = draw(draws, reshape);
   origin.risk = risk_options();
+  origin.next_law = reporter_.next_law();
   origin.usual_size = scales.usual;
   origin.intraday = scales.pace.intraday();
   return origin;

@@ -19,22 +19,23 @@ struct ForecastOrigin {
   Datum<double> last;  ///< over its scale. A stale return is missing.
   Scale scale;         ///< of that
   MeasureLaw measures;
-  /// Of the next return before its scale, if there is a risk at each step.
-  std::optional<PredictiveMoments> predictive;
   std::vector<double> scales;  ///< of the returns to come
   Particles draws;
 
-  // These three are not kept for a row's forecasts.
+  // These four are not kept for a row's forecasts.
   RiskOptions risk{};     ///< with the periods in a year as they now stand
   double usual_size = 0;  ///< of the recent returns, however few
   bool intraday = false;
+  std::shared_ptr<const ReturnLaw> next_law{};  ///< see `Reporter::next_law`
 
   /// Those in which its paths run.
-  [[nodiscard]] Units units() const { return Units::of(*model, states[0].mean); }
+  [[nodiscard]] Units units() const {
+    return model->by_draws ? Units() : Units::of(*model, states[0].mean);
+  }
   [[nodiscard]] Departure departure() const { return {units().scaled(*model, last).as<float>()}; }
   /// Of the states and the parameters, laid out as a draw.
   [[nodiscard]] std::vector<double> means() const;
-  /// From exp(x / 2) to the annualised volatility.
+  /// From the sd of a return to the annualised volatility.
   [[nodiscard]] double annual_scale() const {
     return std::sqrt(risk.periods_per_year) * scale.typical;
   }

@@ -21,7 +21,10 @@ constexpr std::size_t kPathStepsAtOnce = 250'000;
 std::vector<std::vector<double>> no_inputs(const Binding& model, int periods) {
   require_horizon(model, periods);
   if (model.takes.inputs > 0) {
-    throw InputError("this model takes inputs, so call forecast_given with those of each period");
+    throw InputError(
+        message("model '{}' takes inputs, so it has no simulated paths; in C++, a forecast needs "
+                "forecast_given",
+                model.name));
   }
   return std::vector<std::vector<double>>(periods);
 }
@@ -48,7 +51,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
   const std::vector<double>& scales = origin.scales;
   const double doubt = model.has_noise ? variance_of_mean(model, origin.draws) : 0;
   // To draw from a density alone takes a hundred times as long.
-  const std::size_t count = kStarts * (model.has_noise || model.draws ? 20 : 3);
+  const std::size_t count = kStarts * (model.has_noise || model.has_law || model.draws ? 20 : 3);
   const auto paths = PathSimulation::of(origin, std::move(origin.draws), count);
   double noise_before = 0;
   double drift = 0;
@@ -56,7 +59,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
   for (std::size_t t = 0; t < inputs.size(); ++t) {
     paths->step(inputs[t], scales[t]);
     Horizon& horizon = term.emplace_back(Horizon{.sum = paths->sum(risk.levels)});
-    set_volatility(horizon, paths->states(0, 2 * kStarts), origin.annual_scale(), risk.band);
+    set_volatility(horizon, paths->log_variances(2 * kStarts), origin.annual_scale(), risk.band);
     if (model.has_noise) {
       const double noise = horizon.sum.variance;
       horizon.variance = noise - std::exchange(noise_before, noise) + square(scales[t]) * doubt;
@@ -76,10 +79,37 @@ std::vector<Horizon> simulate_term(const Filter& filter,
 }  // namespace
 
 void require_horizon(const Binding& model, std::ptrdiff_t periods) {
-  if (!model.volatility || periods < 1 || periods > kMaxPeriods) {
+  if (!model.has_volatility() || periods < 1 || periods > kMaxPeriods) {
     throw InputError(
-        message("a forecast needs a volatility model, and a <horizon> from 1 to {}", kMaxPeriods));
+        message("a forecast needs a volatility model or a law of the observation, and a <horizon> "
+                "from 1 to {}",
+                kMaxPeriods));
   }
+}
+
+std::vector<std::vector<double>> inputs_by_period(const Binding& model, int periods,
+                                                  std::span<const double> all) {
+  const std::size_t each = model.takes.inputs;
+  if (all.size() != each * periods && !(all.empty() && periods == 1)) {
+    throw InputError(
+        message("model '{}' takes {} inputs, so a <horizon> of {} needs {} numbers in "
+                "<future_inputs>, not {}",
+                model.name, each, periods, each * periods, all.size()));
+  }
+  std::vector<std::vector<double>> divided;
+  for (; !all.empty(); all = all.subspan(each)) {
+    divided.emplace_back(all.begin(), all.begin() + model.takes.inputs);
+  }
+  return divided;
+}
+
+std::vector<Horizon> term_given(const Filter& filter, std::span<const std::vector<double>> inputs,
+                                const std::function<void()>& poll) {
+  require_horizon(*model_of(filter), std::ssize(inputs));
+  for (std::size_t t = 0; t < inputs.size(); ++t) {
+    check_inputs(*model_of(filter), inputs[t], std::to_string(t + 1));
+  }
+  return simulate_term(filter, inputs, poll);
 }
 
 void require_finite_future(double number) {
@@ -112,6 +142,11 @@ void stream_paths(const Filter& filter, int periods, std::size_t count,
       paths->step({}, scale);
       append(paths->returns(own.size()), &Simulation::y);
       append(paths->states(0, own.size()), &Simulation::x);
+      if (model.by_draws) {
+        std::vector<double> sds = paths->log_variances(own.size());
+        std::ranges::for_each(sds, [](double& value) { value = std::exp(value / 2); });
+        append(sds, &Simulation::sd);
+      }
       for (std::size_t k = 0; k < some[0].states.size(); ++k) {
         append(
             paths->states(k, own.size()), [k](Simulation & path) -> auto& {
@@ -138,11 +173,7 @@ Forecast Filter::forecast(int periods) const {
 }
 
 Forecast Filter::forecast_given(std::span<const std::vector<double>> inputs) const {
-  detail::require_horizon(*detail::model_of(*this), std::ssize(inputs));
-  for (std::size_t t = 0; t < inputs.size(); ++t) {
-    detail::check_inputs(*detail::model_of(*this), inputs[t], std::to_string(t + 1));
-  }
-  return detail::simulate_term(*this, inputs, {}).back().sum;
+  return detail::term_given(*this, inputs, {}).back().sum;
 }
 
 std::vector<Simulation> simulate_ahead(const Filter& filter, int periods, std::size_t count) {

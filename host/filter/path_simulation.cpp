@@ -39,9 +39,20 @@ class KernelPaths final : public PathSimulation {
   std::vector<double> returns(std::size_t count) override {
     return column(Walkers::y, count, Unit::y);
   }
+  std::vector<double> log_variances(std::size_t count) override {
+    if (!model_.by_draws) {
+      return states(0, count);
+    }
+    std::vector<double> values = column(Walkers::variance, count, Unit::none);
+    std::ranges::for_each(values, [](double& value) { value = std::log(value + 1e-60); });
+    return values;
+  }
+
   Forecast sum(const std::vector<double>& levels) override {
     const std::span<const float> paths = futures_->read(Walkers::sum, 2);
-    const double variance = std::exp(units_.level) * mean_of(paths.last(count_));
+    const double variance =
+        std::exp(units_.level) *
+        (model_.by_draws ? variance_of(paths.first(count_)) : mean_of(paths.last(count_)));
     require_finite_future(variance);
     return {variance, tails_of(paths.first(count_), levels, std::exp(units_.level / 2))};
   }
@@ -74,6 +85,7 @@ class HostPaths final : public PathSimulation {
                             Purpose::forecast}),
         last_(origin.last),
         returns_(count, last_.y[0]),
+        variances_(count),
         sums_(count) {
     for (const std::vector<double>& draw : draws) {
       parameters_.push_back(values_of(std::span(draw).subspan(model_.states)));
@@ -93,6 +105,7 @@ class HostPaths final : public PathSimulation {
       path.last.y[0] = returns_[i];
       simulator_.step(path, inputs);
       std::copy_n(path.x.begin(), state.size(), state.begin());
+      variances_[i] = path.variance;
       sums_[i] += scale * (returns_[i] = path.last.y[0]);
     }
     last_ = path.last;
@@ -111,6 +124,14 @@ class HostPaths final : public PathSimulation {
                            [&](double y) { return scale_ * y; });
     return values;
   }
+  std::vector<double> log_variances(std::size_t count) override {
+    std::vector<double> values = states(0, count);
+    for (std::size_t i = 0; i < count && model_.has_law; ++i) {
+      values[i] = std::log(variances_[i] + 1e-60);
+    }
+    return values;
+  }
+
   Forecast sum(const std::vector<double>& levels) override {
     require_finite_future(std::reduce(sums_.begin(), sums_.end()));
     std::vector<double> sums = sums_;
@@ -124,6 +145,7 @@ class HostPaths final : public PathSimulation {
   std::vector<Values<double>> parameters_;
   std::vector<double> states_;
   std::vector<double> returns_;  ///< the latest, before their scale
+  std::vector<double> variances_;
   std::vector<double> sums_;
   double scale_ = 1;
 };
@@ -132,7 +154,7 @@ class HostPaths final : public PathSimulation {
 
 std::unique_ptr<PathSimulation> PathSimulation::of(const ForecastOrigin& origin, Particles draws,
                                                    std::size_t count, std::size_t first) {
-  if (origin.model->has_noise) {
+  if (origin.model->walks) {
     return std::make_unique<KernelPaths>(origin, std::move(draws), count, first);
   }
   return std::make_unique<HostPaths>(origin, draws, count, first);

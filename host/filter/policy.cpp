@@ -94,9 +94,10 @@ void check_ahead(const Options& options, const Binding& model) {
        std::ranges::adjacent_find(ahead, std::greater_equal<>()) != ahead.end())) {
     throw InputError(message("<ahead> takes up to ten rising numbers of periods, from 1 to 250"));
   }
-  if (!ahead.empty() && !(model.has_noise && options.risk.each_step)) {
+  if (!ahead.empty() && !(model.walks && options.risk.each_step)) {
     throw InputError(
-        message("<ahead> needs the risk at each step, and a volatility model with `noise`"));
+        message("<ahead> needs the risk at each step, and a model without inputs that has `noise` "
+                "or a law"));
   }
 }
 

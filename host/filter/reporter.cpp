@@ -28,19 +28,23 @@ Reporter::Reporter(const Problem& problem, Hardware hardware, State state, std::
     : problem_(problem),
       hardware_(hardware),
       state_(std::move(state)),
-      ahead_(problem, std::exchange(state_.ahead, {})) {
+      ahead_(problem, std::exchange(state_.ahead, {})),
+      sample_(problem, std::exchange(state_.sample, {})) {
   const Binding& model = *problem.model;
   const Estimate& last = state_.last;
   state_.breaches.resize(problem.options.risk.levels.size());
   const auto fits = [&](const Estimate& estimate) {
     return std::ssize(estimate.states) == model.states &&
            std::ssize(estimate.parameters) == model.size() &&
-           (!estimate.risk || estimate.risk->next.tails.size() == state_.breaches.size());
+           (!estimate.risk ||
+            estimate.risk->next.tails.size() == (model.forecasts ? state_.breaches.size() : 0));
   };
   require_sound(calendar().sound(), "its times are out of range");
   require_sound(steps == 0 || (fits(last) && fits(state_.last_moved.value_or(last))),
                 "its last estimate does not fit the model");
-  require_sound(!state_.predictive || (problem.forecasts_each_step() &&
+  require_sound(sample_.empty() != (model.by_draws && problem.assesses_each_step() && steps > 0),
+                "its sample for the risk does not fit its steps");
+  require_sound(!state_.predictive || (problem.forecasts_each_step() && !model.by_draws &&
                                        std::ssize(state_.predictive->parameters) == model.size()),
                 "its expected return does not fit the model");
   require_sound(
@@ -51,6 +55,7 @@ Reporter::Reporter(const Problem& problem, Hardware hardware, State state, std::
 Reporter::State Reporter::save() const {
   State state = state_;
   state.ahead = ahead_.state();
+  state.sample = sample_.state();
   return state;
 }
 
@@ -82,19 +87,33 @@ double Reporter::restored(double log_density, const ScaledObservation& observati
 
 void Reporter::expect_first(const Moments& start) {
   state_.warm_up_evidence = std::isnan(problem_.space.log_prior_mass()) ? kMissing : 0;
-  if (problem_.forecasts_each_step() && !problem_.learns()) {
+  if (problem_.forecasts_each_step() && !problem_.learns() && !problem_.model->by_draws) {
     state_.predictive = predict(describe(start, 0), start, {});
   }
 }
 
 std::size_t Reporter::steps_to_draws(std::uint32_t step) const {
   constexpr std::uint32_t kEvery = AheadForecasts::kStepsASample;
-  return problem_.options.risk.ahead.empty() ? SIZE_MAX : step == 0 ? 1 : kEvery - step % kEvery;
+  const bool needs = problem_.model->by_draws ? problem_.assesses_each_step()
+                                              : !problem_.options.risk.ahead.empty();
+  return !needs ? SIZE_MAX : step == 0 ? 1 : kEvery - step % kEvery;
 }
 
-std::size_t Reporter::draws_wanted(std::uint32_t step, bool new_cloud) const {
+std::size_t Reporter::draws_wanted(std::uint32_t step, bool new_cloud, bool halts) const {
+  const bool by_draws = problem_.model->by_draws;
   const std::size_t steps = steps_to_draws(step);
-  return steps == 1 || (new_cloud && steps < SIZE_MAX) ? AheadForecasts::kDraws : 0;
+  const bool due = steps == 1 || ((new_cloud || (halts && by_draws)) && steps < SIZE_MAX);
+  return !due ? 0 : by_draws ? RiskSample::kDraws : AheadForecasts::kDraws;
+}
+
+std::shared_ptr<const ReturnLaw> Reporter::next_law() const {
+  if (next_law_ || !problem_.forecasts_each_step()) {
+    return next_law_;
+  }
+  if (!sample_.empty()) {
+    return std::make_shared<DrawnLaw>(sample_.next_law());
+  }
+  return state_.predictive ? ReturnLaw::of(*problem_.model, *state_.predictive) : nullptr;
 }
 
 ForecastOrigin Reporter::origin_after(const Estimate& estimate, const Datum<double>& last,
@@ -107,8 +126,7 @@ ForecastOrigin Reporter::origin_after(const Estimate& estimate, const Datum<doub
           estimate.parameters,
           problem_.units.inverse().scaled(*problem_.model, last),
           scale,
-          state_.measures.law(),
-          state_.predictive};
+          state_.measures.law()};
 }
 
 const Estimate& Reporter::report(const StepOutcome& outcome) {
@@ -135,7 +153,15 @@ const Estimate& Reporter::report(const StepOutcome& outcome) {
   if (!events.missing && !events.warmup) {
     estimate.log_pred = restored(outcome.moments.log_gain, outcome.observation);
   }
-  if (problem_.forecasts_each_step()) {
+  const Datum<double> datum =
+      problem_.units.inverse().scaled(*problem_.model, outcome.observation.datum);
+  if (problem_.assesses_each_step()) {
+    score(estimate, outcome, datum);
+  }
+  if (problem_.model->by_draws) {
+    sample_.note(datum);
+  }
+  if (problem_.assesses_each_step()) {
     add_risk(estimate, outcome);
   }
   if (problem_.model->measured) {
@@ -144,7 +170,7 @@ const Estimate& Reporter::report(const StepOutcome& outcome) {
   if (!problem_.options.risk.ahead.empty()) {
     ForecastOrigin origin = origin_after(estimate, outcome.observation.datum, scale);
     origin.scales = outcome.observation.future_scales;
-    origin.draws = outcome.draws;
+    origin.draws = problem_.model->by_draws ? sample_.resampled(4 * kTile) : outcome.draws;
     ahead_.add(estimate, origin);
   }
   diagnose(estimate, outcome);
@@ -183,37 +209,76 @@ Risk Reporter::risk_of(const Moments& moments, const Scale& scale, const ReturnL
   Cumulants now = moments.state;
   now.mean += problem_.units.level + 2 * std::log(scale.typical);
   Risk risk = assess_volatility(now, risk_options(scale));
-  risk.next =
-      next.forecast(problem_.options.risk.levels, last().risk ? &last().risk->next : nullptr);
-  risk.next.variance *= square(scale.next);
-  for (TailRisk& tail : risk.next.tails) {
-    tail.value_at_risk *= scale.next;
-    tail.expected_shortfall *= scale.next;
-  }
+  risk.next = forecast_of(next, scale);
   return risk;
 }
 
-/// Checks the return against the forecast that was made of it, and then forecasts the next.
-void Reporter::add_risk(Estimate& estimate, const StepOutcome& outcome) {
-  const bool scored = !estimate.events.missing && !estimate.events.warmup;
-  if (scored && state_.predictive) {
-    if (!next_law_) {
-      next_law_ = ReturnLaw::of(*problem_.model, *state_.predictive);
-    }
-    estimate.pit = next_law_->pit(estimate.y / outcome.observation.scale.now);
-    estimate.residual = next_law_->standardised(estimate.y / outcome.observation.scale.now);
+Risk Reporter::risk_of(const RiskSample& sample, const Scale& scale) const {
+  const RiskOptions options = risk_options(scale);
+  return sample.volatility(std::sqrt(options.periods_per_year) * scale.typical, options.band);
+}
+
+Forecast Reporter::forecast_of(const ReturnLaw& next, const Scale& scale) const {
+  Forecast forecast =
+      next.forecast(problem_.options.risk.levels, last().risk ? &last().risk->next : nullptr);
+  forecast.variance *= square(scale.next);
+  for (TailRisk& tail : forecast.tails) {
+    tail.value_at_risk *= scale.next;
+    tail.expected_shortfall *= scale.next;
+  }
+  return forecast;
+}
+
+/// Checks the return against the forecast that was made of it.
+void Reporter::score(Estimate& estimate, const StepOutcome& outcome, const Datum<double>& datum) {
+  const bool forecasts = problem_.model->forecasts;
+  estimate.breaches.resize(forecasts ? state_.breaches.size() : 0);
+  if (estimate.events.missing || estimate.events.warmup) {
+    return;
+  }
+  const std::shared_ptr<const ReturnLaw> law =
+      forecasts || sample_.empty() ? next_law()
+                                   : std::make_shared<DrawnLaw>(sample_.next_law(datum));
+  if (law) {
+    const double y = estimate.y / outcome.observation.scale.now;
+    estimate.pit = sample_.empty() ? law->pit(y) : law->spread_pit(y, sample_.uniform());
+    estimate.residual = law->standardised(y);
     state_.pits.add(*estimate.pit);
   }
-  estimate.breaches.resize(state_.breaches.size());
-  for (std::size_t k = 0; scored && last().risk && k < state_.breaches.size(); ++k) {
+  for (std::size_t k = 0; last().risk && k < estimate.breaches.size(); ++k) {
     const TailRisk& forecast = last().risk->next.tails.at(k);
     estimate.breaches[k] = estimate.y < -forecast.value_at_risk ? 1 : 0;
     state_.breaches[k].add(estimate.y / std::sqrt(outcome.observation.scale.span), forecast,
                            estimate.pit);
   }
-  state_.predictive = predict(estimate, outcome.moments, outcome.observation.scale);
-  next_law_ = ReturnLaw::of(*problem_.model, *state_.predictive);
-  estimate.risk = risk_of(outcome.moments, outcome.observation.scale, *next_law_);
+}
+
+void Reporter::follow_sample(const Estimate& estimate, const StepOutcome& outcome) {
+  if (outcome.draws.empty()) {
+    sample_.advance();
+  } else if (sample_.empty() && estimate.events.warmup) {
+    sample_.start(outcome.draws);
+  } else {
+    sample_.replace(outcome.draws);
+  }
+  sample_.tilt(estimate.states);
+}
+
+/// Gives the volatility, and forecasts the next return.
+void Reporter::add_risk(Estimate& estimate, const StepOutcome& outcome) {
+  const Scale& scale = outcome.observation.scale;
+  next_law_.reset();
+  if (!problem_.model->by_draws) {
+    state_.predictive = predict(estimate, outcome.moments, scale);
+    next_law_ = next_law();
+    estimate.risk = risk_of(outcome.moments, scale, *next_law_);
+    return;
+  }
+  follow_sample(estimate, outcome);
+  estimate.risk = risk_of(sample_, scale);
+  if ((next_law_ = next_law())) {
+    estimate.risk->next = forecast_of(*next_law_, scale);
+  }
 }
 
 void Reporter::add_measure(const Estimate& estimate, const Scale& scale) {
@@ -241,13 +306,15 @@ void Reporter::diagnose(Estimate& estimate, const StepOutcome& outcome) {
   }
   found.approximation_gap += outcome.approximation_gap;
   found.observe_return(outcome.observation.scale.surprise, estimate.time);
-  if ((estimate.risk && RecentSize::of(outcome.observation.scale).absurd(estimate.risk->next)) ||
+  if ((problem_.forecasts_each_step() &&
+       RecentSize::of(outcome.observation.scale).absurd(estimate.risk->next)) ||
       (!estimate.ahead.empty() && !std::isfinite(estimate.ahead.back().variance))) {
     found.absurd.add(estimate.time);
   }
 }
 
-Summary Reporter::summarise(const std::optional<Moments>& now, const Scale& scale) const {
+Summary Reporter::summarise(const std::optional<Moments>& now, const Particles& draws,
+                            const Scale& scale) const {
   const bool stopped = state_.last_moved && scale.repeats >= kStopped && !scale.coarse;
   Summary summary{.observations = state_.observations,
                   .log_likelihood = state_.log_likelihood,
@@ -269,12 +336,22 @@ Summary Reporter::summarise(const std::optional<Moments>& now, const Scale& scal
     summary.last.risk = risk_of(
         moments, scale, *ReturnLaw::of(*problem_.model, predict(summary.last, moments, scale)));
   }
+  if (!draws.empty()) {
+    RiskSample sample = sample_;
+    sample.replace(draws);
+    sample.tilt(last().states);
+    summary.last.risk = risk_of(sample, scale);
+    if (problem_.model->forecasts) {
+      summary.last.risk->next = forecast_of(sample.next_law(), scale);
+    }
+  }
   if (stopped) {
     advise(summary, {message("The price has not moved for {} periods, as after a delisting. The "
                              "estimates are those of {}.",
                              scale.repeats, summary.last.time)});
   }
-  if (const auto& risk = summary.last.risk; risk && RecentSize::of(scale).absurd(risk->next)) {
+  if (const auto& risk = summary.last.risk;
+      problem_.model->forecasts && risk && RecentSize::of(scale).absurd(risk->next)) {
     advise(summary, {RecentSize::of(scale).warning("the next return", risk->next)});
   }
   for (std::size_t k = 0; k < state_.breaches.size(); ++k) {
@@ -305,9 +382,10 @@ std::vector<Message> Reporter::warnings(const Pace& pace, const Adjustments& adj
     add(state_.record.warnings());
   }
   const bool refreshes = options.algorithm == Algorithm::automatic && options.refresh;
-  const Learning learning = !problem_.learns() ? Learning::none
-                            : refreshes        ? Learning::by_refresh
-                                               : Learning::by_jitter;
+  const Learning learning = !problem_.learns()             ? Learning::none
+                            : !refreshes                   ? Learning::by_jitter
+                            : problem_.model->integrable() ? Learning::by_refresh
+                                                           : Learning::by_bank;
   add(state_.diagnostics.warnings(learning, lacks_heavy_tails(problem_)));
   return found;
 }

@@ -5,6 +5,7 @@
 #include "host/backends/cloud.hpp"
 #include "host/filter/ahead.hpp"
 #include "host/filter/diagnostics.hpp"
+#include "host/filter/risk_sample.hpp"
 #include "host/model/problem.hpp"
 #include "host/risk/backtest.hpp"
 #include "host/risk/checks.hpp"
@@ -47,6 +48,7 @@ class Reporter {
     AheadForecasts::State ahead;  ///< only while it is stored
     /// What `log_likelihood` leaves out. It is NaN where that is not known.
     double warm_up_evidence = kMissing;
+    RiskSample::State sample;  ///< only while it is stored
   };
 
   /// Throws InputError unless the state fits the problem, and a cloud that has taken `steps`.
@@ -62,14 +64,19 @@ class Reporter {
   /// For a filter without a warm-up. If it has nothing to learn, it can expect its first return.
   void expect_first(const Moments& start);
   /// Now and then it needs draws from the cloud: so many after that step, and next within so many
-  /// steps of one. Any thread may ask.
-  [[nodiscard]] std::size_t draws_wanted(std::uint32_t step, bool new_cloud) const;
+  /// steps of one. A step that `halts` is the last that has run. Any thread may ask.
+  [[nodiscard]] std::size_t draws_wanted(std::uint32_t step, bool new_cloud,
+                                         bool halts = false) const;
   [[nodiscard]] std::size_t steps_to_draws(std::uint32_t step) const;
   const Estimate& report(const StepOutcome& outcome);
 
-  /// `now` is needed only if the last estimate lacks a risk that the model can give. If the price
-  /// has long stood still, the summary is of its last move.
-  [[nodiscard]] Summary summarise(const std::optional<Moments>& now, const Scale& scale) const;
+  /// If the last estimate lacks a risk that the model can give, this needs the moments `now` or,
+  /// for a model `by_draws`, some `draws`. If the price has long stood still, it is of the last
+  /// move.
+  [[nodiscard]] Summary summarise(const std::optional<Moments>& now, const Particles& draws,
+                                  const Scale& scale) const;
+  /// Of the next return before its scale, if there is a risk at each step.
+  [[nodiscard]] std::shared_ptr<const ReturnLaw> next_law() const;
   [[nodiscard]] std::vector<Message> warnings(const Pace& pace,
                                               const Adjustments& adjustments) const;
   [[nodiscard]] const Estimate& last() const { return state_.last; }
@@ -90,6 +97,10 @@ class Reporter {
                                           const Scale& scale) const;
   [[nodiscard]] Risk risk_of(const Moments& moments, const Scale& scale,
                              const ReturnLaw& next) const;
+  [[nodiscard]] Forecast forecast_of(const ReturnLaw& next, const Scale& scale) const;
+  [[nodiscard]] Risk risk_of(const RiskSample& sample, const Scale& scale) const;
+  void score(Estimate& estimate, const StepOutcome& outcome, const Datum<double>& datum);
+  void follow_sample(const Estimate& estimate, const StepOutcome& outcome);
   void add_risk(Estimate& estimate, const StepOutcome& outcome);
   void add_measure(const Estimate& estimate, const Scale& scale);
   void diagnose(Estimate& estimate, const StepOutcome& outcome);
@@ -98,7 +109,8 @@ class Reporter {
   Hardware hardware_;
   State state_;
   AheadForecasts ahead_;
-  std::unique_ptr<const ReturnLaw> next_law_;  ///< of `state_.predictive`; null until it is needed
+  RiskSample sample_;
+  std::shared_ptr<const ReturnLaw> next_law_;  ///< null until it is needed
 };
 
 }  // namespace svpf::detail

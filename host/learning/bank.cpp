@@ -33,7 +33,7 @@ double noise_of(std::span<const double> pairs) {
 }  // namespace
 
 TunedBank tune_bank(Likelihoods& source, std::span<const Theta<float>> thetas,
-                    std::span<const Sample> history, std::uint32_t particles, BankPlan plan) {
+                    std::span<const Sample> history, std::uint32_t most, BankPlan plan) {
   std::vector<Theta<float>> pairs;
   for (std::size_t k = 0; k < kTrialPairs; ++k) {
     pairs.insert(pairs.end(), 2, thetas[(2 * k + 1) * thetas.size() / (2 * kTrialPairs)]);
@@ -49,8 +49,11 @@ TunedBank tune_bank(Likelihoods& source, std::span<const Theta<float>> thetas,
   const double lead = median_of(with.size(), [&](std::size_t i) { return with[i] - without[i]; });
   plan.twisted = std::abs(lead) > kWantedNoise ? lead > 0 : noise_of(with) < noise_of(without);
   double noise = noise_of(plan.twisted ? with : without);
-  const std::uint32_t most = std::min(std::bit_floor(particles / 8), kMostInFilter);
-  while (noise > kWantedNoise && plan.size < most) {
+  // Noise falls with the root of the size at best, and the trials' own error is about a third.
+  const auto may_do = [&] {
+    return noise * std::sqrt(plan.size) < 2 * kHopelessNoise * std::sqrt(most);
+  };
+  while (noise > kWantedNoise && plan.size < most && may_do()) {
     plan.size *= 2;
     noise = noise_of(trial(plan.twisted));
   }

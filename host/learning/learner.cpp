@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <chrono>
 #include <cmath>
 
 #include "host/backends/cpu/processor.hpp"
@@ -62,7 +63,7 @@ Learner::Learner(const Problem& problem, bool refreshes, Hardware hardware, Stat
   const std::size_t filters = population.seen > 0 ? population.thetas.size() : 0;
   const BankPlan bank{problem.model->states, population.bank.size};
   require_sound(
-      LawCounts::of(laws) == LawCounts::of(problem.model->small_filter, filters, bank) &&
+      LawCounts::of(laws) == LawCounts::of(*problem.model, filters, bank) &&
           (method_.noisy() && filters > 0
                ? std::has_single_bit(bank.size) && bank.size >= kTile && bank.size <= kMostInFilter
                : bank.size == 0),
@@ -103,7 +104,7 @@ RefreshResult Learner::observe(const Datum<double>& datum, const Moments& moment
     const bool drifts = drifted(moments);
     if (drifts || steps() == state_.next_refresh ||
         (at_need && moments.ess < static_cast<float>(kCollapse * particles))) {
-      return refresh(moments, drifts, time);
+      return stopped_ ? put_off(moments.log_gain) : refresh(moments, drifts, time);
     }
   }
   state_.log_evidence += datum.any() ? moments.log_gain : 0;
@@ -143,7 +144,9 @@ RefreshResult Learner::refresh(const Moments& before, bool drifts, const std::st
   const double ess_before = population.drawn_ess;
   const auto size_before = static_cast<double>(population.thetas.size());
   population.drifted = drifts;
-  refresh_on(*source_).update(population);
+  if (!update_population(time)) {
+    return put_off(before.log_gain);
+  }
   if (size_before > 0) {  // The evidence is a sum over thetas, and a stored number may differ.
     state_.log_evidence += std::log(static_cast<double>(population.thetas.size()) / size_before);
   }
@@ -177,6 +180,50 @@ RefreshResult Learner::refresh(const Moments& before, bool drifts, const std::st
     result.approximation_gap = method_.exact() ? 0 : gap;
   }
   return result;
+}
+
+/// False if the watch stopped it. The population is then as it was, but for its filters.
+bool Learner::update_population(const std::string& time) {
+  struct Stopped {};
+  Population& population = state_.population;
+  const Population earlier = watch_ ? population : Population();
+  const auto long_from = std::chrono::steady_clock::now() + std::chrono::seconds(1);
+  RefreshProgress progress{time};
+  const auto poll = [&](double share) {
+    progress.pass += share == 0 ? 1 : 0;
+    progress.share = share;
+    try {
+      stopped_ = std::chrono::steady_clock::now() > long_from && watch_(progress);
+    } catch (...) {
+      thrown_ = std::current_exception();
+      stopped_ = true;
+    }
+    if (stopped_) {
+      throw Stopped();
+    }
+  };
+  source_->watch(watch_ ? poll : std::function<void(double)>());
+  try {
+    refresh_on(*source_).update(population);
+  } catch (const Stopped&) {
+    population = earlier;
+    population.seen = population.bank.size = 0;
+  }
+  source_->watch({});
+  return !stopped_;
+}
+
+RefreshResult Learner::put_off(double log_gain) {
+  state_.next_refresh = steps() + 1;
+  state_.log_evidence += state_.history.back().datum.any() ? log_gain : 0;
+  return {.log_gain = log_gain};
+}
+
+void Learner::end_stop() {
+  stopped_ = false;
+  if (thrown_) {
+    std::rethrow_exception(std::exchange(thrown_, nullptr));
+  }
 }
 
 /// The cloud that is there is better than the population. The next try waits for twice the data.

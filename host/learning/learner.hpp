@@ -2,6 +2,7 @@
 // gives the new cloud. It never touches the cloud itself.
 #pragma once
 
+#include <exception>
 #include "host/backends/cloud.hpp"
 #include "host/learning/refresh.hpp"
 #include "host/risk/bands.hpp"
@@ -62,6 +63,10 @@ class Learner {
   /// Takes note of a step, and refreshes if that is due. Throws FilterError if no theta is left.
   RefreshResult observe(const Datum<double>& datum, const Moments& moments,
                         const std::string& time);
+  /// As `Filter::watch_refreshes`. After a stop, `end_stop` throws whatever the watch threw.
+  void watch(Filter::RefreshWatch watch) { watch_ = std::move(watch); }
+  [[nodiscard]] bool was_stopped() const { return stopped_; }
+  void end_stop();
   /// Takes the moments of the cloud that it gave, against which drift is then measured.
   void anchor(const Moments& moments);
 
@@ -79,6 +84,8 @@ class Learner {
   [[nodiscard]] bool drifted(const Moments& moments) const;
   void require_survivors(const std::string& time) const;
   RefreshResult refresh(const Moments& before, bool drifts, const std::string& time);
+  [[nodiscard]] bool update_population(const std::string& time);
+  RefreshResult put_off(double log_gain);
   RefreshResult give_up(double log_gain);
   RefreshResult hand_over(std::span<const Theta<float>> thetas, std::span<const double> weights);
 
@@ -87,6 +94,9 @@ class Learner {
   bool refreshes_;
   int threads_;
   State state_;
+  Filter::RefreshWatch watch_;
+  bool stopped_ = false;
+  std::exception_ptr thrown_;
   std::optional<BandSample> band_sample_;  ///< of the population's thetas, once it is needed
   std::unique_ptr<Likelihoods> source_;    ///< null unless a warm-up or a refresh needs it
 };

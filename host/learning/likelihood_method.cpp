@@ -21,7 +21,20 @@ struct GridMethod final : LikelihoodMethod {
   std::size_t population_size(std::size_t free, std::uint32_t particles) const override {
     return times_root(0.75, particles, free > kFewParameters ? 384 : 128, 2048);
   }
+  double even_enough(std::size_t free) const override { return free > kFewParameters ? 0.3 : 0.4; }
   /// Those thetas lie far out, where grids are widest, and are never kept.
+  int scouting_rounds() const override { return 2; }
+};
+
+/// Its models have regimes or jumps, of which the data say little, so their posteriors are skewed.
+struct WideGridMethod final : LikelihoodMethod {
+  const char* name() const override { return "wide grid"; }
+  bool exact() const override { return true; }
+  std::size_t population_size(std::size_t free, std::uint32_t particles) const override {
+    return times_root(0.75, particles, free > kFewParameters ? 768 : free > 3 ? 384 : 128, 2048);
+  }
+  double even_enough(std::size_t free) const override { return free > 3 ? 0.25 : 0.4; }
+  bool may_bend(std::size_t free, std::size_t /*size*/) const override { return free > 3; }
   int scouting_rounds() const override { return 2; }
 };
 
@@ -55,8 +68,8 @@ struct BankMethod final : LikelihoodMethod {
     // Far from the posterior, noise matters little, and may be great.
     const bool far = population.drawn_at == 0 && round < rounds_to_arrive();
     const auto [plan, hopeless] =
-        tune_bank(refresh.source, population.thetas, refresh.history,
-                  far ? 0 : refresh.problem.options.particles, refresh.plan(population, round));
+        tune_bank(refresh.source, population.thetas, refresh.history, far ? 0 : kMostInFilter,
+                  refresh.plan(population, round));
     if (hopeless && !far) {
       return false;
     }
@@ -71,7 +84,9 @@ const LikelihoodMethod& LikelihoodMethod::of(const Binding& model) {
   static const GridMethod grid;
   static const GaussianMethod gaussian;
   static const BankMethod bank;
-  return *std::array<const LikelihoodMethod*, 3>{&grid, &gaussian, &bank}[model.small_filter];
+  static const WideGridMethod wide;
+  return *std::array<const LikelihoodMethod*, 4>{&grid, &gaussian, &bank,
+                                                 &wide}[model.small_filter];
 }
 
 }  // namespace svpf::detail

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::size_t kShockMemory = 40;  ///< steps; several times a filter's own memory
 constexpr int kMaxRounds = 16;
+constexpr int kIdleRounds = 3;
+constexpr std::uint32_t kDearFilter = 1024;
 constexpr int kMixtureParts = 3;
 constexpr double kSearch = 1.5;  ///< the widening of a proposal that looks for a lost posterior
 
@@ -177,6 +179,8 @@ void draw(const Refresh& refresh, std::span<const Theta<double>> points, int rou
 void redraw(const Refresh& refresh, Population& population) {
   const std::size_t size = refresh.size;
   double before = 0;
+  double best = 0;
+  int idle = 0;
   Pool pool;
   const std::vector<Theta<double>> points =
       hammersley(size, static_cast<int>(refresh.problem.space.free().size()));
@@ -190,7 +194,10 @@ void redraw(const Refresh& refresh, Population& population) {
     }
     const double ess = population.ess();
     const bool stalled = std::min(ess, before) >= fittable_size(size) && ess < 1.15 * before;
-    const bool hopeless = refresh.method.noisy() && ess == 0;
+    // A round of large filters is too dear to repeat once rounds have stopped helping.
+    idle = ess < 1.15 * best && population.bank.size >= kDearFilter ? idle + 1 : 0;
+    best = std::max(best, ess);
+    const bool hopeless = refresh.method.noisy() && (ess == 0 || idle == kIdleRounds);
     const double enough = refresh.method.even_enough(refresh.problem.space.free().size());
     if (ess >= enough * static_cast<double>(size) || stalled || hopeless) {
       break;

@@ -8,6 +8,7 @@
 #include "host/learning/learner.hpp"
 #include "host/learning/mcmc.hpp"
 #include "host/model/data.hpp"
+#include "host/model/faults.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -22,6 +23,9 @@ RefreshResult Learner::warm_up(std::span<const Datum<double>> data) {
       by_mcmc ? make_likelihoods(problem_.model, {BackendKind::cpu, threads_}) : nullptr;
   const Refresh first = refresh_on(by_mcmc ? *host : *source_);
   first.update(state_.population);
+  if (state_.population.ess() == 0 && problem_.model->has_law) {
+    require_sound_laws(problem_, {}, data, [&](std::size_t t) { return state_.pending[t].time; });
+  }
   require_survivors(state_.pending.back().time);
   if (!by_mcmc) {
     return hand_over(state_.population.thetas, state_.population.weights.shares);

@@ -72,7 +72,7 @@ void SeriesRun::run(const Member& member, const std::string& stem, const Worker&
   const SeriesInput input = member.load(session_->format());
   warnings_ = input.warnings;
   const SeenRows& given = input.seen;
-  if (!session_->format() && !filter().started() && settings_.the_model()->volatility &&
+  if (!session_->format() && !filter().started() && settings_.the_model()->returns &&
       is_constant(given)) {
     constant_ = given;
     constant_->options.drop_stale = false;
@@ -92,6 +92,8 @@ void SeriesRun::run(const Member& member, const std::string& stem, const Worker&
       sink(estimate);
     }
   };
+  session_->filter().watch_refreshes(
+      [stop = worker.stop](const RefreshProgress& /*refresh*/) { return stop(); });
   if (!session_->feed(given.rows, keep, worker.stop)) {
     session_->save();
     throw Cancelled();
@@ -111,6 +113,9 @@ Estimate SeriesRun::riskless(const Observation& observation) const {
                     0,
                     {.missing = true, .stale = true}};
   estimate.bands.assign(model->size(), {kMissing, kMissing});
+  if (model->by_draws && risk.each_step) {
+    estimate.risk.emplace();
+  }
   if (model->forecasts && risk.each_step) {
     estimate.breaches.resize(risk.levels.size());
     estimate.risk.emplace();

@@ -20,13 +20,27 @@ void bind_model(const M& model, Binding& binding) {
   binding.parameters.assign(M::parameters.begin(), M::parameters.end());
   binding.states = kStates<M>;
   binding.scalar = ScalarModel<M>;
-  binding.moves_by_inputs = TransitsByInputs<M>;
+  binding.moves_by_inputs = MovesByInputs<M>;
   binding.path_density = PathDensity<M>;
   binding.small_filter = kSmallFilter<M>;
   binding.adapted = Guided<M> && LooksAhead<M>;
   binding.guided = Guided<M>;
   binding.volatility = Volatility<M>;
-  binding.forecasts = Forecasts<M>;
+  binding.forecasts =
+      Forecasts<M> || (ForecastsByDraws<M> && !MovesByInputs<M> && !ObservesByInputs<M>);
+  binding.tallies_risk = Forecasts<M>;
+  binding.by_draws = ForecastsByDraws<M>;
+  binding.has_law = HasLaw<M>;
+  binding.returns = OfReturns<M>;
+  binding.mixes = MixtureModel<M>;
+  binding.walks = Walks<M>;
+  binding.normals = kNormals<M>;
+  binding.start_normals = kStartNormals<M>;
+  binding.reading_normals = kReadingNormals<M>;
+  binding.regimes = MixtureModel<M> ? regimes_of<M>() : 1;
+  binding.warp = {MixtureModel<M> ? spacing_of<M>() : NodeSpacing::even};
+  binding.lowest = lowest_of<M>();
+  binding.compiled = kCompiled<M>;
   binding.has_units = HasUnits<M>;
   binding.has_noise = HasNoise<M>;
   binding.windowed = Windowed<M>;
@@ -39,6 +53,9 @@ void bind_model(const M& model, Binding& binding) {
   }
   if constexpr (NamesStates<M>) {
     binding.state_names.assign(M::state_names.begin(), M::state_names.end());
+  }
+  if constexpr (NamesInputs<M>) {
+    binding.input_names.assign(M::input_names.begin(), M::input_names.end());
   }
   binding.unused_members = unused_members<M>();
   if constexpr (HasTable<M>) {

@@ -3,38 +3,16 @@
 #include <algorithm>
 
 #include "host/model/parameter_space.hpp"
+#include "host/model/promises.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
-namespace {
 
-/// Tries what a model with inputs promises by `inputs_move_only_mean`.
-void require_steady_noise(const Binding& model) {
-  const PlainModel& plain = *model.plain;
-  Theta<double> theta = ParameterSpace(model, {}).centre();
-  std::ranges::for_each(theta, [](double& coordinate) { coordinate += 0.37; });
-  const Values<double> p = plain.decode(theta, false);
-  const auto sd_given = [&](const Datum<double>& now) {
-    return plain.transition(plain.initial(p).mean + 0.37, p, Datum<double>::of(0.37), now).sd;
-  };
-  for (int k = 0; k < model.takes.inputs; ++k) {
-    for (const double others : {0.0, 1.0}) {
-      for (const double input : {-3.7, 0.37, 1.0, 37.0}) {
-        Datum<double> now;
-        now.inputs.fill(others);
-        now.inputs[k] = input;
-        if (sd_given(now) != sd_given({})) {
-          throw InputError(
-              message("model '{}' says `inputs_move_only_mean`, but they change the sd of its "
-                      "transition; take that member out",
-                      model.name));
-        }
-      }
-    }
+void Binding::require(Kernels group) const {
+  if ((compiled & group) == 0) {
+    throw InputError(message("model '{}' was compiled without the kernels that this needs", name));
   }
 }
-
-}  // namespace
 
 void complete(Binding& model) {
   for (const Parameter& parameter : model.parameters) {
@@ -64,13 +42,11 @@ void complete(Binding& model) {
   }
   const bool has_units = std::any_of(model.parameters.begin(), model.parameters.end(),
                                      [](const Parameter& p) { return p.unit != Unit::none; });
-  if (model.volatility && !has_units && model.size() > 0 &&
+  if (model.volatility && !model.has_law && !has_units && model.size() > 0 &&
       model.parameters[0].range == Range::real) {
     model.parameters[0].unit = Unit::log_variance;
   }
-  if (model.scalar && model.integrable() && model.moves_by_inputs) {
-    require_steady_noise(model);
-  }
+  try_promises(model);
 }
 
 }  // namespace svpf::detail

@@ -1,6 +1,7 @@
 // A model with its type erased: all that the back ends and the filter loop know of it.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <vector>
@@ -17,6 +18,7 @@ struct Binding {
   Takes takes;
   std::vector<Unit> state_units;
   std::vector<std::string> state_names;
+  std::vector<std::string> input_names;  ///< empty unless the model gives them
 
   // These mirror kernels/model/traits.hpp.
   bool scalar;
@@ -26,13 +28,26 @@ struct Binding {
   bool guided;
   bool adapted;  ///< its guide and its look-ahead weight are exact
   bool volatility;
-  bool forecasts;
+  bool forecasts;     ///< each row can have the risk of the next return
+  bool tallies_risk;  ///< that comes from the steps' sums
+  bool by_draws;      ///< or its volatility and risk come from draws, each with its law
+  bool has_law;
+  bool returns;
+  bool mixes;
+  bool walks;
   bool has_units;
   bool has_noise;
   bool windowed;
   bool splittable;
   bool draws;
   bool measured;
+  int normals;  ///< that a step takes, that the start does, and that a draw from its law does
+  int start_normals;
+  int reading_normals;
+  int regimes;
+  Warp warp;
+  float lowest;
+  unsigned compiled;  ///< see `Kernels`
   Table table;
   std::vector<std::string> unused_members;  ///< see the header of that name
 
@@ -41,7 +56,14 @@ struct Binding {
   const CudaKernels* cuda;               ///< null in a build without nvcc
 
   [[nodiscard]] int size() const { return static_cast<int>(parameters.size()); }
-  /// Whether it has likelihoods that are free of noise, and a smoother.
+  [[nodiscard]] bool has_volatility() const { return volatility || has_law; }
+  /// Whether its small filters can smooth.
+  [[nodiscard]] bool smooths() const { return integrable() && !mixes; }
+  /// Those of a move in a bank of filters.
+  [[nodiscard]] int bank_normals() const { return std::max({states, normals, start_normals}); }
+  /// Throws InputError for a model that was compiled without these kernels.
+  void require(Kernels group) const;
+  /// Whether it has likelihoods that are free of noise.
   [[nodiscard]] bool integrable() const { return small_filter != kBank; }
 };
 

@@ -40,9 +40,9 @@ void add_steps(Trials& parts, const Binding& model, const Values<double>& p) {
     parts[part].insert(parts[part].end(), x.begin(), x.begin() + model.states);
   };
   for (int t = 0; t < 8; ++t) {
-    PlainState first{};
-    PlainState second{};
-    for (int k = 0; k < model.states; ++k) {
+    PlainNormals first{};
+    PlainNormals second{};
+    for (int k = 0; k < kMaxNormals; ++k) {
       first[k] = 2 * scattered(t, k + 10);
       second[k] = 3 * scattered(t, k + 20);
     }
@@ -51,9 +51,9 @@ void add_steps(Trials& parts, const Binding& model, const Values<double>& p) {
     add("initial law", x);
     add("transition", plain.draw_next(x, p, trial_datum(model, t), now, second));
     if (now.any()) {
-      parts["observation's law"].push_back(plain.log_observation(now, x, p));
+      parts["observation's law"].push_back(plain.log_observation(trial_datum(model, t), now, x, p));
       now.y[0] = x[0];  // where a bounded noise is likeliest to have some density
-      parts["observation's law"].push_back(plain.log_observation(now, x, p));
+      parts["observation's law"].push_back(plain.log_observation(trial_datum(model, t), now, x, p));
     }
   }
 }

@@ -40,7 +40,7 @@ std::vector<double> sample_states(const Binding& model, const Theta<double>& the
   const Values<double> p = model.plain->decode(theta, false);
   Datum<double> datum = Datum<double>::of(1);
   datum.inputs.fill(1);
-  PlainState z;
+  PlainNormals z;
   std::vector<double> states;
   for (const double noise : {-1.0, 1.0}) {
     z.fill(noise);

@@ -20,21 +20,23 @@ PathSimulator::PathSimulator(const Binding& model, const Stream& stream)
   }
 }
 
-PlainState PathSimulator::normals() {
-  PlainState z{};
-  std::generate_n(z.begin(), model_.states, [&] { return normal(); });
-  return z;
+std::span<const double> PathSimulator::normals(int count) {
+  std::generate_n(z_.begin(), count, [&] { return normal(); });
+  return std::span(z_).first(count);
 }
 
 Path PathSimulator::start(const Values<double>& p) {
-  return {model_.plain->draw_initial(p, normals()), {}, p};
+  return {model_.plain->draw_initial(p, normals(model_.start_normals)), {}, p};
 }
 
 void PathSimulator::step(Path& path, std::span<const double> inputs) {
   Datum<double> now{.seen = 1};
   std::copy(inputs.begin(), inputs.end(), now.inputs.begin());
-  path.x = model_.plain->draw_next(path.x, path.p, path.last, now, normals());
-  if (model_.draws) {
+  path.x = model_.plain->draw_next(path.x, path.p, path.last, now, normals(model_.normals));
+  if (model_.has_law) {
+    path.variance =
+        model_.plain->observe(path.x, path.p, path.last, now, normals(model_.reading_normals));
+  } else if (model_.draws) {
     model_.plain->draw_observation(path.x, path.p, *this, now);
   } else {
     now.y[0] = model_.has_noise ? from_noise(path) : from_density(path, now);
@@ -57,7 +59,7 @@ double PathSimulator::from_noise(const Path& path) {
 double PathSimulator::from_density(const Path& path, Datum<double> now) {
   const auto density = [&](double y) {
     now.y[0] = y;
-    return std::exp(model_.plain->log_observation(now, path.x, path.p));
+    return std::exp(model_.plain->log_observation(path.last, now, path.x, path.p));
   };
   const double scale = model_.volatility ? std::exp(path.x[0] / 2) : 1;
   const std::array<IntegratedLaw::Guess, 4> guesses{{{model_.volatility ? 0 : path.x[0], scale},

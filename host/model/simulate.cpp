@@ -43,6 +43,9 @@ Simulation simulate_steps(const Model& model, ParameterValues parameters, std::s
       series.states[k].push_back(path.x[k]);
     }
     series.y.push_back(y[0]);
+    if (model->has_law) {
+      series.sd.push_back(std::sqrt(path.variance));
+    }
     if (y.size() > 1) {
       series.more.emplace_back(y.begin() + 1, y.end());
     }
@@ -65,7 +68,8 @@ std::vector<Observation> Simulation::observations() const {
 Simulation simulate(const Model& model, ParameterValues parameters, std::size_t length,
                     std::uint64_t seed) {
   if (model && model->takes.inputs > 0) {
-    throw InputError("this model takes inputs, so only C++ can simulate it; call simulate_given");
+    throw InputError(
+        "this model takes inputs, so give them to simulate_given, or to `simulate` in Python");
   }
   return simulate_steps(
       model, std::move(parameters), length, [](std::size_t) { return std::span<const double>(); },

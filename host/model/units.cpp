@@ -54,7 +54,7 @@ MeanSd Units::restored(Unit unit, MeanSd value) const {
 }
 
 bool needs_units(const Binding& model) {
-  return model.volatility || model.has_units ||
+  return model.returns || model.has_units ||
          std::any_of(model.parameters.begin(), model.parameters.end(),
                      [](const Parameter& parameter) { return parameter.unit != Unit::none; });
 }

@@ -12,7 +12,7 @@ namespace svpf::detail {
 /// A name that a model shares with this struct is ambiguous in one derived from both. That finds a
 /// member whatever its signature.
 struct OptionalNames {
-  int guide, log_look_ahead, resolution, draw_observation, log_transition;
+  int guide, log_look_ahead, resolution, draw_observation, log_transition, observation;
 };
 template <class M>
 struct BesideOptionalNames : M, OptionalNames {};
@@ -22,14 +22,6 @@ struct BesideOptionalNames : M, OptionalNames {};
   (                                                            \
       !requires(BesideOptionalNames<M> both) { both.name; } && \
       !requires(const M model) { static_cast<double>(model.name); })
-
-template <class M>
-concept Resolves = requires(const M m, Values<double> p) {
-  m.resolution(p);
-}
-|| requires(const M m, Values<double> p, Inputs<M, double> inputs) {
-  m.resolution(p, inputs);
-};
 
 template <class M>
 const char* lack_of_volatility() {
@@ -49,7 +41,7 @@ const char* lack_of_volatility() {
 template <class M>
 std::vector<std::string> unused_members() {
   std::vector<std::string> found;
-  if constexpr (requires { requires M::volatility; } && !Volatility<M>) {
+  if constexpr (requires { requires M::volatility; } && !Volatility<M> && !HasLaw<M>) {
     found.push_back(
         std::string("says `volatility`, but gets no volatility or risk. For those it needs ") +
         lack_of_volatility<M>() + ".");
@@ -70,6 +62,9 @@ std::vector<std::string> unused_members() {
     unused(SVPF_HAS_FUNCTION(M, draw_observation) && DescribesItself<M> && !Draws<M>,
            "draw_observation",
            "draw_observation(x, const Values<double>& p, Random& random) const");
+    unused(SVPF_HAS_FUNCTION(M, observation) && !HasLaw<M>, "observation",
+           "laws::Normal<Real> observation(x, const Values<Real>& p) const`, or give another law "
+           "of `svpf/laws.hpp");
     unused(SVPF_HAS_FUNCTION(M, log_transition) && !PathDensity<M>, "log_transition",
            "Real log_transition(next, x, p) const`, beside `Real log_initial(x, p) const");
   }

@@ -70,17 +70,23 @@ void fill_margin(Margin& margin, SeriesRun& run, int horizon) {
   if (margin.constant) {
     return;
   }
-  ForecastOrigin origin =
-      forecast_origin(run.filter(), horizon > 0 ? Margin::kOrigins : 0, horizon, redraw_in_common);
+  ForecastOrigin origin = forecast_origin(run.filter(), horizon > 0 ? Margin::kOrigins : 0, horizon,
+                                          [&](std::span<double> sample) {
+                                            // A state that is no log-variance may be discrete or
+                                            // bounded, and so stays as it is.
+                                            if (!model_of(run.filter())->by_draws) {
+                                              redraw_in_common(sample);
+                                            }
+                                          });
   margin.warnings = run.summary().advice;
   margin.dated = run.seen().format.dated;
   margin.offset = run.seen().mean;
   margin.fractions = !run.seen().in_log_percent() && origin.usual_size < 0.05 && !origin.intraday;
   read_steps(margin, run, origin.intraday);
-  const std::unique_ptr<const ReturnLaw> law =
-      ReturnLaw::of(*origin.model, origin.predictive.value());
+  const std::shared_ptr<const ReturnLaw> law = std::exchange(origin.next_law, nullptr);
   const double sd = margin.steps.back().sd / origin.scale.next;
-  const double width = std::min(sd, std::exp(origin.states[0].mean / 2));
+  const double width =
+      origin.model->by_draws ? sd / 2 : std::min(sd, std::exp(origin.states[0].mean / 2));
   margin.change =
       Quantiles([&](double y) { return law->pit(y); }, -sd * law->standardised(0), width, 0.1)
           .through([&](double y) { return change_of(origin.scale.next * y + margin.offset); });
@@ -96,10 +102,11 @@ void fill_margin(Margin& margin, SeriesRun& run, int horizon) {
 void check_portfolio(const Settings& settings, std::size_t holdings, int horizon) {
   check_settings(settings);
   const RiskOptions& risk = settings.options.risk;
-  if (!settings.the_model()->has_noise || !risk.each_step ||
+  if (!(settings.the_model()->walks && settings.the_model()->returns) || !risk.each_step ||
       std::ranges::count(risk.levels, 0.99) == 0) {
     throw InputError(
-        "a portfolio needs a volatility model with `noise`, and its 99% risk at each step");
+        "a portfolio needs a model of returns with `noise` or a law, and no inputs; and its 99% "
+        "risk at each step");
   }
   if (!risk.ahead.empty()) {
     throw InputError(message("a portfolio's rows have no <ahead>; give <horizon>"));

@@ -62,8 +62,10 @@ void BookSummary::set(std::size_t k, const RunSummary& run, std::vector<double> 
   if (const auto& risk = run.summary.last.risk) {
     const auto tail = std::ranges::find(risk->next.tails, 0.99, &TailRisk::level);
     digest.volatility = risk->volatility;
-    digest.value_at_risk = tail->value_at_risk;
-    digest.shortfall = tail->expected_shortfall;
+    if (tail != risk->next.tails.end()) {
+      digest.value_at_risk = tail->value_at_risk;
+      digest.shortfall = tail->expected_shortfall;
+    }
   }
   summaries_[k] = compact_json(run.json());
 }

@@ -16,6 +16,19 @@ Progress::~Progress() {
   }
 }
 
+std::string describe(const RefreshProgress& refresh) {
+  return fmt::format("refreshing at {}: pass {}, {:.0f}%", refresh.time, refresh.pass,
+                     100 * refresh.share);
+}
+
+void Progress::show(const RefreshProgress& refresh) {
+  if (total_ > 0 && Clock::now() - shown_ >= std::chrono::milliseconds(100)) {
+    shown_ = Clock::now();
+    std::fputs(fmt::format("\r{} of {}, {}\033[K", done_, total_, describe(refresh)).c_str(),
+               stderr);
+  }
+}
+
 void Progress::reach(std::uint64_t count, std::uint64_t total) {
   constexpr std::uint64_t kWidth = 30;
   done_ = count;

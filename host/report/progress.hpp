@@ -2,8 +2,11 @@
 
 #include <chrono>
 #include <cstdint>
+#include "svpf/filter.hpp"
 
 namespace svpf::detail {
+
+std::string describe(const RefreshProgress& refresh);
 
 /// A progress bar on standard error, if that is a terminal. It wipes itself at its end.
 class Progress {
@@ -17,6 +20,8 @@ class Progress {
   void tick() { reach(done_ + 1, total_); }
   /// Another `total` begins another stage.
   void reach(std::uint64_t count, std::uint64_t total);
+  /// Shows that in the bar's place, until the next tick.
+  void show(const RefreshProgress& refresh);
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -70,7 +70,13 @@ class ReportCharts {
     std::string html = volatility("Annualised volatility", steps_, kBlue, "filtered") +
                        volatility("Annualised volatility, given all the data", report_.smoothed,
                                   kGreen, "smoothed");
-    if (report_.states.size() == 2 && report_.band > 0) {
+    for (std::size_t k = 0; k < report_.states.size() && !report_.factors; ++k) {
+      const std::string name = k == 0 ? "x" : report_.states[k];
+      html += Chart::over("State " + report_.states[k], report_.times, 960, 150)
+                  .line(steps_[name + "_mean"], kBlue, "mean")
+                  .html();
+    }
+    if (report_.states.size() == 2 && report_.band > 0 && report_.factors) {
       const Chart::Values fast = steps_[report_.states[1] + "_mean"];
       const double edge = band_edge(report_.band);
       const Chart::Values sd = steps_[report_.states[1] + "_sd"];

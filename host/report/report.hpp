@@ -20,6 +20,7 @@ struct Report {
   Frame smoothed;  ///< it may begin before the steps
   Frame draws;
   Frame term;
+  bool factors = true;  ///< the first state is a log-variance, and a second is its fast factor
 
   [[nodiscard]] std::string html() const;
 };

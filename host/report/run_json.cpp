@@ -92,7 +92,10 @@ Json RunSummary::json() const {
   if (const auto& risk = summary.last.risk) {
     json["volatility"] = {
         {"mean", risk->volatility}, {"low", risk->volatility_low}, {"high", risk->volatility_high}};
-    json["forecast"] = to_json(risk->next);
+  }
+  const bool forecasts = summary.last.risk && !summary.last.risk->next.tails.empty();
+  if (forecasts) {
+    json["forecast"] = to_json(summary.last.risk->next);
   }
   if (horizon_forecast) {
     json["horizon_forecast"] = to_json(*horizon_forecast);
@@ -123,7 +126,7 @@ Json RunSummary::json() const {
   json["host_seconds"] = host_seconds;
   json["stale"] = summary.stale;
   json["time"] = summary.last.time;
-  if (summary.last.risk && source.log_percent) {
+  if (forecasts && source.log_percent) {
     json["fall"] = falls_of(summary.last.risk->next);
   }
   if (horizon_forecast && source.log_percent) {

@@ -4,6 +4,7 @@
 
 #include "host/filter/diagnostics.hpp"
 #include "host/filter/forecast_origin.hpp"
+#include "host/filter/path_simulation.hpp"
 #include "host/many/series_run.hpp"
 #include "host/report/tables.hpp"
 #include "host/text/message.hpp"
@@ -11,9 +12,13 @@
 namespace svpf::detail {
 
 RunSummary RunSummary::of(const Filter& filter, int horizon, Source source,
-                          const std::function<void()>& poll) {
-  const std::vector<Horizon> term =
-      horizon > 1 ? filter.term_structure(horizon, poll) : std::vector<Horizon>();
+                          const std::function<void()>& poll,
+                          std::span<const double> future_inputs) {
+  const std::vector<std::vector<double>> coming =
+      inputs_by_period(*model_of(filter), horizon, future_inputs);
+  const std::vector<Horizon> term = !coming.empty() ? term_given(filter, coming, poll)
+                                    : horizon > 1   ? filter.term_structure(horizon, poll)
+                                                    : std::vector<Horizon>();
   RunSummary run{.source = std::move(source),
                  .model = filter.model_name(),
                  .parameter_names = filter.parameter_names(),
@@ -24,6 +29,10 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source,
                  .horizon_forecast = term.empty() ? std::nullopt : std::optional(term.back().sum),
                  .intervals = filter.intervals(filter.options().risk.band),
                  .term = term_table(term)};
+  if (auto& risk = run.summary.last.risk; risk && risk->next.tails.empty() && !term.empty()) {
+    risk->next = term.front().sum;
+  }
+  run.factors = !model_of(filter)->has_law;
   const ForecastOrigin origin = forecast_origin(filter, 0, horizon);
   run.source.ended |= run.summary.last.time != origin.time;
   if (const auto& sum = run.horizon_forecast) {

@@ -33,10 +33,13 @@ struct RunSummary {
   Frame term;
   double host_seconds = 0;  ///< the part of `seconds` in which the back end had nothing to do
   std::size_t earlier_warnings = 0;  ///< that an earlier run gave, and that are not repeated
+  bool factors = true;               ///< see `Report`
 
   /// All but the speed.
+  /// Any `future_inputs` are those of each period of the horizon in turn.
   static RunSummary of(const Filter& filter, int horizon, Source source,
-                       const std::function<void()>& poll = {});
+                       const std::function<void()>& poll = {},
+                       std::span<const double> future_inputs = {});
 
   /// With the doubts about its data, and its speed.
   static RunSummary of(SeriesRun& series, int horizon, const std::function<void()>& poll = {});

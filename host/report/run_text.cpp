@@ -47,7 +47,8 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
             risk->volatility, risk->volatility_low, risk->volatility_high, unit,
             level_name(options.risk.band), source.ended ? "at " + summary.last.time : "now",
             summary.periods_per_year));
-    out.emplace_back("Next return", describe(risk->next, source));
+    out.emplace_back("Next return", risk->next.tails.empty() ? "needs the model's next inputs"
+                                                             : describe(risk->next, source));
   }
   if (horizon_forecast) {
     out.emplace_back(fmt::format("Next {} returns", horizon), describe(*horizon_forecast, source));

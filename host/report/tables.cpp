@@ -109,12 +109,13 @@ void future_parts(const Filter& filter, int periods, std::size_t count,
   std::size_t earlier = 0;
   stream_paths(filter, periods, count, [&](const std::vector<Simulation>& some) {
     const Frame paths = paths_table(some, std::exchange(earlier, earlier + some.size()));
-    const std::vector<double> x = paths["x"];
     Frame table{paths.names};
     table.names.emplace_back("volatility");
     for (std::size_t t = 0; t < paths.rows(); ++t) {
       table.add(paths.row(t));
-      table.numbers.push_back(year * std::exp(x[t] / 2));
+      const Simulation& path = some[t / periods];
+      table.numbers.push_back(
+          year * (path.sd.empty() ? std::exp(path.x[t % periods] / 2) : path.sd[t % periods]));
     }
     take(table);
   });

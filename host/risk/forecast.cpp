@@ -144,7 +144,7 @@ IntegratedLaw integrated_mixture(const Binding& model, std::span<const MeanSd> p
                                  const VarianceNodes& nodes, double last) {
   const VarianceNode typical = nodes[nodes.size() / 2];
   const auto log_g = [&](double y, double x, const Values<double>& p) {
-    return model.plain->log_observation(Datum<double>::of(y), {x}, p);
+    return model.plain->log_observation({}, Datum<double>::of(y), {x}, p);
   };
   const std::array probes{-8.1, -2.3, -0.7, 0.1, 1.3, 5.9};
   const auto points = sigma_points(model, parameters, [&](const auto& a, const auto& b) {

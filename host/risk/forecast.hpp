@@ -26,6 +26,8 @@ class ReturnLaw {
                                           const Forecast* earlier = nullptr) const = 0;
   /// The probability of a return at or below y.
   [[nodiscard]] virtual double pit(double y) const = 0;
+  /// One that is uniform for a discrete law too: it takes the share `u` of the chance of y itself.
+  [[nodiscard]] virtual double spread_pit(double y, double /*u*/) const { return pit(y); }
   [[nodiscard]] virtual double standardised(double y) const = 0;
 };
 

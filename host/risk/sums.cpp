@@ -64,6 +64,14 @@ double mean_of(std::span<const float> values) {
          static_cast<double>(values.size());
 }
 
+double variance_of(std::span<const float> values) {
+  const auto mean = static_cast<float>(mean_of(values));
+  std::vector<float> squares(values.size());
+  std::ranges::transform(values, squares.begin(),
+                         [&](float value) { return square(value - mean); });
+  return mean_of(squares);
+}
+
 void MeasureSums::add(double shock, double measure) {
   constexpr double kKeep = 0.999;
   absent = measure > 0 ? 0 : absent + 1;

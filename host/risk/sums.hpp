@@ -13,6 +13,7 @@ namespace svpf::detail {
 std::vector<TailRisk> tails_of(std::span<const float> sums, const std::vector<double>& levels,
                                double unit);
 double mean_of(std::span<const float> values);
+double variance_of(std::span<const float> values);
 
 /// What the past says of the measures to come. These are the sums of `MeasureLaw`'s
 /// regression, at the filtered volatility.

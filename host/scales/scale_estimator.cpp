@@ -82,15 +82,16 @@ double usual_size_of(std::span<const Dated> observations, ScaleEstimator estimat
 }  // namespace
 
 Adjustments Adjustments::of(const Binding& model, const Options& options) {
-  const bool returns = model.volatility;
+  const bool returns = model.returns;
   if (options.seasonal && !returns) {
     throw InputError(message("<seasonal> needs a volatility model"));
   }
-  if (!options.events.empty() && !model.forecasts) {
-    throw InputError(message("<events> needs a volatility model without inputs"));
+  if (!options.events.empty() && !(returns && (model.forecasts || model.has_law))) {
+    throw InputError(
+        message("<events> needs a volatility model without inputs, or one of returns with a law"));
   }
-  return {returns, model.forecasts, options.seasonal, model.measured,
-          NewsCalendar::of(options.events)};
+  return {returns, returns && model.forecasts && model.takes.inputs == 0, options.seasonal,
+          model.measured, NewsCalendar::of(options.events)};
 }
 
 void Adjustments::require_dates(std::span<const Dated> observations) const {

@@ -25,6 +25,9 @@ struct Settings {
   void choose_events(const std::vector<std::string>& names, bool alone);
   /// The same for the one series of a run, which the options of the input or the `file` may name.
   Settings& choose_events(const std::string& file);
+  /// If the model names its inputs, those are the columns to read, in its order. Columns of other
+  /// names stand for them in turn. Throws InputError for a mix of the two that is out of order.
+  void match_inputs(const Binding& chosen);
   /// Throws InputError if a measure is named that the model would not use.
   void check_measure() const;
   [[nodiscard]] TailOptions tail_options() const {

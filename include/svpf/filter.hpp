@@ -50,11 +50,19 @@ struct Observation {
   double measure = kMissing;
 };
 
+/// How far a long refresh has got. It takes several passes through the history.
+struct RefreshProgress {
+  std::string time;  ///< of the observation that called for it
+  int pass = 0;      ///< from 1
+  double share = 0;  ///< of that pass
+};
+
 /// Follows a model's state, and learns its parameters, as observations arrive. The results do not
 /// depend on how the observations are split between calls, or on the number of threads.
 class Filter {
  public:
   using Sink = std::function<void(const Estimate&)>;
+  using RefreshWatch = std::function<bool(const RefreshProgress&)>;
 
   /// Throws InputError for options that make no sense, and DeviceError if `cuda` cannot run.
   explicit Filter(Model model, Options options = {}, Hardware hardware = {});
@@ -68,6 +76,10 @@ class Filter {
   std::size_t update(std::span<const Observation> observations, const Sink& sink = {},
                      const std::function<bool()>& stop = {});
 
+  /// Once a refresh has taken a second, `watch` is called often, and must not use the filter. If it
+  /// returns true or throws, `update` ends after that step and the refresh waits for the next one.
+  /// Later results then agree with an unbroken run's only within Monte Carlo error.
+  void watch_refreshes(RefreshWatch watch);
   /// Says that the data have ended: a warm-up still under way makes do with what it has.
   void finish(const Sink& sink = {});
 

@@ -13,6 +13,10 @@ inline constexpr int kMaxStates = 8;
 inline constexpr int kMaxParameters = 16;
 inline constexpr int kMaxObservations = 8;  ///< in one step
 inline constexpr int kMaxInputs = 8;
+inline constexpr int kMaxNormals = 32;  ///< that one step draws
+inline constexpr int kMaxParts = 32;    ///< of a mixture
+inline constexpr int kMaxMoves = 8;     ///< of a mixture that is a transition
+inline constexpr int kMaxRegimes = 4;
 
 /// Where a parameter lives. That fixes its unconstrained coordinate and its prior's family.
 enum class Range {
@@ -118,6 +122,17 @@ struct Measured : Observed<Real> {
   bool measured = false;  ///< like `seen`
 };
 
+/// What a model that says `previous_inputs` is given of the last step. Before the first step, all
+/// its numbers are 0.
+template <class Real, int count>
+struct Previous : Observed<Real> {
+  std::array<Real, count> inputs;
+};
+
+/// How a grid's nodes lie: evenly in the state, in its square root or in its logarithm. Choose the
+/// one in which the transition's sd is about the same everywhere.
+enum class NodeSpacing { even, root, log };
+
 /// The law of a scalar state: `mean + sd * noise`. Another noise needs the same five members.
 template <class Real>
 struct Normal {
@@ -216,21 +231,60 @@ template <class M>
 concept TakesMeasure = kObservations<M>
 == 1 && M::measured;
 
+template <class M>
+concept TakesPrevious = kObservations<M>
+== 1 && M::previous_inputs;
+
 /// The types in which a model is given the last step's observations, this step's, and its inputs.
 template <class M, class Real>
-using Last = std::conditional_t<kObservations<M> == 1,
-                                std::conditional_t<TakesMeasure<M>, Measured<Real>, Observed<Real>>,
-                                std::array<Observed<Real>, kObservations<M>>>;
+using Last = std::conditional_t<
+    kObservations<M> == 1,
+    std::conditional_t<
+        TakesMeasure<M>, Measured<Real>,
+        std::conditional_t<TakesPrevious<M>, Previous<Real, kInputs<M>>, Observed<Real>>>,
+    std::array<Observed<Real>, kObservations<M>>>;
 template <class M, class Real>
 using Reading = std::conditional_t<kObservations<M> == 1, Real, Last<M, Real>>;
 template <class M, class Real>
 using Inputs = std::array<Real, kInputs<M>>;
 
+/// The kinds of law that the host knows, and a law of svpf/laws.hpp in plain numbers.
+enum class Family {
+  normal,
+  student,
+  laplace,
+  log_normal,
+  half_normal,
+  beta,
+  gamma,
+  inverse_gamma,
+  poisson,
+  bernoulli,
+  point,
+  jumping
+};
+
+struct LawNumbers {
+  Family family;
+  std::array<double, 4> numbers;
+};
+
+template <class M, class X, class Real, class... More>
+concept GivesLawWith = kObservations<M>
+== 1 && requires(const M m, X x, Values<Real> p, More... more) {
+  m.observation(x, p, more...).moments();
+};
+
+/// Whether its observation is a law.
+template <class M, class X, class Real = double>
+concept GivesLaw = GivesLawWith<M, X, Real> || GivesLawWith<M, X, Real, Last<M, Real>> ||
+    GivesLawWith<M, X, Real, Last<M, Real>, Inputs<M, Real>>;
+
 template <class M, class X>
-concept Observes = requires(const M m, Reading<M, double> y, X x, Values<double> p) {
+concept Observes = GivesLaw<M, X> ||
+    requires(const M m, Reading<M, double> y, X x, Values<double> p) {
   { m.log_observation(y, x, p) } -> std::same_as<double>;
-}
-|| requires(const M m, Reading<M, double> y, X x, Values<double> p, Inputs<M, double> inputs) {
+} || requires(const M m, Reading<M, double> y, X x, Values<double> p, Inputs<M, double> inputs) {
   { m.log_observation(y, x, p, inputs) } -> std::same_as<double>;
 };
 
@@ -241,9 +295,54 @@ concept TransitsByInputs = kInputs<M> >
   m.transition(x, p, last, inputs).sd;
 };
 
+/// The standard normals that a vector model's `propagate` takes, and its `initial`.
+template <class M>
+constexpr int own_normals() {
+  if constexpr (requires { requires std::same_as<decltype(M::normals), const int>; }) {
+    return M::normals;
+  } else {
+    return M::states;
+  }
+}
+
+template <class M>
+constexpr int own_initial_normals() {
+  if constexpr (requires { requires std::same_as<decltype(M::initial_normals), const int>; }) {
+    return M::initial_normals;
+  } else {
+    return own_normals<M>();
+  }
+}
+
 template <class M, class X, class... More>
-concept Propagates = requires(const M m, X x, Values<double> p, More... more) {
-  { m.propagate(x, p, x, more...) } -> std::same_as<X>;
+concept Propagates = requires(const M m, X x, Values<double> p,
+                              std::array<double, own_normals<M>()> z, More... more) {
+  { m.propagate(x, p, z, more...) } -> std::same_as<X>;
+};
+
+template <class M>
+constexpr int regimes_of() {
+  if constexpr (requires { requires std::same_as<decltype(M::regimes), const int>; }) {
+    return M::regimes;
+  } else {
+    return 1;
+  }
+}
+
+/// The state of a model whose moves are mixtures: a number, or that and its regime.
+template <class M, class Real>
+using MixedState = std::conditional_t<regimes_of<M>() == 1, Real, std::array<Real, 2>>;
+
+template <class M, class Real, class... More>
+concept MixesWith = requires(const M m, MixedState<M, Real> x, Values<Real> p, Last<M, Real> last,
+                             More... more) {
+  m.transition(x, p, last, more...).parts[0].law.sd;
+};
+
+template <class M, class Real>
+concept MixesIn = (MixesWith<M, Real> ||
+                   MixesWith<M, Real, Inputs<M, Real>>)&&requires(const M m, Values<Real> p) {
+  m.initial(p).parts[0].law.moments();
 };
 
 }  // namespace detail
@@ -269,19 +368,26 @@ concept ScalarModel = Described<M> && detail::Observes<M, double> &&
   };
 };
 
-/// A model with `states` coordinates, given by its draws from as many standard normals.
+/// A model with `states` coordinates, given by its draws from standard normals.
 template <class M>
 concept VectorModel = Described<M> &&
     requires(const M m, std::array<double, M::states> x, Values<double> p) {
   requires M::states >= 1 && M::states <= kMaxStates;
-  { m.initial(p, x) } -> std::same_as<decltype(x)>;
+  {
+    m.initial(p, std::array<double, detail::own_initial_normals<M>()>())
+    } -> std::same_as<decltype(x)>;
   requires detail::Observes<M, decltype(x)>;
   requires detail::Propagates<M, decltype(x)> ||
       detail::Propagates<M, decltype(x), detail::Last<M, double>> ||
       detail::Propagates<M, decltype(x), detail::Last<M, double>, detail::Inputs<M, double>>;
 };
 
+/// A model with one continuous state and any `regimes`, whose laws are mixtures of svpf/laws.hpp.
 template <class M>
-concept StateSpaceModel = ScalarModel<M> || VectorModel<M>;
+concept MixtureModel = Described<M> && detail::MixesIn<M, double> &&
+    detail::Observes<M, detail::MixedState<M, double>>;
+
+template <class M>
+concept StateSpaceModel = ScalarModel<M> || VectorModel<M> || MixtureModel<M>;
 
 }  // namespace svpf

@@ -38,7 +38,7 @@ struct Risk {
   double volatility = 0;
   double volatility_low = 0;
   double volatility_high = 0;
-  Forecast next;
+  Forecast next;  ///< It has no tails if it would need the next step's inputs.
 };
 
 /// What a filter expects of one of the coming periods.
@@ -71,7 +71,7 @@ struct Estimate {
   double ess = 0;
   double log_pred = 0;  ///< log p(y | the past); 0 if missing or inside the warm-up
   Events events;
-  std::optional<Risk> risk;  ///< volatility models only
+  std::optional<Risk> risk;  ///< for models of volatility, and those with a law
   /// The predictive probability of a return at or below y. It needs the risk at each step, and a y
   /// that is neither missing nor inside the warm-up.
   std::optional<double> pit{};

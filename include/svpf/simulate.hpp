@@ -16,6 +16,8 @@ struct Simulation {
   std::vector<std::vector<double>> inputs{};
   /// For a vector state: one list for each state, of which `x` is the first.
   std::vector<std::vector<double>> states{};
+  /// The sd of y given the state. It may be empty where that is exp(x / 2), or is not known.
+  std::vector<double> sd{};
 
   [[nodiscard]] std::vector<Observation> observations() const;
 };

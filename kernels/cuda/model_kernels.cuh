@@ -14,10 +14,14 @@ namespace svpf::detail {
 template <class M>
 constexpr CudaKernels cuda_entry_points() {
   CudaKernels all{.sweep = launch_sweep<M>};
-  if constexpr (Windowed<M>) {
+  if constexpr (Windowed<M> && (compiles<M>(kLearning) || compiles<M>(kFixed))) {
     all.window = launch_window<M>;
   }
-  if constexpr (kSmallFilter<M> == kGrid) {
+  if constexpr (!compiles<M>(kSmallFilters)) {
+    all.integrate = nullptr;
+  } else if constexpr (kSmallFilter<M> == kWideGrid) {
+    all.integrate = launch_wide_grid<M>;
+  } else if constexpr (kSmallFilter<M> == kGrid) {
     all.integrate = launch_quadrature<M>;
     all.smooth = launch_smoother<M>;
   } else if constexpr (kSmallFilter<M> == kGaussian) {
@@ -26,10 +30,10 @@ constexpr CudaKernels cuda_entry_points() {
   } else {
     all.integrate = launch_bank<M>;
   }
-  if constexpr (HasNoise<M>) {
+  if constexpr (Walks<M> && compiles<M>(kFutures)) {
     all.walk = launch_walk<M>;
   }
-  if constexpr (Splittable<M>) {
+  if constexpr (Splittable<M> && compiles<M>(kSplitting)) {
     all.climb = launch_climb<M>;
   }
   return all;

@@ -4,6 +4,7 @@
 #include "kernels/cuda/launch.cuh"
 #include "kernels/cuda/team.cuh"
 #include "kernels/likelihood/smoother.hpp"
+#include "kernels/likelihood/wide_grid.hpp"
 
 namespace svpf::detail {
 
@@ -45,6 +46,24 @@ template <class M>
 void launch_smoother(const Launch& launch, const FilterWork& work, const Segment& segment) {
   smoother_kernel<<<work.filters, kLanes, 0, launch.stream>>>(device_model<M>(launch), work,
                                                               segment);
+  SVPF_CUDA(cudaGetLastError());
+}
+
+template <class M>
+__global__ void __launch_bounds__(kLanes) wide_grid_kernel(const M model, const FilterWork work) {
+  __shared__ WideNodes<M> nodes;
+  const double before = WarpTeam::leads() && work.begin > 0 ? work.log_likelihoods[blockIdx.x] : 0;
+  const double log_likelihood =
+      WideGrid<M, WarpTeam>(model, work.thetas[blockIdx.x], nodes)
+          .run(work, work.laws.grids + blockIdx.x * regimes_of<M>(), false, before);
+  if (WarpTeam::leads()) {
+    work.log_likelihoods[blockIdx.x] = log_likelihood;
+  }
+}
+
+template <class M>
+void launch_wide_grid(const Launch& launch, const FilterWork& work) {
+  wide_grid_kernel<<<work.filters, kLanes, 0, launch.stream>>>(device_model<M>(launch), work);
   SVPF_CUDA(cudaGetLastError());
 }
 

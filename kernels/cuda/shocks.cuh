@@ -21,7 +21,7 @@ static __global__ void __launch_bounds__(kBlockSize) future_draw_kernel(const Dr
     box_muller(words[1], words[3], z[1], z[3]);
     return z;
   };
-  for (int state = 0; state < work.shocks.states && !work.has_normals; ++state) {
+  for (int state = 0; state < work.shocks.normals && !work.has_normals; ++state) {
     const std::array<float, 4> z = four_of(Shocks::draws + state);
     SVPF_UNROLL
     for (int k = 0; k < 4; ++k) {

@@ -102,7 +102,7 @@ class ThreadParticles {
     }
     SVPF_UNROLL
     for (int e = 0; e < kEach; ++e) {
-      z[e][0] = P::states == 1 && slot % 2 == 1 ? z[e][1] : z[e][0];
+      z[e][0] = P::normals == 1 && slot % 2 == 1 ? z[e][1] : z[e][0];
     }
     return z;
   }

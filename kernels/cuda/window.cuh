@@ -164,8 +164,9 @@ void launch_window_of(const Launch& launch, const Sweep& sweep, const Window& wi
 template <class M>
 void launch_window(const Launch& launch, const Sweep& sweep, const Window& window,
                    const WindowMemory& memory) {
-  (sweep.learns ? launch_window_of<M, WindowSteps<M, float, true>>
-                : launch_window_of<M, WindowSteps<M, float, false>>)(launch, sweep, window, memory);
+  (sweep.learns ? launch_window_of<M, WindowSteps<M, float, compiles<M>(kLearning)>>
+                : launch_window_of<M, WindowSteps<M, float, !compiles<M>(kFixed)>>)(launch, sweep,
+                                                                                    window, memory);
 }
 
 }  // namespace svpf::detail

@@ -29,6 +29,8 @@ struct Offspring {
 template <class M, class Team>
 class BankFilter {
   static constexpr int kD = kStates<M>;
+  /// The normals of a move. A twist acts on the first `kD` of them.
+  static constexpr int kZ = std::max({kD, kNormals<M>, kStartNormals<M>});
   using Real = typename Team::Real;
   using X = State<M, Real>;
   using S = Small<kD>;
@@ -43,8 +45,8 @@ class BankFilter {
         size_(work.laws.size),
         values_(decode<M>(work.thetas[filter])),
         states_(work.laws.column(filter, 0)),
-        moved_(work.bank.numbers + filter * BankWork::numbers_each(kD, size_)),
-        new_favours_(moved_ + kD * size_),
+        moved_(work.bank.numbers + filter * BankWork::numbers_each(kD, kZ, size_)),
+        new_favours_(moved_ + kZ * size_),
         favours_(new_favours_ + size_),
         weights_(favours_ + size_),
         twists_(reinterpret_cast<Twist<kD>*>(weights_ + size_)),
@@ -62,7 +64,8 @@ class BankFilter {
         const Stream stream = work_.bank.stream(t);
         const float top = move(t, stream, twisted ? twists_ + s : nullptr);
         const float total = exponentiate(top);
-        resample({static_cast<float>(size_) / total, stream.block(filter_, kMaxStates)[0]});
+        resample({static_cast<float>(size_) / total,
+                  stream.block(filter_, BankWork::resampling_draw(kZ))[0]});
         log_likelihood += top > kNone ? top + log(total / static_cast<float>(size_)) : -kInfinity;
         after_step(t);
       }
@@ -91,7 +94,7 @@ class BankFilter {
     const Datum<float> now = t < 0 ? Datum<float>() : work_.samples[t].datum;
     const Datum<float> previous = work_.before(t);
     const bool favoured = t > (work_.restart ? -1 : 0);
-    for (int j = 0; j < kD; ++j) {
+    for (int j = 0; j < kZ; ++j) {
       Team::normals(stream, filter_ * size_, size_, j, moved_ + j * size_);
     }
     Real top = kNone;
@@ -106,12 +109,17 @@ class BankFilter {
         log_weight = log_weight + twist->log_det_root +
                      0.5F * S::sum([&](int j) { return (z[j] - noise[j]) * (z[j] + noise[j]); });
       }
+      std::array<Real, kZ> all = first_of<kZ>(noise);
+      SVPF_UNROLL
+      for (int j = kD; j < kZ; ++j) {
+        all[j] = Team::load(moved_ + j * size_ + i);
+      }
       const X x =
-          t < 0 ? draw_initial(model_, p, noise) : draw_next(model_, from, p, previous, now, noise);
+          t < 0 ? draw_initial(model_, p, all) : draw_next(model_, from, p, previous, now, all);
       const Real favour = twist != nullptr ? twist->favour(x) : Real(0.0F);
       log_weight = log_weight + favour;
       if (now.any()) {
-        log_weight = log_weight + detail::log_observation(model_, now, x, p);
+        log_weight = log_weight + detail::log_observation(model_, previous, now, x, p);
       }
       log_weight = select(abs(log_weight) < -kNone, log_weight, Real(kNone));
       top = fmax(top, log_weight);

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "kernels/numbers/random.hpp"
+#include "svpf/model.hpp"
 
 namespace svpf::detail {
 
@@ -41,11 +42,18 @@ struct BankWork {
   float* past_states = nullptr;
   std::uint32_t* past_parents = nullptr;
 
-  static constexpr std::size_t numbers_each(int states, std::size_t size) {
+  static constexpr std::size_t numbers_each(int states, int normals, std::size_t size) {
     const std::size_t twists = Leg::kMostMoves * Leg::twist_numbers(states);
-    return size > 0 ? (states + 3) * size + (twists / kLanes + 1) * kLanes : 0;
+    return size > 0
+               ? ((states > normals ? states : normals) + 3) * size + (twists / kLanes + 1) * kLanes
+               : 0;
   }
   static constexpr std::size_t words_each(std::size_t size) { return 2 * size; }
+
+  /// The draw of a step's stream that resamples, which is none of its normals.
+  static constexpr std::uint32_t resampling_draw(int normals) {
+    return normals > kMaxStates ? normals : kMaxStates;
+  }
 
   [[nodiscard]] SVPF_HD Stream stream(int t) const {
     return {seed, static_cast<std::uint32_t>(t + 1), Purpose::bank};

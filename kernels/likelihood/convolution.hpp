@@ -2,6 +2,7 @@
 // for each pair of nodes.
 #pragma once
 
+#include <array>
 #include <numbers>
 #include <type_traits>
 
@@ -35,6 +36,10 @@ struct Line {
   float sd;
 };
 
+/// Laws that are no more sds than this off a line, but for rounding, are taken to lie on it.
+inline constexpr float kStraight = 1e-4F;
+inline constexpr float kRounding = 2e-7F;
+
 /// Let x lie u sds above the mean of node c, and let neighbours' means be s sds apart. The noise's
 /// densities from nodes c + d and c + d - 1 then have the ratio exp(u s - (d - 1/2) s^2), which is
 /// geometric in d. So each node costs three operations. The sums run outwards from c, which
@@ -65,9 +70,30 @@ class Convolution {
 
   /// The log of the sum over i of mass[i] N(x; first + i slope, sd^2), for lifted masses.
   [[nodiscard]] SVPF_HD Real log_sum(Real x, const float* mass) const {
+    const auto [lifted, less] = sum_about(offset_of(x), x, mass);
+    return log_unlifted<Real>(lifted, less);
+  }
+
+  /// The sum itself, still lifted, of `size` masses. Here x may lie anywhere.
+  [[nodiscard]] SVPF_HD Real sum(Real x, const float* mass, int size) const {
+    const int offset = offset_of(x);
+    const int terms = static_cast<int>(terms_);
+    if (offset + terms + Team::width <= 0 || offset - terms >= size) {
+      return 0.0F;
+    }
+    const auto [lifted, less] = sum_about(offset, x, mass);
+    return lifted * Lanes<Real>::exp_bounded(-less);
+  }
+
+ private:
+  [[nodiscard]] SVPF_HD int offset_of(const Real& x) const {
     const Real nearest = (x - line_.first) * inverse_slope_ - Team::index(0);
-    const int offset =
-        static_cast<int>(floor(0.5F * (Team::lowest(nearest) + Team::highest(nearest) + 1)));
+    return static_cast<int>(floor(0.5F * (Team::lowest(nearest) + Team::highest(nearest) + 1)));
+  }
+
+  /// The sum is the first of these times exp(-the second).
+  [[nodiscard]] SVPF_HD std::array<Real, 2> sum_about(int offset, const Real& x,
+                                                      const float* mass) const {
     const Real u = (x - (line_.first + Team::index(offset) * line_.slope)) * inverse_sd_;
     Real up = Lanes<Real>::exp_bounded((u - 0.5F * s_) * s_);
     Real down = Lanes<Real>::exp_bounded((-u - 0.5F * s_) * s_);
@@ -86,10 +112,9 @@ class Convolution {
     }
     // Added to the large logarithm, this constant would be rounded the same way at every step.
     const float scale = inverse_sd_ * (0.39894228F / kHeadroom);  // 1 / sqrt(2 pi)
-    return log_unlifted<Real>((upper + lower) * scale, 0.5F * u * u);
+    return {(upper + lower) * scale, 0.5F * u * u};
   }
 
- private:
   /// With this, the densities fall 100 nats before they leave float32.
   static constexpr float kHeadroom = 0x1p20F;
 

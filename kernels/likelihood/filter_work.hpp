@@ -28,6 +28,8 @@ struct Laws {
   float* particles = nullptr;  ///< equally weighted
   int states = 0;
   std::uint32_t size = 0;  ///< the particles of one filter, a whole number of tiles
+  int regimes = 1;  ///< A filter has a grid for each, on the same nodes. Their masses add up to 1.
+  Warp warp{};
 
   [[nodiscard]] SVPF_HD float* column(std::size_t filter, int state) const {
     return particles + (filter * states + state) * size;

@@ -32,6 +32,11 @@ class Gaussian {
     NormalLaw<Real> law{};
     law.next =
         starts ? initial() : load([&](int filter) { return place(filter, s.begin - 1).next; });
+    if constexpr (MovesByInputs<M>) {
+      if (s.begin == 0 && !s.restart && s.steps > 0) {
+        allow_for_inputs(law.next);
+      }
+    }
     if (s.begin == 0) {
       lanes_.scatter(0.0F, [&](int filter, float zero) { s.log_likelihoods[filter] = zero; });
     }
@@ -43,11 +48,15 @@ class Gaussian {
       const bool stores = t >= 0 && (keeps || t + 1 == end);
       // Told in advance what is seen, the compiler takes all that is not of a node out of the
       // loops.
+      const Datum<float> before = s.before(t);
+      const Datum<float> after = t + 1 < s.steps ? s.samples[t + 1].datum : datum;
       const Real gain =
           datum.any()
-              ? update(kObservations<M> == 1 ? Datum<float>{1, {datum.y[0]}, datum.inputs} : datum,
-                       law, stores)
-              : update({}, law, stores);
+              ? update(before,
+                       kObservations<M> == 1 ? Datum<float>{1, {datum.y[0]}, datum.inputs} : datum,
+                       after, law, stores)
+              : update(before, {0, {}, kInputs<M> > 0 ? datum.inputs : Datum<float>().inputs},
+                       after, law, stores);
       if (datum.any()) {
         sum = sum + select(gain < kInfinity, gain, Real(-kInfinity));
       }
@@ -103,6 +112,17 @@ class Gaussian {
     return law_of([&](const X& z) { return draw_initial(model_, p_, z); });
   }
 
+  /// The last stretch predicted with its own last inputs, for want of the next. They only shift the
+  /// mean.
+  SVPF_HD void allow_for_inputs(Pair& next) const {
+    const auto mean_given = [&](const Datum<float>& now) {
+      return draw_next(model_, X{next.x, next.b}, p_, work_.previous, now, X{0.0F, 0.0F});
+    };
+    const X shift = minus(mean_given(work_.samples[0].datum), mean_given(work_.previous));
+    next.x = next.x + shift[0];
+    next.b = next.b + shift[1];
+  }
+
   /// This sharer's node k, in sds from the mean. Any beyond the last repeat it, with no mass.
   [[nodiscard]] SVPF_HD float node(int k) const {
     constexpr int kMiddle = kCount / 2;
@@ -115,7 +135,8 @@ class Gaussian {
 
   /// Takes `law.next` as this step's prediction, and replaces it. The next step needs no more, so
   /// the rest of `law` is replaced only if it is wanted `whole`. Returns log p(y | the past).
-  SVPF_HD Real update(const Datum<float>& datum, NormalLaw<Real>& law, bool whole) const {
+  SVPF_HD Real update(const Datum<float>& before, const Datum<float>& datum,
+                      const Datum<float>& after, NormalLaw<Real>& law, bool whole) const {
     // At the node u, x is u sds from its mean, and b has the variance `rest` about a line in u.
     const Pair prior = law.next;
     const Real sd = sqrt(prior.xx);
@@ -123,7 +144,7 @@ class Gaussian {
     const Real rest = fmax(prior.bb - slope * slope, Real(0.0F));
     const auto at = [&](float u) { return X{prior.x + sd * u, prior.b + slope * u}; };
     const auto onward = [&](const X& x, const X& z) {
-      return draw_next(model_, x, p_, datum, datum, z);
+      return draw_next(model_, x, p_, datum, after, z);
     };
 
     // The sums are of the next state's mean about its value at the middle node. One loop asks for
@@ -136,7 +157,7 @@ class Gaussian {
     Real peak = -kInfinity;
     for (int k = 0; k < kOwn; ++k) {
       const X x = at(node(k));
-      const Real log_g = datum.any() ? log_observation(model_, datum, x, p_) : Real(0.0F);
+      const Real log_g = datum.any() ? log_observation(model_, before, datum, x, p_) : Real(0.0F);
       masses[k] = log_g + log_prior_mass(k);
       moves[k] = minus(onward(x, X{0.0F, 0.0F}), centre);
       peak = fmax(peak, masses[k]);

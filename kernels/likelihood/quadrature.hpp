@@ -30,7 +30,7 @@ class Quadrature {
 
  public:
   SVPF_HD Quadrature(const M& model, const Theta<float>& theta, Nodes& nodes, Team team = {})
-      : model_(model), nodes_(nodes), team_(team), p_(values_of(theta)) {}
+      : model_(model), nodes_(nodes), team_(team), p_(decode_for_all<M, Real>(theta)) {}
 
   [[nodiscard]] SVPF_HD int nodes_at_start() const { return initial_axis().size; }
 
@@ -59,10 +59,6 @@ class Quadrature {
   };
 
   static constexpr bool kNormal = std::is_same_v<Law, Normal<Real>>;
-  /// Laws that are no more sds than this off a line, but for rounding, are taken to lie on it.
-  static constexpr float kStraight = 1e-4F;
-  static constexpr float kRounding = 2e-7F;
-
   struct Interval {
     float low;
     float high;
@@ -77,21 +73,12 @@ class Quadrature {
     float high;
   };
 
-  static SVPF_HD Values<Real> values_of(const Theta<float>& theta) {
-    std::array<Real, kParameters<M> + 1> wide{};
-    SVPF_UNROLL
-    for (int k = 0; k < kParameters<M>; ++k) {
-      wide[k] = theta[k];
-    }
-    return decode<M>(wide);
-  }
-
   [[nodiscard]] SVPF_HD Law law_after(Real x, const Data& previous, const Data& now) const {
     return transition(model_, x, p_, previous, now);
   }
 
-  [[nodiscard]] SVPF_HD Real log_g(const Data& now, Real x) const {
-    return log_observation(model_, now, State<M, Real>{x}, p_);
+  [[nodiscard]] SVPF_HD Real log_g(const Data& previous, const Data& now, Real x) const {
+    return log_observation(model_, previous, now, State<M, Real>{x}, p_);
   }
 
   /// Copies the masses, normalised, and clears the nodes that are not in use.
@@ -125,7 +112,11 @@ class Quadrature {
   /// The step that resolves the transitions into and out of a grid about `centre`.
   [[nodiscard]] SVPF_HD float finest(float centre, const Data& into, const Data& out) const {
     const Real sd = fmin(law_after(centre, into, out).sd, law_after(centre, out, out).sd);
-    return Team::lowest(fmin(kStepInSds * sd, resolution(model_, p_, out)));
+    Real step = fmin(kStepInSds * sd, resolution(model_, p_, out));
+    if (ResolvesByLaw<M> && out.any()) {
+      step = fmin(step, law_resolution<M, Real>(model_, {centre}, sd, p_, into, out));
+    }
+    return Team::lowest(step);
   }
 
   static SVPF_HD Axis cover(float low, float high, float step) {
@@ -168,10 +159,12 @@ class Quadrature {
     const Convolution<Team> convolution(line, next.step, Team::lowest(Law::reach(Real(depth))));
     team_.sync();
     if (kNormal && line.sd > 0 && convolution.suits()) {
-      correct(next, now, [&](Real x) { return convolution.log_sum(x, &nodes_.mass[kMargin]); });
+      correct(next, previous, now,
+              [&](Real x) { return convolution.log_sum(x, &nodes_.mass[kMargin]); });
     } else if (next.size > 0) {
       const Band band = band_of(depth);
-      correct(next, now, [&](Real x) { return log_unlifted<Real>(predict(x, band), 0.0F); });
+      correct(next, previous, now,
+              [&](Real x) { return log_unlifted<Real>(predict(x, band), 0.0F); });
     }
     axis_ = next;
     return normalise();
@@ -179,11 +172,12 @@ class Quadrature {
 
   /// Gives each node of `next` its predictive density times g.
   template <class LogPrior>
-  SVPF_HD void correct(const Axis& next, const Data& now, const LogPrior& log_prior) {
+  SVPF_HD void correct(const Axis& next, const Data& previous, const Data& now,
+                       const LogPrior& log_prior) {
     for (int base = team_.first(); base < next.size; base += team_.stride()) {
       const Real x = next.at(Team::index(base));
       const Real prior = log_prior(x);
-      store_mass(next, base, now.any() ? prior + log_g(now, x) : prior);
+      store_mass(next, base, now.any() ? prior + log_g(previous, now, x) : prior);
     }
   }
 

@@ -42,7 +42,7 @@ class Smoother : Quadrature<M, Team> {
         step_back(grids[t], work.samples[t].datum, work.samples[t + 1].datum);
       }
       describe(shapes[t]);
-      divide_by_prediction(grids[t], work.samples[t].datum, shapes[t].gain);
+      divide_by_prediction(grids[t], work.before(t), work.samples[t].datum, shapes[t].gain);
     }
     if (!work.restart) {
       this->save(segment.messages[filter]);
@@ -59,10 +59,12 @@ class Smoother : Quadrature<M, Team> {
   };
 
   /// Turns the smoothed masses into a message for the step before: step * smoothed / predicted.
-  SVPF_HD void divide_by_prediction(const Grid& filtered, const Datum<float>& now, float gain) {
+  SVPF_HD void divide_by_prediction(const Grid& filtered, const Datum<float>& previous,
+                                    const Datum<float>& now, float gain) {
     for (int base = 0; base < axis_.size; base += Team::width) {
       const Real smoothed = Team::load(&nodes_.log_mass[base]);
-      const Real log_g = now.any() ? this->log_g(now, axis_.at(Team::index(base))) : Real(0.0F);
+      const Real log_g =
+          now.any() ? this->log_g(previous, now, axis_.at(Team::index(base))) : Real(0.0F);
       const Real predicted = Team::load(&filtered.log_mass[base]) - log_g + gain;
       const Real ratio = smoothed - predicted + log(Real(axis_.step));
       Team::store(&nodes_.log_mass[base], select(smoothed > kNegligible, ratio, Real(-kInfinity)));

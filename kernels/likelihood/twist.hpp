@@ -116,7 +116,8 @@ class Twister {
     if (s == 0 || !work.samples[leg.first + s - 1].datum.any()) {
       return 0;
     }
-    return detail::log_observation(model, work.samples[leg.first + s - 1].datum, x, p);
+    return detail::log_observation(model, work.before(leg.first + s - 1),
+                                   work.samples[leg.first + s - 1].datum, x, p);
   }
 
   /// Tries a `share` of the changes, or at 0 no noise at all. Returns that route's log-density.

@@ -40,16 +40,35 @@ struct SimulatedDatum {
   Real y;
   Real measure;
   bool measured;
+  bool seen = true;
 };
 
 // A datum in the types that model M is given.
+
+template <class M, class Real, class Number>
+SVPF_HD Inputs<M, Real> inputs_of(const Datum<Number>& datum) {
+  Inputs<M, Real> inputs{};
+  SVPF_UNROLL
+  for (int k = 0; k < kInputs<M>; ++k) {
+    inputs[k] = Real(datum.inputs[k]);
+  }
+  return inputs;
+}
+
+/// Only a model without inputs is simulated by a kernel.
+template <class M, class Real>
+SVPF_HD Inputs<M, Real> inputs_of(const SimulatedDatum<Real>& /*datum*/) {
+  return {};
+}
 
 template <class M, class Real>
 SVPF_HD Last<M, Real> last_of(const SimulatedDatum<Real>& datum) {
   if constexpr (TakesMeasure<M>) {
     return {{datum.y, true}, datum.measure, datum.measured};
+  } else if constexpr (TakesPrevious<M>) {
+    return {{datum.y, datum.seen}, {}};
   } else {
-    return {datum.y, true};
+    return {datum.y, datum.seen};
   }
 }
 
@@ -58,6 +77,8 @@ SVPF_HD Last<M, Real> last_of(const Datum<Number>& datum) {
   if constexpr (TakesMeasure<M>) {
     const Number measure = datum.inputs[kInputs<M>];
     return {{Real(datum.y[0]), datum.any()}, Real(measure), measure > 0};
+  } else if constexpr (TakesPrevious<M>) {
+    return {{Real(datum.y[0]), datum.any()}, inputs_of<M, Real>(datum)};
   } else if constexpr (kObservations<M> == 1) {
     return {Real(datum.y[0]), datum.any()};
   } else {
@@ -77,16 +98,6 @@ SVPF_HD Reading<M, Real> reading_of(const Datum<Number>& datum) {
   } else {
     return last_of<M, Real>(datum);
   }
-}
-
-template <class M, class Real, class Number>
-SVPF_HD Inputs<M, Real> inputs_of(const Datum<Number>& datum) {
-  Inputs<M, Real> inputs{};
-  SVPF_UNROLL
-  for (int k = 0; k < kInputs<M>; ++k) {
-    inputs[k] = Real(datum.inputs[k]);
-  }
-  return inputs;
 }
 
 }  // namespace svpf::detail

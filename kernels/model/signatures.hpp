@@ -6,10 +6,10 @@
 namespace svpf::detail {
 
 template <class M, class Real, class X>
-concept ObservesIn = requires(const M m, Reading<M, Real> y, X x, Values<Real> p) {
+concept ObservesIn = GivesLaw<M, X, Real> ||
+    requires(const M m, Reading<M, Real> y, X x, Values<Real> p) {
   m.log_observation(y, x, p);
-}
-|| requires(const M m, Reading<M, Real> y, X x, Values<Real> p, Inputs<M, Real> inputs) {
+} || requires(const M m, Reading<M, Real> y, X x, Values<Real> p, Inputs<M, Real> inputs) {
   m.log_observation(y, x, p, inputs);
 };
 
@@ -30,14 +30,15 @@ concept ScalarMovesIn = requires(const M m, Real x, Values<Real> p, Last<M, Real
                                Inputs<M, Real> inputs) { m.transition(x, p, last, inputs).sd; });
 
 template <class M, class Real>
-concept VectorStartsIn = requires(const M m, std::array<Real, M::states> z, Values<Real> p) {
-  { m.initial(p, z) } -> std::same_as<decltype(z)>;
+concept VectorStartsIn = requires(const M m, std::array<Real, own_initial_normals<M>()> z,
+                                  Values<Real> p) {
+  { m.initial(p, z) } -> std::same_as<std::array<Real, M::states>>;
 };
 
 template <class M, class Real, class... More>
 concept PropagatesIn = requires(const M m, std::array<Real, M::states> x, Values<Real> p,
-                                More... more) {
-  { m.propagate(x, p, x, more...) } -> std::same_as<decltype(x)>;
+                                std::array<Real, own_normals<M>()> z, More... more) {
+  { m.propagate(x, p, z, more...) } -> std::same_as<decltype(x)>;
 };
 
 template <class M, class Real>
@@ -50,11 +51,18 @@ concept SoundScalar = ScalarModel<M> && ScalarStartsIn<M, float> && ScalarMovesI
 
 template <class M>
 concept SoundVector = VectorModel<M> && VectorStartsIn<M, float> && VectorMovesIn<M, float> &&
-    ObservesIn<M, float, std::array<float, M::states>>;
+                      ObservesIn<M, float, std::array<float, M::states>> &&
+                      (own_normals<M>() <= kMaxNormals) &&
+                      (own_initial_normals<M>() <= kMaxNormals);
+
+template <class M>
+concept SoundMixture = MixtureModel<M> && MixesIn<M, float> &&
+                       ObservesIn<M, float, MixedState<M, float>> &&(regimes_of<M>() >= 1) &&
+                       (regimes_of<M>() <= kMaxRegimes);
 
 /// Nothing is compiled for any other model, so that the messages below are the only ones.
 template <class M>
-concept Sound = SoundScalar<M> || SoundVector<M>;
+concept Sound = SoundScalar<M> || SoundVector<M> || SoundMixture<M>;
 
 template <class M>
 constexpr void explain_description() {
@@ -91,7 +99,8 @@ constexpr void explain_scalar() {
   static_assert(ObservesInAny<M, double, float>,
                 "`log_observation` should be: template <class Real> SVPF_HD Real "
                 "log_observation(Real y, Real x, const Values<Real>& p) const; "
-                "the inputs of `takes` may follow, as a std::array");
+                "the inputs of `takes` may follow, as a std::array. Or give a law by "
+                "observation(Real x, const Values<Real>& p) const");
 }
 
 template <class M>
@@ -106,14 +115,39 @@ constexpr void explain_vector() {
   static_assert(ObservesInAny<M, std::array<double, M::states>, std::array<float, M::states>>,
                 "`log_observation` should be: template <class Real> SVPF_HD Real "
                 "log_observation(Real y, const std::array<Real, states>& x, const Values<Real>& p) "
-                "const; the inputs of `takes` may follow, as a std::array");
+                "const; the inputs of `takes` may follow, as a std::array. Or give a law by "
+                "observation(const std::array<Real, states>& x, const Values<Real>& p) const");
+  static_assert(own_normals<M>() <= kMaxNormals && own_initial_normals<M>() <= kMaxNormals,
+                "`normals` and `initial_normals` should be 32 at most");
 }
+
+template <class M>
+constexpr void explain_mixture() {
+  static_assert(regimes_of<M>() >= 1 && regimes_of<M>() <= kMaxRegimes,
+                "`regimes` should be from 1 to 4");
+  static_assert(
+      MixesIn<M, double> && MixesIn<M, float>,
+      "`initial(p)` and `transition(x, p, previous)` should both be templates that give a "
+      "laws::Mixture, the second of laws::Normal or laws::Jumping; with `regimes`, x is "
+      "a std::array<Real, 2>");
+  static_assert(ObservesInAny<M, MixedState<M, double>, MixedState<M, float>>,
+                "`observation` should be a template that gives a law: observation(x, const "
+                "Values<Real>& p) const; the last step and the inputs of `takes` may follow");
+}
+
+template <class M>
+concept MeansToMix = (regimes_of<M>() != 1) || MixesWith<M, double> ||
+                     requires(const M m, Values<double> p) {
+  m.initial(p).parts;
+};
 
 /// Fails to compile, for a model that is not `Sound`.
 template <class M>
 constexpr void explain() {
   if constexpr (!Described<M>) {
     explain_description<M>();
+  } else if constexpr (MeansToMix<M> && !requires(const M m) { m.states; }) {
+    explain_mixture<M>();
   } else if constexpr (!requires(const M m) { m.states; }) {
     explain_scalar<M>();
   } else if constexpr (requires { requires M::states >= 1 && M::states <= kMaxStates; }) {

@@ -63,6 +63,17 @@ SVPF_HD Values<Real> decode(const std::array<Real, size>& theta, bool intercept 
   return p;
 }
 
+/// One theta, in every lane.
+template <class M, class Real>
+SVPF_HD Values<Real> decode_for_all(const Theta<float>& theta) {
+  std::array<Real, kParameters<M> + 1> wide{};
+  SVPF_UNROLL
+  for (int k = 0; k < kParameters<M>; ++k) {
+    wide[k] = theta[k];
+  }
+  return decode<M>(wide);
+}
+
 /// Values that are the same for every particle.
 template <class M, class Real>
 SVPF_HD Values<Real> spread(const Values<float>& common) {

@@ -27,6 +27,7 @@ enum class Purpose : std::uint32_t {
   window,
   jitter,
   past,
+  sample,
 };
 
 /// One block of four words serves four particles, kLanes apart, in a tile of kTile. A warp then

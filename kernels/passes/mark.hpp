@@ -11,7 +11,7 @@ SVPF_HD Real log_path_factor(const M& model, const Values<Real>& p, const State<
                              const State<M, Real>& x, const Sweep& sweep) {
   Real sum = log_transition(model, x, before, p, sweep.previous, sweep.now);
   if (sweep.now.any()) {
-    sum = sum + log_observation(model, sweep.now, x, p);
+    sum = sum + log_observation(model, sweep.previous, sweep.now, x, p);
   }
   if (sweep.stream.step == 0) {
     sum = sum + log_initial(model, before, p);
@@ -39,7 +39,7 @@ class Mark : public Pass<M, Real, true> {
   using typename Base::Particle;
 
   static constexpr Layout layout{states, carried};
-  static constexpr int draws = states;
+  static constexpr int draws = kNormals<M>;
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {
     return inherit<Particle>(sweep_, statistics_.shift, i);

@@ -15,11 +15,11 @@ class Start : public Pass<M, Real, learns> {
   using Base::Base;
 
   static constexpr Layout layout{};
-  static constexpr int draws = Base::states;
+  static constexpr int draws = kStartNormals<M>;
 
   SVPF_HD void apply(typename Base::Particle particle, std::size_t i, const Real* z,
                      Sums<Real, layout.size()>& sums) const {
-    particle.x = draw_initial(this->model_, this->values(particle), state_noise<M>(z));
+    particle.x = draw_initial(this->model_, this->values(particle), state_noise<draws>(z));
     particle.log_weight = equal_weight<Real>(this->sweep_, i);
     sums.admit(particle.log_weight);
     particle.template store<false>(this->sweep_, i);

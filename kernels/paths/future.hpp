@@ -43,7 +43,15 @@ class FuturePaths {
       : work_(work),
         law_(model, [&](int column) { return L::load(work.origin(origin, column)); }) {}
 
-  SVPF_HD void advance(std::uint32_t path) const { work_.periods > 0 ? walk(path) : depart(path); }
+  SVPF_HD void advance(std::uint32_t path) const {
+    if (work_.periods == 0) {
+      depart(path);
+    } else if constexpr (ForecastsByDraws<M>) {
+      walk_by_law(path);
+    } else {
+      walk(path);
+    }
+  }
 
  private:
   /// Takes a path from the cloud's last step to the first period.
@@ -55,9 +63,13 @@ class FuturePaths {
       x[k] = from.shift[k] + from.factor[k] * L::load(work_.origin(path, Origin::states + k));
     }
     store(path, kNext,
-          law_.next(x, from.last, load(work_.shocks.at(path, 0, Shocks::normals), kTile)));
+          law_.next(x, from.last,
+                    load<kNormals<M>>(work_.shocks.at(path, 0, Shocks::normals), kTile)));
     L::store(work_.walker(path, Walkers::sum), Real(0.0F));
     L::store(work_.walker(path, Walkers::variance), Real(0.0F));
+    if constexpr (ForecastsByDraws<M>) {
+      L::store(work_.walker(path, kNext + kStates<M>), Real(from.last.y[0]));
+    }
   }
 
   SVPF_HD void walk(std::uint32_t path) const {
@@ -86,20 +98,47 @@ class FuturePaths {
         L::store(work_.walker(path, Walkers::y), work_.scales[t] * now.y);
         store(path, Walkers::states, x);
       }
-      x = law_.next(x, now, load(row + Shocks::normals * kTile, kTile));
+      x = law_.next(x, now, load<kNormals<M>>(row + Shocks::normals * kTile, kTile));
     }
     store(path, kNext, x);
     L::store(work_.walker(path, Walkers::sum), sum);
     L::store(work_.walker(path, Walkers::variance), variance);
   }
 
-  static SVPF_HD X load(const float* first, std::size_t stride) {
-    X x;
-    SVPF_UNROLL
-    for (int k = 0; k < kStates<M>; ++k) {
-      x[k] = L::load(first + k * stride);
+  /// The same where the observation is drawn from its law, which may depend on the one before.
+  SVPF_HD void walk_by_law(std::uint32_t path) const {
+    X x = load(work_.walker(path, kNext), work_.paths);
+    Real sum = L::load(work_.walker(path, Walkers::sum));
+    SimulatedDatum<Real> last{L::load(work_.walker(path, kNext + kStates<M>)), 0.0F, false};
+    for (int t = 0; t < work_.periods; ++t) {
+      const int period = work_.first_period + t;
+      const float* const row = work_.shocks.at(path, period, 0);
+      auto z = load<kReadingNormals<M>>(row + (Shocks::normals + kNormals<M> - 1) * kTile, kTile);
+      z[0] = L::load(row + Shocks::eps * kTile);
+      last.seen = period > 1 || work_.departure.last.any();
+      const auto law = law_.observation(x, last);
+      last = {law.draw(z.data()), 0.0F, false};
+      sum = sum + work_.scales[t] * last.y;
+      if (t + 1 == work_.periods) {
+        L::store(work_.walker(path, Walkers::y), work_.scales[t] * last.y);
+        L::store(work_.walker(path, Walkers::variance), law.moments().variance);
+        store(path, Walkers::states, x);
+      }
+      x = law_.next(x, last, load<kNormals<M>>(row + Shocks::normals * kTile, kTile));
     }
-    return x;
+    store(path, kNext, x);
+    L::store(work_.walker(path, kNext + kStates<M>), last.y);
+    L::store(work_.walker(path, Walkers::sum), sum);
+  }
+
+  template <int count = kStates<M>>
+  static SVPF_HD std::array<Real, count> load(const float* first, std::size_t stride) {
+    std::array<Real, count> numbers;
+    SVPF_UNROLL
+    for (int k = 0; k < count; ++k) {
+      numbers[k] = L::load(first + k * stride);
+    }
+    return numbers;
   }
 
   SVPF_HD void store(std::uint32_t path, int first, const X& x) const {

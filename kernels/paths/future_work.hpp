@@ -1,4 +1,4 @@
-// What a back end is given, to simulate the coming periods of a model with `noise`.
+// What a back end is given, to simulate the coming periods of a model that `Walks`.
 //
 // A path's random numbers do not depend on its state. So they are drawn apart from the walk, and
 // one table of them serves the forecasts of many rows.
@@ -9,7 +9,8 @@
 
 namespace svpf::detail {
 
-/// A period's row of the table: eps, a normal for each state, and any measure over the volatility.
+/// A period's row of the table: eps, the move's normals, and any measure over the volatility. A law
+/// of the observation takes eps as its first normal, and its others follow the move's.
 struct Shocks {
   enum Column { eps, normals };
   /// The normals behind eps and the measure. Those of the states are numbered after them.
@@ -17,7 +18,9 @@ struct Shocks {
 };
 
 /// The columns of the paths: the sum of the returns so far and of their variances; the last
-/// period's return and states; and then the next period's states.
+/// period's return and states; and then the next period's states. For a model that
+/// `ForecastsByDraws`, the variance is of the last period alone, and the last
+/// return comes again at the end, without its scale.
 struct Walkers {
   enum Column { sum, variance, y, states };
 };
@@ -58,21 +61,22 @@ struct ShockTable {
   float* memory;
   int first_period;
   int periods;
-  int states;
+  int normals;
   bool measured;
 
   bool operator==(const ShockTable&) const = default;
   [[nodiscard]] SVPF_HD int columns() const {
-    return Shocks::normals + states + (measured ? 1 : 0);
+    return Shocks::normals + normals + (measured ? 1 : 0);
   }
-  [[nodiscard]] SVPF_HD int measure() const { return Shocks::normals + states; }
+  [[nodiscard]] SVPF_HD int measure() const { return Shocks::normals + normals; }
   /// All of a tile's numbers lie together, in the order in which a walk reads them.
   [[nodiscard]] SVPF_HD float* at(std::uint32_t path, int period, int column) const {
     const std::size_t row = std::size_t{path / kTile} * periods + (period - first_period);
     return memory + (row * columns() + column) * kTile + path % kTile;
   }
   static SVPF_HD std::uint32_t draw_of(int period, int normal) {
-    return static_cast<std::uint32_t>(period * (Shocks::draws + kMaxStates) + normal);
+    constexpr int kEach = Shocks::draws + kMaxStates;
+    return static_cast<std::uint32_t>(period * kEach + normal % kEach + (normal / kEach << 24));
   }
 };
 

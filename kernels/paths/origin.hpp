@@ -40,9 +40,13 @@ class OriginLaw {
   SVPF_HD OriginLaw(const M& model, const Read& read) : model_(model), p_(values_in(read)) {}
 
   [[nodiscard]] SVPF_HD X initial(const X& z) const { return draw_initial<M, Real>(model_, p_, z); }
-  template <class Data>
-  [[nodiscard]] SVPF_HD X next(const X& x, const Data& last, const X& z) const {
+  template <class Data, class Normals>
+  [[nodiscard]] SVPF_HD X next(const X& x, const Data& last, const Normals& z) const {
     return draw_next<M, Real>(model_, x, p_, last, last, z);
+  }
+  template <class Data>
+  [[nodiscard]] SVPF_HD auto observation(const X& x, const Data& last) const {
+    return detail::observation<M, Real>(model_, x, p_, last, last);
   }
   [[nodiscard]] SVPF_HD Real next_mean(const X& x, const SimulatedDatum<Real>& last) const {
     return next_log_variance<M, Real>(model_, x, p_, last).mean;

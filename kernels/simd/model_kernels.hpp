@@ -8,6 +8,7 @@
 #include "kernels/entry_points.hpp"
 #include "kernels/likelihood/gaussian.hpp"
 #include "kernels/likelihood/smoother.hpp"
+#include "kernels/likelihood/wide_grid.hpp"
 #include "kernels/model/signatures.hpp"
 #include "kernels/simd/paths.hpp"
 #include "kernels/simd/team.hpp"
@@ -33,9 +34,10 @@ template <class M>
 void window_chunk(const void* model, const Sweep& sweep, const Window& window,
                   const CloudStatistics& statistics, std::uint32_t first, std::uint32_t tiles,
                   float* partials) {
-  (sweep.learns ? carry_tiles<M, true> : carry_tiles<M, false>)(*static_cast<const M*>(model),
-                                                                sweep, window, statistics, first,
-                                                                tiles, partials);
+  constexpr auto kIfLearning = carry_tiles<M, compiles<M>(kLearning)>;
+  constexpr auto kIfFixed = carry_tiles<M, !compiles<M>(kFixed)>;
+  (sweep.learns ? kIfLearning : kIfFixed)(*static_cast<const M*>(model), sweep, window, statistics,
+                                          first, tiles, partials);
 }
 
 template <class M>
@@ -61,6 +63,12 @@ template <class M>
     }
     work.log_likelihoods[first] =
         Quadrature<M, GridTeam>(model, work.thetas[first], nodes).run(work, work.laws.grids[first]);
+  } else if constexpr (kSmallFilter<M> == kWideGrid) {
+    alignas(64) WideNodes<M> nodes;
+    Grid* const grids =
+        work.laws.grids + (smooths ? work.first_step_of(first) : first) * regimes_of<M>();
+    work.log_likelihoods[first] =
+        WideGrid<M, GridTeam>(model, work.thetas[first], nodes).run(work, grids, smooths);
   } else if constexpr (kSmallFilter<M> == kGaussian) {
     Gaussian<M, BatchLanes>(model, work, {first, work.filters}).run(smooths);
   } else {
@@ -91,17 +99,19 @@ template <class M>
 constexpr CpuKernels entry_points() {
   CpuKernels all{.sweep = sweep_chunk<M>,
                  .filters_at_once = kSmallFilter<M> == kGaussian ? BatchLanes::Real::width : 1,
-                 .small_filters = run_small_filters<M>,
                  .weights = scale_weights,
                  .normals = fill_normals};
-  if constexpr (Windowed<M>) {
+  if constexpr (compiles<M>(kSmallFilters)) {
+    all.small_filters = run_small_filters<M>;
+  }
+  if constexpr (Windowed<M> && (compiles<M>(kLearning) || compiles<M>(kFixed))) {
     all.window = window_chunk<M>;
   }
-  if constexpr (HasNoise<M>) {
+  if constexpr (Walks<M> && compiles<M>(kFutures)) {
     all.draw = draw_tile;
     all.walk = walk_tile<M>;
   }
-  if constexpr (Splittable<M>) {
+  if constexpr (Splittable<M> && compiles<M>(kSplitting)) {
     all.climb = climb_tile<M>;
   }
   return all;

@@ -19,7 +19,7 @@ using PathPack = Pack<2>;
   };
   alignas(64) std::array<std::array<float, kTile>, Shocks::draws> drawn{};
   for (int period = table.first_period; period < table.first_period + table.periods; ++period) {
-    for (int k = 0; k < table.states && !work.has_normals; ++k) {
+    for (int k = 0; k < table.normals && !work.has_normals; ++k) {
       fill(period, Shocks::draws + k, table.at(tile, period, Shocks::normals + k));
     }
     for (int k = 0; k < Shocks::draws && period > 0; ++k) {

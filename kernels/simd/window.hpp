@@ -136,9 +136,9 @@ class TileWindow {
       return constants_[learns ? v : 0].p;
     };
     for (int v = 0; v < packs; ++v) {
-      std::array<Real, P::states> z;
+      std::array<Real, P::normals> z;
       SVPF_UNROLL
-      for (int k = 0; k < P::states; ++k) {
+      for (int k = 0; k < P::normals; ++k) {
         z[k] = Lanes<Real>::load(
             &normals_[v / kPacksATile][k / 2][slot + k % 2][v % kPacksATile * Real::width]);
       }

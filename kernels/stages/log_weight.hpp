@@ -24,7 +24,8 @@ SVPF_HD Particle recentred(Particle particle, float shift) {
 template <class M, class Particle, class P>
 SVPF_HD void weigh(const M& model, Particle& particle, const P& p, const Sweep& sweep) {
   if (sweep.now.any()) {
-    particle.log_weight = particle.log_weight + log_observation(model, sweep.now, particle.x, p);
+    particle.log_weight =
+        particle.log_weight + log_observation(model, sweep.previous, sweep.now, particle.x, p);
   }
 }
 

@@ -7,11 +7,11 @@
 namespace svpf::detail {
 
 /// The first of a particle's normals are those of its state.
-template <class M, class Real>
-SVPF_HD State<M, Real> state_noise(const Real* z) {
-  State<M, Real> noise{};
+template <int count, class Real>
+SVPF_HD std::array<Real, count> state_noise(const Real* z) {
+  std::array<Real, count> noise{};
   SVPF_UNROLL
-  for (int k = 0; k < kStates<M>; ++k) {
+  for (int k = 0; k < count; ++k) {
     noise[k] = z[k];
   }
   return noise;
@@ -30,7 +30,7 @@ SVPF_HD void propagate(const M& model, Particle& particle, const P& p, const Rea
     particle.log_weight = particle.log_weight + (f.log_noise_density((x[0] - f.mean) / f.sd) -
                                                  q.log_noise_density(z[0]) + log(q.sd / f.sd));
   } else {
-    x = draw_next(model, x, p, sweep.previous, sweep.now, state_noise<M>(z));
+    x = draw_next(model, x, p, sweep.previous, sweep.now, state_noise<kNormals<M>>(z));
   }
 }
 

@@ -27,7 +27,7 @@ class FusedStep : public Pass<M, Real, learns> {
   static constexpr bool moves = kind != PassKind::advance;
   static constexpr Layout layout =
       Layout{states, carried, Forecasts<M>, moves&& carried <= kFewParameters ? carried : 0};
-  static constexpr int draws = states + (moves ? carried : 0);
+  static constexpr int draws = kNormals<M> + (moves ? carried : 0);
 
   [[nodiscard]] SVPF_HD Particle load(std::size_t i) const {
     return moves ? inherit<Particle>(sweep_, statistics_.shift, i)
@@ -38,7 +38,7 @@ class FusedStep : public Pass<M, Real, learns> {
                      Sums<Real, layout.size()>& sums) const {
     if constexpr (moves) {
       undo_first_stage(particle);
-      jitter<carried>(particle.theta, z + states, sweep_, statistics_);
+      jitter<carried>(particle.theta, z + kNormals<M>, sweep_, statistics_);
     }
     const Constants<M, Real> p = this->values(particle);
     propagate<kind == PassKind::guided>(model_, particle, p, z, sweep_);

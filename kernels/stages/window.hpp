@@ -15,8 +15,8 @@ SVPF_HD std::array<Real, 2> turned(const Real& p, const Real& q, int k) {
   return {k < 2 ? once[0] : -once[0], k < 2 ? once[1] : -once[1]};
 }
 
-/// So a block gives each particle four normals. Block j serves states 2 j and 2 j + 1 for two
-/// steps, or a single state for four. In the jitter's stream it serves four coordinates of theta.
+/// So a block gives each particle four normals. Block j serves normals 2 j and 2 j + 1 for two
+/// steps, or a single normal for four. In the jitter's stream it serves four coordinates of theta.
 SVPF_HD Stream jitter_stream(const Stream& step) {
   return {step.seed, step.step, Purpose::jitter};
 }
@@ -37,8 +37,9 @@ class WindowSteps : public Pass<M, Real, learns> {
   using typename Base::Particle;
 
   static constexpr Layout layout{states, carried, Forecasts<M>};
-  static constexpr int pairs = (states + 1) / 2;
-  static constexpr int steps_a_block = states == 1 ? 4 : 2;
+  static constexpr int normals = kNormals<M>;
+  static constexpr int pairs = (normals + 1) / 2;
+  static constexpr int steps_a_block = normals == 1 ? 4 : 2;
   static constexpr int jitter_blocks = (carried + 3) / 4;
 
   /// What a step changes.
@@ -59,16 +60,16 @@ class WindowSteps : public Pass<M, Real, learns> {
   [[nodiscard]] SVPF_HD int slot() const {
     return sweep_.stream.step % steps_a_block * (4 / steps_a_block);
   }
-  /// The block that serves a pair of states at step t. A single state's odd step has the normals of
-  /// the step before, in other particles. After a resampling, a child could then draw its
+  /// The block that serves a pair of normals at step t. A single normal's odd step has the normals
+  /// of the step before, in other particles. After a resampling, a child could then draw its
   /// ancestor's last shock, so that step has a block of its own.
   [[nodiscard]] SVPF_HD int block(int pair, int t) const {
-    return states == 1 && t == 0 && slot() % 2 == 1 && sweep_.ancestors != nullptr ? 1 : pair;
+    return normals == 1 && t == 0 && slot() % 2 == 1 && sweep_.ancestors != nullptr ? 1 : pair;
   }
   /// Whether step t needs other blocks than the step before it.
   [[nodiscard]] SVPF_HD bool draws(int t) const {
     return t == 0 || slot() == 0 ||
-           (states == 1 && t == 1 && slot() == 2 && sweep_.ancestors != nullptr);
+           (normals == 1 && t == 1 && slot() == 2 && sweep_.ancestors != nullptr);
   }
   [[nodiscard]] SVPF_HD bool jitters() const { return carried > 0 && sweep_.bandwidth > 0; }
   SVPF_HD void jitter(Particle& particle, const Real* z) const {
@@ -87,7 +88,8 @@ class WindowSteps : public Pass<M, Real, learns> {
   SVPF_HD void weigh(Moving& particle, const Constants<M, Real>& p) const {
     const Datum<float> now{seen, {seen ? sweep_.now.y[0] : 0}, sweep_.now.inputs};
     if constexpr (seen) {
-      particle.log_weight = particle.log_weight + log_observation(model_, now, particle.x, p);
+      particle.log_weight =
+          particle.log_weight + log_observation(model_, sweep_.previous, now, particle.x, p);
     }
     if constexpr (layout.risk) {
       const Normal<Real> next = next_log_variance(model_, particle.x, p, now);

@@ -1,5 +1,6 @@
 #include "host/io/checkpoint/files.hpp"
 #include "host/io/rows/steps_csv.hpp"
+#include "host/report/progress.hpp"
 #include "host/report/tables.hpp"
 #include "host/session/session.hpp"
 #include "python/binding/module.hpp"
@@ -18,6 +19,12 @@ class BoundFilter {
   void update(const SeenRows& input, const nb::callable& progress) {
     const std::size_t before = taken();
     Unlocked unlocked;
+    // The watch must go before `unlocked` does, whatever is thrown.
+    const auto unwatch = [](Filter* filter) { filter->watch_refreshes({}); };
+    const std::unique_ptr<Filter, decltype(unwatch)> watched(&filter_, unwatch);
+    filter_.watch_refreshes([&](const RefreshProgress& refresh) {
+      return unlocked.poll([&] { progress(taken() - before, describe(refresh)); });
+    });
     session_->extend(input.returns(), sink(),
                      [&] { return unlocked.poll([&] { progress(taken() - before); }); });
   }
@@ -30,10 +37,11 @@ class BoundFilter {
   /// Those since the last call.
   nb::tuple take_rows() { return rows_of(std::exchange(rows_, no_rows())); }
 
-  [[nodiscard]] nb::object summary(int horizon, bool log_percent, const Doubts& doubts) const {
+  [[nodiscard]] nb::object summary(int horizon, bool log_percent, const Doubts& doubts,
+                                   const std::vector<double>& future_inputs) const {
     return fields_from([&](Unlocked& unlocked) {
-      return doubts.without_echoes(
-          RunSummary::of(filter_, horizon, {.log_percent = log_percent}, [&] { unlocked.poll(); }));
+      return doubts.without_echoes(RunSummary::of(
+          filter_, horizon, {.log_percent = log_percent}, [&] { unlocked.poll(); }, future_inputs));
     });
   }
 

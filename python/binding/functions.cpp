@@ -1,5 +1,6 @@
 #include "host/analysis/ranking.hpp"
 #include "host/analysis/tail/splitting.hpp"
+#include "host/backends/cpu/processor.hpp"
 #include "host/backends/cuda/cuda.hpp"
 #include "host/backends/factory/placement.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
@@ -41,12 +42,37 @@ nb::object stationary_tail(const Request& request, TailOptions options) {
   });
 }
 
-nb::tuple simulate_series(const Request& request, std::size_t length) {
-  Simulation series = [&] {
-    const Unlocked unlocked;
-    return simulate(request.the_model(), request.options.fixed, length, request.options.seed);
-  }();
-  return nb::make_tuple(array_of(std::move(series.y)), array_of(std::move(series.x)));
+/// `inputs` has a row for each step, or none.
+Frame simulate_series(const Request& request, std::size_t length,
+                      const std::vector<std::vector<double>>& inputs) {
+  const Unlocked unlocked;
+  const Model model = request.the_model();
+  const Options& options = request.options;
+  const Simulation series = inputs.empty()
+                                ? simulate(model, options.fixed, length, options.seed)
+                                : simulate_given(model, options.fixed, inputs, options.seed);
+  const int states = model->has_law ? model->states : 1;
+  Frame table{{"y", "x"}};
+  table.names.insert(table.names.end(), model->state_names.begin() + 1,
+                     model->state_names.begin() + states);
+  for (std::size_t t = 0; t < series.y.size(); ++t) {
+    table.add(std::array{series.y[t], series.x[t]});
+    for (int k = 1; k < states; ++k) {
+      table.numbers.push_back(series.states[k][t]);
+    }
+  }
+  return table;
+}
+
+/// The compute capabilities of the GPUs that this build can run on.
+std::vector<int> gpu_architectures() {
+  std::vector<int> found;
+  for (const Gpu& gpu : find_gpus().gpus) {
+    if (gpu.obstacle.empty()) {
+      found.push_back(10 * gpu.major + gpu.minor);
+    }
+  }
+  return found;
 }
 
 std::vector<Request> requests_for(const std::vector<std::string>& names, const Request& request) {
@@ -100,10 +126,16 @@ void bind_functions(nb::module_& module) {
       .def(nb::init<std::string, std::vector<double>, std::optional<double>,
                     std::optional<double>>(),
            nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
+  module.attr("ENGINE") = SVPF_ENGINE;
+  module.attr("SHARES_CUDA_RUNTIME") = static_cast<bool>(SVPF_SHARES_CUDA_RUNTIME);
+  module.def("gpu_architectures", gpu_architectures).def("instruction_set", [] {
+    return std::array{"baseline", "avx2", "avx512"}.at(static_cast<std::size_t>(allowed_isa()));
+  });
   module.def("fit", fit_series)
       .def("log_likelihoods", likelihoods_at)
       .def("takes_inputs",
            [](const Request& request) { return request.the_model()->takes.inputs > 0; })
+      .def("input_names", [](const Request& request) { return request.the_model()->input_names; })
       .def("volatility_names", volatility_names)
       .def("requests_for", requests_for)
       .def("rank", [](const std::vector<Predictions>& all,

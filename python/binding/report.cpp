@@ -21,6 +21,7 @@ void bind_report(nb::module_& module) {
       .def_rw("warnings", &Report::warnings)
       .def_rw("learned", &Report::learned)
       .def_rw("states", &Report::states)
+      .def_rw("factors", &Report::factors)
       .def_rw("band", &Report::band)
       .def_rw("times", &Report::times)
       .def("set_events",

@@ -37,6 +37,7 @@ nb::object fields_of(const detail::RunSummary& run) {
   nb::object fields = with_warnings(run.json(), run.summary.advice);
   const auto lines = run.lines();  // less those about the file and the speed
   fields["_text"] = decltype(lines)(lines.begin() + 1, lines.end() - 1);
+  fields["_factors"] = run.factors;
   fields["band"] = run.options.risk.band;
   return fields;
 }

@@ -153,7 +153,7 @@ Fit fit(const Model& model, std::span<const Observation> data, const FitOptions&
     throw FilterError(
         "no parameter values were found that can explain the data; check them for outliers");
   }
-  detail::advise(result, model->volatility ? record.warnings() : std::vector<Message>());
+  detail::advise(result, model->returns ? record.warnings() : std::vector<Message>());
   result.log_likelihood = optimum.value - series.log_scales;
   result.aic = 2 * free - 2 * result.log_likelihood;
   result.bic =

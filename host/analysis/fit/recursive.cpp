@@ -125,7 +125,7 @@ double particle_log_likelihood(const Model& model, const Theta<double>& theta, c
       options.poll();
     }
   });
-  return engine.reporter().summarise({}, {}).log_likelihood;
+  return engine.reporter().summarise({}, {}, {}).log_likelihood;
 }
 
 }  // namespace svpf::detail

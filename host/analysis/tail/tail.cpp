@@ -6,6 +6,7 @@
 
 #include "host/analysis/tail/splitting.hpp"
 #include "host/analysis/tail/start.hpp"
+#include "host/analysis/tail/subsets.hpp"
 #include "host/backends/cloud.hpp"
 #include "host/backends/cpu/processor.hpp"
 #include "host/backends/factory/placement.hpp"
@@ -79,6 +80,14 @@ void sample_paths(Trials& trials, const Replicates& replicates, std::size_t coun
 Tail estimate(const PathStart& start, const TailOptions& options, Hardware hardware) {
   const Phase phase("svpf: tail");
   const Placement placement = place(hardware);
+  if (!start.model->splittable) {
+    Tail tail{.backend = name_of(BackendKind::cpu)};
+    summarise(simulate_subsets(start, options, host_threads(placement.hardware), tail), tail);
+    return tail;
+  }
+  if (placement.hardware.backend != BackendKind::reference) {
+    start.model->require(kSplitting);
+  }
   Trials trials(plan(start, options, host_threads(placement.hardware)), placement.hardware);
   const std::vector<Level> levels = options.method == TailMethod::plain
                                         ? std::vector<Level>{{PathPlan::kReached, 1}}
@@ -105,9 +114,10 @@ void check_tail(const Model& model, const TailOptions& options) {
     throw InputError(
         message("a tail probability cannot allow for future measures; give <model=sv2>"));
   }
-  if (!model || !model->splittable) {
+  if (!model || !(model->splittable || (model->has_law && model->walks))) {
     throw InputError(
-        "a tail probability needs a volatility model with a `noise` of its own, as sv has");
+        "a tail probability needs a volatility model with a `noise` of its own, as sv has, or a "
+        "model without inputs whose observation is a law");
   }
   if (options.horizon < 1 || options.horizon > 10'000) {
     throw InputError(message("<horizon> must be from 1 to 10000 periods"));

@@ -199,7 +199,7 @@ class CpuCloud final : public SweepCloud {
   void scatter_one(const Scatter& request, int k) const {
     const std::uint32_t begin = request.starts[k];
     const std::uint32_t end = request.starts[k + 1];
-    if (model_->small_filter == kGrid) {
+    if (model_->small_filter == kGrid || model_->small_filter == kWideGrid) {
       scatter_grid(request, k);
     } else if (model_->small_filter == kGaussian) {
       request.shape(k, cloud()[0] + begin, cloud()[1] + begin, end - begin);
@@ -219,18 +219,30 @@ class CpuCloud final : public SweepCloud {
   void scatter_grid(const Scatter& request, int k) const {
     const std::uint32_t begin = request.starts[k];
     const std::uint32_t end = request.starts[k + 1];
-    const Grid& grid = request.laws.grids[k];
+    const int regimes = request.laws.regimes;
     const double offset = request.offset(k);
     double cumulative = 0;
     std::uint32_t child = begin;
-    for (int node = 0; node < grid.size && child < end; ++node) {
-      cumulative += std::exp(grid.log_mass[node]);
-      const double before = std::ceil(std::min(cumulative, 1.0) * (end - begin) - offset);
-      const std::uint32_t next = node + 1 < grid.size ? begin + std::uint32_t(before) : end;
-      std::fill(cloud()[0] + child, cloud()[0] + next,
-                grid.first + static_cast<float>(node) * grid.step);
+    // The node of most mass takes what rounding leaves over.
+    std::array<float, 3> heaviest{-kInfinity};
+    const auto fill = [&](std::uint32_t next, float x, float regime) {
+      std::fill(cloud()[0] + child, cloud()[0] + next, x);
+      if (regimes > 1) {
+        std::fill(cloud()[1] + child, cloud()[1] + next, regime);
+      }
       child = next;
+    };
+    for (int regime = 0; regime < regimes; ++regime) {
+      const Grid& grid = request.laws.grids[k * regimes + regime];
+      for (int node = 0; node < grid.size && child < end; ++node) {
+        cumulative += std::exp(grid.log_mass[node]);
+        const double before = std::ceil(std::min(cumulative, 1.0) * (end - begin) - offset);
+        const float x = request.laws.warp.state(grid.first + static_cast<float>(node) * grid.step);
+        fill(begin + std::uint32_t(before), x, static_cast<float>(regime));
+        heaviest = std::max(heaviest, {grid.log_mass[node], x, static_cast<float>(regime)});
+      }
     }
+    fill(end, heaviest[1], heaviest[2]);
   }
 
   int threads_;

@@ -33,7 +33,8 @@ class CpuLikelihoods final : public HostLikelihoods {
   FilterWork prepare(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                      const std::optional<Datum<float>>& after, std::size_t laws) {
     reserve(laws);
-    numbers_.resize(laws * BankWork::numbers_each(bank_.states, bank_.size));
+    numbers_.resize(laws *
+                    BankWork::numbers_each(bank_.states, model_->bank_normals(), bank_.size));
     words_.resize(laws * BankWork::words_each(bank_.size));
     log_likelihoods_.resize(thetas.size());
     return stretch_of(thetas, samples, after, resident(), log_likelihoods_.data(),
@@ -42,10 +43,17 @@ class CpuLikelihoods final : public HostLikelihoods {
 
   void run(const FilterWork& work, Shape* shapes, bool smooths) const {
     const int size = kernels_.filters_at_once;
-    parallel_for(threads_, (work.filters + size - 1) / size, [&](std::size_t k) {
-      kernels_.small_filters(model_->plain->object(), work, static_cast<int>(k) * size, shapes,
-                             smooths);
-    });
+    const std::size_t groups = (work.filters + size - 1) / size;
+    // A watcher hears of it about ten times a second.
+    const std::size_t each = std::size_t{std::max(bank_.size, 256U)} * std::max(work.steps, 1);
+    const std::size_t at_once = poll_ ? threads_ * ((1U << 26) / each + 2) : groups;
+    for (std::size_t first = 0; first < groups; first += at_once) {
+      reach(first, groups);
+      parallel_for(threads_, std::min(at_once, groups - first), [&](std::size_t k) {
+        kernels_.small_filters(model_->plain->object(), work, static_cast<int>(first + k) * size,
+                               shapes, smooths);
+      });
+    }
   }
 
   int threads_;

@@ -59,6 +59,8 @@ unsigned change_mode(auto /*change*/) {  // AArch64 handles denormals at full sp
 
 #endif
 
+}  // namespace
+
 Isa allowed_isa() {
   const char* limit = std::getenv("SVPF_SIMD");
   const std::string_view name = limit != nullptr ? limit : "";
@@ -70,8 +72,6 @@ Isa allowed_isa() {
   }
   return std::min(supported_isa(), name == "avx2" ? Isa::avx2 : Isa::baseline);
 }
-
-}  // namespace
 
 Isa best_isa(const Binding& model) {
   for (int isa = static_cast<int>(allowed_isa()); isa >= 0; --isa) {

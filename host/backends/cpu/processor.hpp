@@ -10,6 +10,8 @@ namespace svpf::detail {
 /// The widest instruction set that the model was built for, that this processor runs, and that
 /// SVPF_SIMD allows.
 Isa best_isa(const Binding& model);
+/// The widest that this processor and SVPF_SIMD allow.
+Isa allowed_isa();
 const char* isa_name(Isa isa);
 
 /// `requested`, or one thread for each core if that is 0.

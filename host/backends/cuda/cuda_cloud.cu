@@ -50,7 +50,9 @@ class CudaCloud final : public SweepCloud {
     const auto [sent_thetas, sent_starts] = queue_.upload(requests_, thetas, starts);
     const Scatter request{sent_thetas.data(), laws,           sent_starts.data(),
                           model_->states,     model_->size(), stream(step, Purpose::scatter)};
-    const auto kernel = model_->small_filter == kGrid ? scatter_grids : scatter_draws;
+    const auto kernel = model_->small_filter == kGrid || model_->small_filter == kWideGrid
+                            ? scatter_grids
+                            : scatter_draws;
     kernel<<<thetas.size(), kNodes, 0, queue_.stream()>>>(request, cloud(), log_weights());
     SVPF_CUDA(cudaGetLastError());
   }

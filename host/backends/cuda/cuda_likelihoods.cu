@@ -10,6 +10,8 @@ namespace {
 /// A display GPU's watchdog ends a kernel after a few seconds, so a long history takes several.
 constexpr int kStepsALaunch = 512;
 static_assert(kStepsALaunch % Leg::kSteps == 0);
+/// With so many particles in each filter, a launch takes long enough for a watcher to wait for it.
+constexpr std::uint32_t kWorthAWait = 1024;
 
 // The laws that smoothing keeps at once: about half a gigabyte of either kind.
 constexpr std::size_t kNormalsAtOnce = 8'000'000;
@@ -32,8 +34,7 @@ void in_launches(FilterWork work, const auto& launch) {
 
 class CudaLikelihoods final : public Likelihoods {
  public:
-  CudaLikelihoods(const Model& model, int device)
-      : queue_(model, device), kind_(model->small_filter) {}
+  CudaLikelihoods(const Model& model, int device) : queue_(model, device), model_(*model) {}
   ~CudaLikelihoods() override { queue_.close(); }
 
   std::vector<double> integrate(std::span<const Theta<float>> thetas,
@@ -41,8 +42,13 @@ class CudaLikelihoods final : public Likelihoods {
                                 std::optional<Datum<float>> after) override {
     const OnDevice on = queue_.enter();
     const FilterWork work = upload(thetas, samples, after, thetas.size());
-    in_launches(work,
-                [&](const FilterWork& part) { queue_.kernels().integrate(queue_.launch(), part); });
+    in_launches(work, [&](const FilterWork& part) {
+      if (poll_ && part.begin > 0 && bank_.size >= kWorthAWait) {
+        SVPF_CUDA(cudaStreamSynchronize(queue_.stream()));
+      }
+      reach(part.begin, part.steps);
+      queue_.kernels().integrate(queue_.launch(), part);
+    });
     return queue_.download(log_likelihoods_.get(), thetas.size());
   }
 
@@ -50,7 +56,7 @@ class CudaLikelihoods final : public Likelihoods {
                             std::span<const Sample> samples) override {
     const OnDevice on = queue_.enter();
     const std::size_t count = thetas.size() * samples.size();
-    if (kind_ == kGrid) {
+    if (model_.small_filter == kGrid) {
       std::vector<Shape> all(count);
       smooth_grids(thetas, samples, [&](auto some, std::size_t first, std::size_t steps) {
         for (std::size_t i = 0; i < some.size(); ++i) {
@@ -67,7 +73,7 @@ class CudaLikelihoods final : public Likelihoods {
 
   void smooth_in_parts(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                        const ShapeSink& take) override {
-    if (kind_ != kGrid) {
+    if (model_.small_filter != kGrid) {
       return smooth_by_thetas(thetas, samples, kNormalsAtOnce, take);
     }
     const std::size_t batch = kJointsAtOnce * segment_length(samples.size()) / samples.size() + 1;
@@ -77,7 +83,8 @@ class CudaLikelihoods final : public Likelihoods {
   }
 
   [[nodiscard]] Laws resident() override {
-    return {grids_.get(), normals_.get(), particles_.get(), bank_.states, bank_.size};
+    return {grids_.get(), normals_.get(), particles_.get(), bank_.states,
+            bank_.size,   model_.regimes, model_.warp};
   }
   [[nodiscard]] SavedLaws save() const override {
     return {queue_.download(grids_.get(), held_.grids),
@@ -137,20 +144,21 @@ class CudaLikelihoods final : public Likelihoods {
 
   BankWork reserve_bank(std::size_t filters) {
     return {bank_.seed, bank_.twisted,
-            numbers_.reserve(filters * BankWork::numbers_each(bank_.states, bank_.size)),
+            numbers_.reserve(
+                filters * BankWork::numbers_each(bank_.states, model_.bank_normals(), bank_.size)),
             words_.reserve(filters * BankWork::words_each(bank_.size))};
   }
 
   FilterWork upload(std::span<const Theta<float>> thetas, std::span<const Sample> samples,
                     const std::optional<Datum<float>>& after, std::size_t laws) {
-    reserve(LawCounts::of(kind_, laws, bank_));
+    reserve(LawCounts::of(model_, laws, bank_));
     const auto [sent_thetas, sent_samples] = queue_.upload(requests_, thetas, samples);
     return stretch_of(sent_thetas, sent_samples, after, resident(),
                       log_likelihoods_.reserve(thetas.size()), reserve_bank(laws));
   }
 
   DeviceQueue queue_;
-  SmallFilter kind_;
+  const Binding& model_;  ///< which the queue keeps
   LawCounts held_;
   DeviceArray<Grid> grids_;
   DeviceArray<NormalLaw<float>> normals_;

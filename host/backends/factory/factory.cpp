@@ -9,6 +9,9 @@ namespace svpf::detail {
 
 std::unique_ptr<Cloud> make_cloud(const Model& model, const Setup& setup, Hardware hardware) {
   const auto [kind, threads, device] = place(hardware).hardware;
+  if (kind != BackendKind::reference) {
+    model->require(setup.learns ? kLearning : kFixed);
+  }
   if (device) {
     return make_cuda_cloud(model, setup, *device);
   }
@@ -18,6 +21,9 @@ std::unique_ptr<Cloud> make_cloud(const Model& model, const Setup& setup, Hardwa
 
 std::unique_ptr<Likelihoods> make_likelihoods(const Model& model, Hardware hardware) {
   const auto [kind, threads, device] = place(hardware).hardware;
+  if (kind != BackendKind::reference) {
+    model->require(kSmallFilters);
+  }
   if (device) {
     return make_cuda_likelihoods(model, *device);
   }
@@ -27,6 +33,9 @@ std::unique_ptr<Likelihoods> make_likelihoods(const Model& model, Hardware hardw
 
 std::unique_ptr<Futures> make_futures(const Model& model, Hardware hardware) {
   const auto [kind, threads, device] = place(hardware).hardware;
+  if (kind != BackendKind::reference) {
+    model->require(kFutures);
+  }
   if (device) {
     return make_cuda_futures(model, *device);
   }

@@ -15,7 +15,7 @@ std::unique_ptr<Likelihoods> make_likelihoods(const Model& model, Hardware hardw
 
 /// The GPU, or the vector instructions and the threads.
 std::string describe_device(const Binding& model, const Placement& placement);
-/// For a model that `has_noise`.
+/// For a model that `walks`.
 std::unique_ptr<Futures> make_futures(const Model& model, Hardware hardware);
 
 }  // namespace svpf::detail

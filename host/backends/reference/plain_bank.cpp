@@ -28,8 +28,8 @@ double plain_favour(const PlainTwist& twist, const PlainState& x) {
 
 /// Turns the normals `z` into the twist's noise. Returns the log of the ratio of their densities.
 double twist_noise(const PlainTwist& twist, const PlainTwist& before, const PlainState& x,
-                   PlainState& z) {
-  const PlainState normals = z;
+                   PlainNormals& z) {
+  const PlainNormals normals = z;
   double log_ratio = 0;
   for (int j = 0; j < twist.centre.size(); ++j) {
     z[j] = twist.shift[j];
@@ -45,6 +45,7 @@ struct PlainSmallFilter {
   const PlainModel& model;
   const FilterWork& work;
   int filter;
+  int normals;
   Values<double> p = model.values(work.thetas[filter]);
   std::vector<Walker> walkers = std::vector<Walker>(work.laws.size);
 
@@ -61,8 +62,8 @@ struct PlainSmallFilter {
   /// Takes walker `i` over move `s` of a leg, which is step `t`. Returns its log-weight.
   double move(std::uint32_t i, int t, int s, std::span<const PlainTwist> twists) {
     auto& [x, favour] = walkers[i];
-    PlainState z{};
-    for (int j = 0; j < work.laws.states; ++j) {
+    PlainNormals z{};
+    for (int j = 0; j < normals; ++j) {
       z[j] = plain_normal(work.bank.stream(t), filter * work.laws.size + i, j);
     }
     double log_weight = -favour;
@@ -72,7 +73,7 @@ struct PlainSmallFilter {
     } else {
       const Datum<double> now = work.samples[t].datum.as<double>();
       x = model.draw_next(x, p, work.before(t).as<double>(), now, z);
-      log_weight += now.any() ? model.log_observation(now, x, p) : 0;
+      log_weight += now.any() ? model.log_observation(work.before(t).as<double>(), now, x, p) : 0;
     }
     favour = twists.empty() ? 0 : plain_favour(twists[s], x);
     return std::isfinite(log_weight + favour) ? log_weight + favour : -kInfinity;
@@ -85,7 +86,8 @@ struct PlainSmallFilter {
     }
     const double gain = log_sum_exp(log_weights) - std::log(walkers.size());
     if (std::isfinite(gain)) {
-      const double offset = ~work.bank.stream(t).block(filter, kMaxStates)[0] * 0x1p-32;
+      const double offset =
+          ~work.bank.stream(t).block(filter, BankWork::resampling_draw(normals))[0] * 0x1p-32;
       std::vector<Walker> children;
       for (const auto parent : systematic(normalised(log_weights), walkers.size(), offset)) {
         children.push_back(walkers[parent]);
@@ -98,9 +100,10 @@ struct PlainSmallFilter {
 
 }  // namespace
 
-double plain_small_filter(const PlainModel& model, const FilterWork& work, int filter) {
+double plain_small_filter(const Binding& binding, const FilterWork& work, int filter) {
+  const PlainModel& model = *binding.plain;
   const Laws& laws = work.laws;
-  PlainSmallFilter small{model, work, filter};
+  PlainSmallFilter small{model, work, filter, binding.bank_normals()};
   for (int j = 0; j < laws.states && !work.restart; ++j) {
     for (std::uint32_t i = 0; i < laws.size; ++i) {
       small.walkers[i].x[j] = laws.column(filter, j)[i];

@@ -49,19 +49,21 @@ NormalPair<To> converted(const NormalPair<From>& pair) {
 
 }  // namespace
 
-PlainGaussian::PlainGaussian(const PlainModel& model, const Values<double>& p)
+PlainGaussian::PlainGaussian(const PlainModel& model, const Values<double>& p,
+                             const Datum<double>& first)
     : model_(model), p_(p) {
   std::vector<Point> points;
   for (const auto& z : cubature()) {
-    const PlainState x = model.draw_initial(p, {z[0], z[1]});
+    const PlainState x = model.draw_initial(p, z);
     points.push_back({1.0 / 6, {0, 0, x[0], x[1]}});
   }
   law_ = moments_of(points);
-  update({});
+  step({}, {}, first);
 }
 
 /// Given the first state, all else is linear in three normals: the second state's, and the noise.
-double PlainGaussian::update(const Datum<double>& now) {
+double PlainGaussian::step(const Datum<double>& previous, const Datum<double>& now,
+                           const Datum<double>& after) {
   const NormalPair<double> prior = law_.next;
   const double slope = prior.xb / prior.xx;
   const double rest = std::sqrt(std::max(prior.bb - slope * prior.xb, 0.0));
@@ -73,7 +75,7 @@ double PlainGaussian::update(const Datum<double>& now) {
     const double d = u * std::sqrt(prior.xx);
     nodes.push_back({prior.x + d, prior.b + slope * d});
     log_mass.push_back(std::log(rule.step) + Normal<double>::log_noise_density(u) +
-                       (now.any() ? model_.log_observation(now, nodes.back(), p_) : 0));
+                       (now.any() ? model_.log_observation(previous, now, nodes.back(), p_) : 0));
   }
   const std::vector<double> mass = normalised(log_mass);
   static const auto kNormals = cubature();
@@ -81,7 +83,7 @@ double PlainGaussian::update(const Datum<double>& now) {
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     for (const auto& z : kNormals) {
       const PlainState x{nodes[i][0], nodes[i][1] + rest * z[2]};
-      const PlainState next = model_.draw_next(x, p_, now, now, {z[0], z[1]});
+      const PlainState next = model_.draw_next(x, p_, now, after, z);
       points.push_back({mass[i] / 6, {x[0], x[1], next[0], next[1]}});
     }
   }
@@ -94,14 +96,27 @@ double PlainGaussian::update(const Datum<double>& now) {
   return !now.any() ? 0 : std::isnan(gain) ? -kInfinity : gain;
 }
 
+double PlainGaussian::update(std::span<const Sample> samples, std::size_t t,
+                             const Datum<double>& before) {
+  const auto at = [&](std::size_t k) {
+    return samples[std::min(k, samples.size() - 1)].datum.as<double>();
+  };
+  return step(t > 0 ? at(t - 1) : before, at(t), at(t + 1));
+}
+
 NormalLaw<float> PlainGaussian::save() const {
   NormalLaw<float> law{converted<float>(law_.now), converted<float>(law_.next), {}};
   std::copy(law_.cross.begin(), law_.cross.end(), law.cross.begin());
   return law;
 }
 
-void PlainGaussian::load(const NormalLaw<float>& law) {
-  law_.next = converted<double>(law.next);
+void PlainGaussian::load(const NormalLaw<float>& law, const Datum<double>& last,
+                         const Datum<double>& first) {
+  NormalPair<double>& next = law_.next = converted<double>(law.next);
+  const PlainState assumed = model_.draw_next({next.x, next.b}, p_, last, last, {});
+  const PlainState known = model_.draw_next({next.x, next.b}, p_, last, first, {});
+  next.x += known[0] - assumed[0];
+  next.b += known[1] - assumed[1];
 }
 
 }  // namespace svpf::detail

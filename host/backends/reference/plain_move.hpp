@@ -16,7 +16,7 @@ struct PlainMove {
 
   [[nodiscard]] double log_factor(const Values<double>& p) const {
     return model.log_transition(x, before, p, step.previous, step.now) +
-           (step.now.any() ? model.log_observation(step.now, x, p) : 0) +
+           (step.now.any() ? model.log_observation(step.previous, step.now, x, p) : 0) +
            (step.index == 0 ? model.log_initial(before, p) : 0);
   }
 

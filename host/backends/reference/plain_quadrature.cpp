@@ -29,7 +29,9 @@ double PlainQuadrature::finest(double centre, const Datum<double>& into,
                                const Datum<double>& out) const {
   const double sd = std::min(model_.transition(centre, p_, into, {}).sd,
                              model_.transition(centre, p_, out, {}).sd);
-  return fineness_.step_in_sds * std::min(sd, model_.resolution(p_, out) / kStepInSds);
+  const double by_law = out.any() ? model_.law_resolution({centre}, sd, p_, into, out) : HUGE_VAL;
+  return fineness_.step_in_sds *
+         std::min(sd, std::min(model_.resolution(p_, out), by_law) / kStepInSds);
 }
 
 void PlainQuadrature::cover(double low, double high, double step) {
@@ -80,7 +82,7 @@ double PlainQuadrature::update(const Datum<double>& previous, const Datum<double
     }
   }
   for (std::size_t j = 0; j < density.size(); ++j) {
-    const double log_g = now.any() ? model_.log_observation(now, {node(j)}, p_) : 0;
+    const double log_g = now.any() ? model_.log_observation(previous, now, {node(j)}, p_) : 0;
     log_mass_[j] = std::isnan(log_g) ? -kInfinity : std::log(density[j] * step_) + log_g;
   }
   const double gain = normalise();

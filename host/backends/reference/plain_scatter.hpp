@@ -10,12 +10,16 @@
 namespace svpf::detail {
 
 inline std::vector<PlainState> from_grid(const Scatter& request, int k) {
-  const Grid& grid = request.laws.grids[k];
-  const std::vector<double> log_mass(grid.log_mass.begin(), grid.log_mass.end());
+  const std::span grids(request.laws.grids + k * request.laws.regimes, request.laws.regimes);
+  std::vector<double> log_mass;
+  for (const Grid& grid : grids) {
+    log_mass.insert(log_mass.end(), grid.log_mass.begin(), grid.log_mass.end());
+  }
   const std::size_t count = request.starts[k + 1] - request.starts[k];
   std::vector<PlainState> states;
   for (const auto node : systematic(normalised(log_mass), count, request.offset(k))) {
-    states.push_back({grid.first + node * static_cast<double>(grid.step)});
+    const double u = grids[0].first + node % kNodes * static_cast<double>(grids[0].step);
+    states.push_back({request.laws.warp.state(u), std::floor(1.0 * node / kNodes)});
   }
   return states;
 }

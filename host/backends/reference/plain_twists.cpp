@@ -70,7 +70,7 @@ struct RouteFinder {
   }
 
   [[nodiscard]] double log_density(int s, const PlainState& x) const {
-    return s > 0 && datum(s).any() ? model.log_observation(datum(s), x, p) : 0;
+    return s > 0 && datum(s).any() ? model.log_observation(datum(s - 1), datum(s), x, p) : 0;
   }
 
   /// The route a `share` of the way from `old` to where the twists, if any, lead.

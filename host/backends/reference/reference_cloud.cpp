@@ -119,8 +119,8 @@ class ReferenceCloud final : public Cloud {
     const Scatter request{
         .laws = laws, .starts = starts.data(), .stream = {setup_.seed, step, Purpose::scatter}};
     for (int k = 0; k < static_cast<int>(thetas.size()); ++k) {
-      const std::vector<PlainState> states =
-          std::array{from_grid, from_normal, from_particles}[binding_->small_filter](request, k);
+      const std::vector<PlainState> states = std::array{
+          from_grid, from_normal, from_particles, from_grid}[binding_->small_filter](request, k);
       for (std::uint32_t i = starts[k]; i < starts[k + 1]; ++i) {
         set_state(i, states[i - starts[k]]);
         for (int j = 0; j < carried_; ++j) {
@@ -182,9 +182,9 @@ class ReferenceCloud final : public Cloud {
     }
   }
 
-  [[nodiscard]] PlainState state_noise(const Stream& stream, std::uint32_t i) const {
-    PlainState z{};
-    for (int k = 0; k < states_; ++k) {
+  [[nodiscard]] PlainNormals state_noise(const Stream& stream, std::uint32_t i) const {
+    PlainNormals z{};
+    for (int k = 0; k < binding_->start_normals; ++k) {
       z[k] = plain_normal(stream, i, k);
     }
     return z;
@@ -195,11 +195,11 @@ class ReferenceCloud final : public Cloud {
     if (!step.in_window) {
       return plain_normal({setup_.seed, step.index, Purpose::advance}, i, draw);
     }
-    if (const int j = draw - states_; j >= 0) {
+    if (const int j = draw - normals_; j >= 0) {
       return plain_shared_normal({setup_.seed, step.index, Purpose::jitter}, i, j / 4, j % 4);
     }
-    const std::uint32_t place = states_ == 1 ? step.index : 2 * step.index + draw % 2;
-    const int block = states_ == 1 && step.resample && place % 2 == 1 ? 1 : draw / 2;
+    const std::uint32_t place = normals_ == 1 ? step.index : 2 * step.index + draw % 2;
+    const int block = normals_ == 1 && step.resample && place % 2 == 1 ? 1 : draw / 2;
     return plain_shared_normal({setup_.seed, place / 4, Purpose::window}, i, block, place % 4);
   }
 
@@ -224,7 +224,7 @@ class ReferenceCloud final : public Cloud {
     const double a = std::sqrt(1 - h * h);
     Theta<double> z{};
     for (int j = 0; j < carried_; ++j) {
-      z[j] = normal(step, i, states_ + j);
+      z[j] = normal(step, i, normals_ + j);
       double& coordinate = cloud_[states_ + j][i];
       coordinate = a * coordinate + (1 - a) * mean_[j];
       for (int k = 0; k <= j; ++k) {
@@ -236,8 +236,8 @@ class ReferenceCloud final : public Cloud {
   /// Moves particle i, and returns log(g f / q).
   double propagate_and_weight(std::uint32_t i, const Step& step) {
     const Values<double> p = values(i);
-    PlainState z{};
-    for (int k = 0; k < states_; ++k) {
+    PlainNormals z{};
+    for (int k = 0; k < normals_; ++k) {
       z[k] = normal(step, i, k);
     }
     PlainState x = state(i);
@@ -255,7 +255,8 @@ class ReferenceCloud final : public Cloud {
       mark(i, {model_, step, state(i), x});
     }
     set_state(i, x);
-    return log_weight + (step.now.any() ? model_.log_observation(step.now, x, p) : 0);
+    return log_weight +
+           (step.now.any() ? model_.log_observation(step.previous, step.now, x, p) : 0);
   }
 
   void mark(std::uint32_t i, const PlainMove& move) {
@@ -280,7 +281,7 @@ class ReferenceCloud final : public Cloud {
       moments.state = k == 0 ? x : moments.state;
     }
     reduce_values(w, &moments.quantities[states_]);
-    if (risk && binding_->forecasts) {
+    if (risk && binding_->tallies_risk) {
       moments.next_state = predicted_cumulants(
           w, [&](std::size_t i) { return model_.next_log_variance(state(i), values(i), last); });
     }
@@ -310,6 +311,7 @@ class ReferenceCloud final : public Cloud {
   const Setup setup_;
   const std::uint32_t n_;
   const int states_;
+  const int normals_ = binding_->normals;
   const int carried_;
   Values<double> fixed_;
 

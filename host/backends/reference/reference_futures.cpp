@@ -40,8 +40,8 @@ class ReferenceFutures final : public Futures {
                               static_cast<int>(ShockTable::draw_of(period, k)));
         };
         Shock& shock = shocks_.emplace_back();
-        for (int k = 0; k < model_->states; ++k) {
-          shock.normals.at(k) = z(Shocks::draws + k);
+        for (int k = 0; k < walk_normals(*model_); ++k) {
+          shock.normals.push_back(z(Shocks::draws + k));
         }
         if (period == 0) {
           continue;
@@ -69,7 +69,8 @@ class ReferenceFutures final : public Futures {
         x[k] = units_.restored(unit,
                                from.shift[k] + from.factor[k] * units_.scaled(unit, origin.x[k]));
       }
-      paths_[i] = {.next = model_->plain->draw_next(x, origin.p, last, last, shocks_[i].normals)};
+      paths_[i] = {.next = model_->plain->draw_next(x, origin.p, last, last, shocks_[i].normals),
+                   .last = last};
     }
   }
 
@@ -80,11 +81,19 @@ class ReferenceFutures final : public Futures {
         const Shock& shock = shocks_[(first_period - first_period_ + t) * paths_.size() + i];
         Walker& path = paths_[i];
         path.x = path.next;
-        const double volatility = std::exp(path.x[0] / 2);
-        Datum<double> now = Datum<double>::of(origin.noise.mean + volatility * shock.eps);
-        now.inputs[0] = volatility * shock.measure;
+        Datum<double> now;
+        if (model_->by_draws) {
+          PlainNormals z{shock.eps};
+          std::copy(shock.normals.begin() + model_->normals, shock.normals.end(), z.begin() + 1);
+          path.variance = model_->plain->observe(path.x, origin.p, path.last, now, z);
+        } else {
+          const double volatility = std::exp(path.x[0] / 2);
+          now = Datum<double>::of(origin.noise.mean + volatility * shock.eps);
+          now.inputs[0] = volatility * shock.measure;
+          path.variance += square(scales[t] * volatility);
+        }
         path.sum += path.y = scales[t] * now.y[0];
-        path.variance += square(scales[t] * volatility);
+        path.last = now;
         path.next = model_->plain->draw_next(path.x, origin.p, now, now, shock.normals);
       }
     }
@@ -116,7 +125,7 @@ class ReferenceFutures final : public Futures {
   struct Shock {
     double eps;
     double measure;  ///< over the volatility
-    PlainState normals;
+    std::vector<double> normals;
   };
   struct Walker {
     PlainState x{};
@@ -124,6 +133,7 @@ class ReferenceFutures final : public Futures {
     double y = 0;
     double sum = 0;
     double variance = 0;
+    Datum<double> last;
   };
 
   static double noise_of(const Start& origin, double z1, double z2, double side) {

@@ -4,6 +4,7 @@
 #include "host/backends/reference/plain_bank.hpp"
 #include "host/backends/reference/plain_gaussian.hpp"
 #include "host/backends/reference/plain_quadrature.hpp"
+#include "host/backends/reference/plain_wide_grid.hpp"
 #include "host/backends/reference/reference.hpp"
 
 namespace svpf::detail {
@@ -55,12 +56,13 @@ class ReferenceGaussian final : public HostLikelihoods {
     laws_.normals.resize(thetas.size());
     std::vector<double> log_likelihoods(thetas.size());
     for (std::size_t k = 0; k < thetas.size(); ++k) {
-      PlainGaussian filter = at(thetas[k]);
+      PlainGaussian filter = at(thetas[k], samples);
+      const Datum<double> before = after.value_or(Datum<float>()).as<double>();
       if (after) {
-        filter.load(laws_.normals[k]);
+        filter.load(laws_.normals[k], before, samples[0].datum.as<double>());
       }
-      for (const Sample& sample : samples) {
-        log_likelihoods[k] += filter.update(sample.datum.as<double>());
+      for (std::size_t t = 0; t < samples.size(); ++t) {
+        log_likelihoods[k] += filter.update(samples, t, before);
       }
       laws_.normals[k] = filter.save();
     }
@@ -71,9 +73,9 @@ class ReferenceGaussian final : public HostLikelihoods {
                             std::span<const Sample> samples) override {
     laws_.normals.clear();
     for (const Theta<float>& theta : thetas) {
-      PlainGaussian filter = at(theta);
-      for (const Sample& sample : samples) {
-        filter.update(sample.datum.as<double>());
+      PlainGaussian filter = at(theta, samples);
+      for (std::size_t t = 0; t < samples.size(); ++t) {
+        filter.update(samples, t);
         laws_.normals.push_back(filter.save());
       }
     }
@@ -81,8 +83,40 @@ class ReferenceGaussian final : public HostLikelihoods {
   }
 
  private:
-  [[nodiscard]] PlainGaussian at(const Theta<float>& theta) const {
-    return {*model_->plain, model_->plain->values(theta)};
+  [[nodiscard]] PlainGaussian at(const Theta<float>& theta, std::span<const Sample> samples) const {
+    return {*model_->plain, model_->plain->values(theta), samples[0].datum.as<double>()};
+  }
+};
+
+class ReferenceWideGrid final : public HostLikelihoods {
+ public:
+  using HostLikelihoods::HostLikelihoods;
+
+  std::vector<double> integrate(std::span<const Theta<float>> thetas,
+                                std::span<const Sample> samples,
+                                std::optional<Datum<float>> after) override {
+    reserve(thetas.size());
+    std::vector<double> log_likelihoods(thetas.size());
+    for (std::size_t k = 0; k < thetas.size(); ++k) {
+      reach(k, thetas.size());
+      const auto grids = std::span(laws_.grids).subspan(k * model_->regimes, model_->regimes);
+      PlainWideGrid filter(*model_, model_->plain->values(thetas[k]));
+      if (after) {
+        filter.load(grids);
+      }
+      Datum<double> previous = after.value_or(Datum<float>()).as<double>();
+      for (const auto& [datum, depth] : samples) {
+        const Datum<double> now = datum.as<double>();
+        log_likelihoods[k] += filter.update(std::exchange(previous, now), now, depth);
+      }
+      filter.save(grids);
+    }
+    return log_likelihoods;
+  }
+
+  std::vector<Shape> smooth(std::span<const Theta<float>> /*thetas*/,
+                            std::span<const Sample> /*samples*/) override {
+    throw std::logic_error("a wide grid does not smooth");
   }
 };
 
@@ -98,7 +132,8 @@ class ReferenceBank final : public HostLikelihoods {
         stretch_of(thetas, samples, after, resident(), nullptr, {bank_.seed, bank_.twisted});
     std::vector<double> log_likelihoods(thetas.size());
     for (int k = 0; k < work.filters; ++k) {
-      log_likelihoods[k] = plain_small_filter(*model_->plain, work, k);
+      reach(k, thetas.size());
+      log_likelihoods[k] = plain_small_filter(*model_, work, k);
     }
     return log_likelihoods;
   }
@@ -117,8 +152,8 @@ std::unique_ptr<Likelihoods> make(const Model& model) {
 }  // namespace
 
 std::unique_ptr<Likelihoods> make_reference_likelihoods(const Model& model) {
-  return std::array{make<ReferenceQuadrature>, make<ReferenceGaussian>,
-                    make<ReferenceBank>}[model->small_filter](model);
+  return std::array{make<ReferenceQuadrature>, make<ReferenceGaussian>, make<ReferenceBank>,
+                    make<ReferenceWideGrid>}[model->small_filter](model);
 }
 
 }  // namespace svpf::detail

@@ -131,6 +131,10 @@ void fields(auto& io, SumRecord& v) {
 void fields(auto& io, AheadForecasts::State& v) {
   io("draws", v.draws)("measures", v.measures)("records", v.records);
 }
+void fields(auto& io, RiskSample::State& v) {
+  io("draws", v.draws)("weights", v.weights)("before", v.before)("last", v.last)("steps", v.steps);
+}
+
 void fields(auto& io, ScaleEstimator& v) {  // Its seasons and its tick are fields of the cursor.
   io("pace", v.pace)("repeats", v.repeats)("base", v.base)("stretch", v.spacing_scale)("idle",
                                                                                        v.idle);
@@ -218,7 +222,7 @@ void fields(auto& io, RecordOf<Engine::State>& record) {
   io("resamplings", v.resamplings)("breaches", v.breaches)("diagnostics", diagnostics);
   io("calendar", calendar)("prospect", v.predictive)("pits", v.pits)("record", v.record);
   io("last_moved", v.last_moved)("measures", v.measures)("ahead", v.ahead);
-  io("warm_up_evidence", v.warm_up_evidence);
+  io("warm_up_evidence", v.warm_up_evidence)("sample", v.sample);
 }
 void fields(auto& io, CloudStatistics& v) {
   io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(

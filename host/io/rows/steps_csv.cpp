@@ -52,14 +52,17 @@ StepColumns step_columns(const Filter& filter) {
 
 StepColumns step_columns(const Binding& model, const Options& options) {
   const bool forecasts = model.forecasts && options.risk.each_step;
+  const bool assesses = forecasts || (model.by_draws && options.risk.each_step);
   std::vector<std::string> columns{"y", "x_mean", "x_sd", "ess", "log_pred"};
   for (const Parameter& parameter : model.parameters) {
     const std::string name = parameter.name;
     columns.insert(columns.end(), {name + "_mean", name + "_sd"});
   }
+  if (assesses) {
+    columns.insert(columns.end(), {"volatility", "volatility_low", "volatility_high"});
+  }
   if (forecasts) {
-    columns.insert(columns.end(),
-                   {"volatility", "volatility_low", "volatility_high", "next_variance"});
+    columns.emplace_back("next_variance");
     for (const double level : options.risk.levels) {
       columns.insert(columns.end(), {"var_" + level_name(level), "es_" + level_name(level)});
     }
@@ -68,7 +71,7 @@ StepColumns step_columns(const Binding& model, const Options& options) {
     columns.insert(columns.end(), {name + "_mean", name + "_sd"});
   }
   const std::size_t event_at = columns.size();
-  if (forecasts) {
+  if (assesses) {
     columns.insert(columns.end(), {"pit", "residual"});
   }
   for (const Parameter& parameter : model.parameters) {
@@ -99,8 +102,10 @@ std::vector<double> numbers_before_event(const Estimate& estimate) {
     numbers.insert(numbers.end(), {parameter.mean, parameter.sd});
   }
   if (const auto& risk = estimate.risk) {
-    numbers.insert(numbers.end(), {risk->volatility, risk->volatility_low, risk->volatility_high,
-                                   risk->next.variance});
+    numbers.insert(numbers.end(), {risk->volatility, risk->volatility_low, risk->volatility_high});
+    if (!risk->next.tails.empty()) {
+      numbers.push_back(risk->next.variance);
+    }
     for (const TailRisk& tail : risk->next.tails) {
       numbers.insert(numbers.end(), {tail.value_at_risk, tail.expected_shortfall});
     }
