@@ -1,6 +1,7 @@
 """Installs the peers from PyPI, and times them beside svpf's cpu back end in one run."""
 
 import argparse
+import importlib.util
 import json
 import statistics
 import subprocess
@@ -53,6 +54,10 @@ def time_peer(peer: str, data: Path, name: str) -> Timing:
         print(f"Installing {PEERS[peer]} into {python.parents[1]}", file=sys.stderr)
         output(sys.executable, "-m", "venv", python.parents[1])
     output(python, "-m", "pip", "install", "-q", "--disable-pip-version-check", PEERS[peer])
+    return time_script(python, peer, data, name)
+
+
+def time_script(python: Path, peer: str, data: Path, name: str) -> Timing:
     result = json.loads(output(python, HERE / f"with_{peer}.py", data, name))
     return result["ns"], result["log_likelihood"]
 
@@ -72,6 +77,12 @@ def measure(data: Path, yardstick: Path | None, peers: bool) -> dict[tuple[str, 
                 timing = time_yardstick(yardstick, data, name)
                 runs.setdefault((name, "yardstick"), []).append(timing)
     timings = {key: statistics.median_low(values) for key, values in runs.items()}
+    if importlib.util.find_spec("svpf"):
+        timings["fixed", "svpf, a model in Python"] = time_script(
+            Path(sys.executable), "python", data, "fixed"
+        )
+    else:
+        print("To time a model in Python too, install svpf's package.", file=sys.stderr)
     if peers:
         for name, peer in (("fixed", "particles"), ("fixed", "smcx"), ("apf", "smcx")):
             timings[name, peer] = time_peer(peer, data, name)
@@ -105,7 +116,7 @@ def main() -> int:
     for name, program in sorted(timings, key=lambda key: list(JOBS).index(key[0])):
         (ns, found), (own_ns, own) = timings[name, program], timings[name, "svpf"]
         print(f"| {name} | {program} | {ns:.2f} | {ns / own_ns:.2f} | {found:.3f} |")
-        agree = agree and (program not in PEERS or abs(found - own) < 0.1)
+        agree = agree and (program in ("svpf", "yardstick") or abs(found - own) < 0.1)
     if not agree:
         print("The log-likelihoods disagree by more than 0.1.", file=sys.stderr)
     return 0 if agree else 1

@@ -6,6 +6,9 @@ a failed filter or GPU raises RuntimeError, and advice comes as RuntimeWarning.
 
 import importlib.metadata as _metadata
 
+from svpf import laws, models
+from svpf._authoring.errors import ModelError
+from svpf._authoring.model import Model, compile
 from svpf._batch import Batch
 from svpf._choice import Choice, choose
 from svpf._filter import Filter, filter
@@ -23,15 +26,20 @@ __all__ = [
     "Choice",
     "Filter",
     "Fit",
+    "Model",
+    "ModelError",
     "Portfolio",
     "Result",
     "Summary",
     "Tail",
     "choose",
+    "compile",
     "filter",
     "filter_many",
     "fit",
+    "laws",
     "log_likelihood",
+    "models",
     "portfolio",
     "read",
     "simulate",
@@ -40,5 +48,5 @@ __all__ = [
 __version__ = _metadata.version("svpf")
 
 # Pickles then hold the public names, and outlive any move between the private modules.
-for _class in (Batch, Choice, Filter, Fit, Portfolio, Result, Summary, Tail):
+for _class in (Batch, Choice, Filter, Fit, Model, ModelError, Portfolio, Result, Summary, Tail):
     _class.__module__ = __name__

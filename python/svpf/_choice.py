@@ -8,10 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
+from svpf._authoring.model import prepared
 from svpf._filter import Wanted, run
+from svpf._inputs import inputs_for
 from svpf._messages import warn
 from svpf._options import ChoiceOptions, Model, with_help
-from svpf._request import model_text, to_request
+from svpf._request import to_request
 from svpf._results import Displayed, Result
 from svpf._series import to_returns
 from svpf._tables import to_frame
@@ -76,24 +78,27 @@ def choose(
 
     Args:
         returns: As for `svpf.filter`.
-        models: Two or more names or paths. The default is every volatility model that the data
-            suit.
+        models: Two or more, as for `svpf.filter`. The default is every volatility model that the
+            data suit.
     """
     wanted = Wanted(horizon, draws, paths, smooth, smoothed_paths)
     if isinstance(models, str):
         raise TypeError(f"give `models` as a list, like [{models!r}, 'sv2']")
     data = to_returns(returns, prices, demean, simple_returns, realized)
     request = to_request(options, series=data.name)
-    names = (
-        _core.volatility_names(data.measured) if models is None else list(map(model_text, models))
-    )
+    given = list(map(prepared, _core.volatility_names(data.measured) if models is None else models))
+    tables = [inputs_for(model, inputs) for model in given]
+    names = [
+        model if isinstance(model, str) else wanted.module({**options, "model": model})
+        for model in given
+    ]
     requests = _core.requests_for(names, request)
-    with_inputs = to_returns(returns, prices, demean, simple_returns, realized, inputs)
     takers = [each.model for each in requests if _core.takes_inputs(each)]
     results = {}
-    for each in requests:
+    for each, table in zip(requests, tables, strict=True):
         try:
-            own_data = with_inputs if each.model in takers or not takers else data
+            own = table if each.model in takers or not takers else None
+            own_data = to_returns(returns, prices, demean, simple_returns, realized, own)
             results[each.model] = run(each, own_data, wanted, progress)
         except RuntimeError as error:
             raise RuntimeError(f"{each.model}: {error}") from error

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self, Unpack
 
 import numpy as np
@@ -11,10 +11,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
+from svpf._authoring.cache import Source
+from svpf._authoring.model import prepared
+from svpf._authoring.toolchain import Kernels
 from svpf._dates import time_index
+from svpf._inputs import inputs_for, rows_of
 from svpf._messages import progress_bar, warn
+from svpf._modules import loadable
 from svpf._options import Backend, FilterOptions, Model, with_help
-from svpf._request import count, model_text, options_in, to_request
+from svpf._request import count, options_in, to_request
 from svpf._results import Result, Summary, summary_fields
 from svpf._series import Path, Returns, to_returns
 from svpf._tables import to_frame
@@ -26,6 +31,9 @@ _PRICE_SIZE = 30
 _ROWS_KEPT = 100_000
 _PIECES = 250
 _MOST_PATH_STEPS = 20_000_000
+# What a Filter may be asked for later. One from a checkpoint may have any options.
+_LATER = Kernels.FUTURES | Kernels.SPLITTING
+_ANY_FILTER = Kernels.ALL & ~Kernels.MARKS
 
 
 @dataclass
@@ -37,6 +45,7 @@ class Wanted:
     paths: int
     smooth: bool = False
     smoothed_paths: int = 0
+    future_inputs: list[list[float]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.horizon not in range(1, 1001):
@@ -50,6 +59,28 @@ class Wanted:
                 f"`paths` times `horizon` may be {_MOST_PATH_STEPS:,} at most, to fit in memory; "
                 "the command's --paths writes any number to a file"
             )
+
+    def check_future(self) -> None:
+        """For a model with inputs."""
+        if self.paths:
+            raise ValueError("`paths` needs a model without inputs")
+        if len(self.future_inputs) != self.horizon and (self.future_inputs or self.horizon > 1):
+            raise ValueError(
+                f"this model takes inputs, so a `horizon` of {self.horizon} needs as many rows "
+                f"of `future_inputs`, not {len(self.future_inputs)}"
+            )
+
+    def request(
+        self, options: Mapping[str, Any], many: bool = False, series: str = ""
+    ) -> _core.Request:
+        return to_request({**options, "model": self.module(options)}, many, series)
+
+    def module(self, options: Mapping[str, Any]) -> str:
+        """The name or the path of their model, which has the kernels for all this."""
+        to_request({**options, "model": None}, many=True)  # A bad option is named before any wait.
+        kernels = Kernels.FUTURES if self.horizon > 1 or self.paths else Kernels.NONE
+        kernels |= Kernels.SMALL_FILTERS if self.smooth else Kernels.NONE
+        return loadable(options, kernels, True, self.smooth or self.smoothed_paths > 0)
 
     def past(
         self, draw: Callable[[int], _core.Frame], index: "pd.Index[Any]"
@@ -68,7 +99,12 @@ class Wanted:
     ) -> dict[str, Any]:
         """Those of a `Summary`."""
         doubts = data.doubts if data else _core.Doubts()
-        found = core.summary(self.horizon, bool(data and data.log_percent), doubts)
+        log_percent = bool(data and data.log_percent)
+        if isinstance(core, _core.Filter):
+            coming = [each for row in self.future_inputs for each in row]
+            found = core.summary(self.horizon, log_percent, doubts, coming)
+        else:
+            found = core.summary(self.horizon, log_percent, doubts)
         return summary_fields(found, data.warnings if data else []) | {
             "draws": to_frame(core.draws(self.draws)).rename_axis("draw") if self.draws else None,
             "paths": to_frame(core.paths(self.horizon, self.paths)) if self.paths else None,
@@ -84,6 +120,7 @@ def filter(
     simple_returns: bool = False,
     realized: str | None = None,
     inputs: ArrayLike | None = None,
+    future_inputs: ArrayLike | None = None,
     horizon: int = 1,
     draws: int = 4000,
     paths: int = 0,
@@ -98,9 +135,14 @@ def filter(
         returns: An array or a Series, oldest first, in any units. NaN marks a missing value.
             For "sv2x", a DataFrame that also has the high and the low, or a `measure`.
     """
-    wanted = Wanted(horizon, draws, paths, smooth, smoothed_paths)
-    data = to_returns(returns, prices, demean, simple_returns, realized, inputs)
-    result = run(to_request(options, series=data.name), data, wanted, progress)
+    model = prepared(options.get("model") or "sv")
+    coming = rows_of(model, future_inputs, "future_inputs")
+    wanted = Wanted(horizon, draws, paths, smooth, smoothed_paths, coming)
+    data = to_returns(returns, prices, demean, simple_returns, realized, inputs_for(model, inputs))
+    if inputs is not None and isinstance(model, Source) and model.inputs:
+        wanted.check_future()
+    request = wanted.request({**options, "model": model}, series=data.name)
+    result = run(request, data, wanted, progress)
     warn(result.warnings)
     return result
 
@@ -115,13 +157,16 @@ class Filter:
     @with_help
     def __init__(self, **options: Unpack[FilterOptions]) -> None:
         """Make a filter that has seen no returns."""
-        self._adopt(_core.Filter.create(to_request(options)), options)
+        given = {**options, "model": prepared(options.get("model") or "sv")}
+        self._adopt(_core.Filter.create(to_request(given, kernels=_LATER)), given)
 
     def _adopt(self, core: _core.Filter, options: Mapping[str, Any]) -> None:
+        """Any model among the options is `prepared`."""
         self._core = core
         self._hardware = {name: options.get(name) for name in _HARDWARE}
-        model = model_text(options.get("model") or "")
-        self._model = model if os.path.isabs(model) else None  # A checkpoint names a built-in one.
+        model: str | Source = options.get("model") or ""
+        is_own = isinstance(model, Source) or os.path.isabs(model)
+        self._model = model if is_own else None  # A checkpoint names a built-in one.
         self._lock = threading.Lock()
         self._history: list[pd.DataFrame] = []
 
@@ -133,7 +178,7 @@ class Filter:
         When learning, the warm-up's rows all come at its end. After Ctrl-C the filter is whole:
         `count` says how far it got, and the next call gives those rows too.
         """
-        data = to_returns(y, inputs=inputs)
+        data = to_returns(y, inputs=inputs_for(self._model, inputs) if self._model else inputs)
         with self._lock:
             doubts = _prices_among(data, self._core.typical_size)
             feed(self._core, data, progress)
@@ -154,9 +199,17 @@ class Filter:
             return self._core.taken
 
     @with_help
-    def summary(self, horizon: int = 1, *, draws: int = 4000, paths: int = 0) -> Summary:
+    def summary(
+        self,
+        horizon: int = 1,
+        *,
+        draws: int = 4000,
+        paths: int = 0,
+        future_inputs: ArrayLike | None = None,
+    ) -> Summary:
         """The estimates and forecasts now. Inside the warm-up they are provisional."""
-        wanted = Wanted(horizon, draws, paths)
+        coming = rows_of(self._model or "sv", future_inputs, "future_inputs")
+        wanted = Wanted(horizon, draws, paths, future_inputs=coming)
         with self._lock:
             core = self._started()
             rows = self._history if core is self._core else [take_steps(core)]
@@ -173,11 +226,20 @@ class Filter:
             return self._core
         if self._core.taken == 0:
             raise ValueError("the filter has had no returns yet; call `update` first")
-        copy = _core.Filter.decode(
-            self._core.encode(), to_request(self._hardware | {"model": self._model})
-        )
+        copy = _core.Filter.decode(self._core.encode(), to_request(self._options(), kernels=_LATER))
         copy.finish()
         return copy
+
+    def _options(self) -> dict[str, Any]:
+        """Those that a checkpoint lacks, and those that choose a compiled model's kernels."""
+        own = self._core.options
+        return self._hardware | {
+            "model": self._model,
+            "fixed": dict(own.fixed),
+            "algorithm": own.algorithm.name,
+            "ess_threshold": own.ess_threshold,
+            "start": own.start.name,
+        }
 
     def save(self, path: Path) -> None:
         """Write a checkpoint that the command can resume. An earlier one is replaced atomically."""
@@ -198,11 +260,11 @@ class Filter:
         """Read a checkpoint, the command's too, onto any back end. It holds the other options.
 
         Args:
-            model: The path of its model, unless that is built in.
+            model: Its model, unless that is built in.
         """
-        options = options_in(locals())
-        request = to_request(options)
+        options = options_in(locals()) | ({} if model is None else {"model": prepared(model)})
         os.stat(path)  # for Python's own FileNotFoundError
+        request = to_request(options, kernels=_ANY_FILTER, past=True)
         core = _core.Filter.read(os.fspath(path), request)
         if model is not None and request.model != core.model:
             raise ValueError(f"the checkpoint is of model '{core.model}', not '{request.model}'")
@@ -213,14 +275,15 @@ class Filter:
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             state = {"checkpoint": self._core.encode(), "hardware": self._hardware}
-            return state | {"history": list(self._history), "model": self._model}
+            return state | {"history": list(self._history), "options": self._options()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         hardware = state["hardware"]
         if isinstance(hardware, list):  # Pickles with a version 1 checkpoint hold flags.
             hardware = {flag.removeprefix("--"): text for flag, text in hardware}
-        options = hardware | {"model": state.get("model")}
-        self._adopt(_core.Filter.decode(state["checkpoint"], to_request(options)), options)
+        options = state.get("options") or hardware | {"model": state.get("model")}
+        request = to_request(options, kernels=_LATER)
+        self._adopt(_core.Filter.decode(state["checkpoint"], request), options)
         self._history = state.get("history", [])
 
     def __repr__(self) -> str:

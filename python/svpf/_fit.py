@@ -8,6 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
+from svpf._authoring.model import prepared
+from svpf._authoring.toolchain import Kernels
+from svpf._inputs import inputs_for
 from svpf._messages import warn
 from svpf._options import Backend, Model, with_help
 from svpf._request import options_in, to_request
@@ -74,8 +77,12 @@ def fit(
         recursive: Follow the tangent filter's score, one return at a time.
         particles: Of that filter; only a recursive fit has any.
     """
-    request = to_request({"particles": 20_000} | options_in(locals()))
-    data = to_returns(returns, prices, demean, simple_returns, realized, inputs)
+    own = prepared(model or "sv")
+    data = to_returns(returns, prices, demean, simple_returns, realized, inputs_for(own, inputs))
+    options = {"particles": 20_000} | options_in(locals()) | {"model": own}
+    marked = Kernels.FIXED | Kernels.MARKS | Kernels.OTHER_ALGORITHMS
+    kernels = Kernels.SMALL_FILTERS | (marked if recursive else Kernels.NONE)
+    request = to_request(options, kernels=kernels, filters=False)
     found = _core.fit(request, data.rows, bool(profile), bool(recursive))
     points = [(name, *point) for name, curve in found["profile"].items() for point in curve]
     found["warnings"] = data.warnings + found["warnings"]

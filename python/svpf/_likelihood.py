@@ -8,7 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
+from svpf._authoring.model import prepared
+from svpf._authoring.toolchain import Kernels
 from svpf._frames import as_pandas
+from svpf._inputs import inputs_for
 from svpf._messages import warn
 from svpf._options import Backend, Model, with_help
 from svpf._request import options_in, real, to_request
@@ -41,8 +44,10 @@ def log_likelihood(
         particles: Estimate each likelihood without bias, by a particle filter with at least this
             many particles. The default is the model's grid or Gaussian filter.
     """
-    request = to_request(options_in(locals()))
-    data = to_returns(returns, prices, demean, simple_returns, realized, inputs)
+    own = prepared(model or "sv")
+    data = to_returns(returns, prices, demean, simple_returns, realized, inputs_for(own, inputs))
+    kernels = Kernels.SMALL_FILTERS | (Kernels.NONE if particles is None else Kernels.FIXED)
+    request = to_request(options_in(locals()) | {"model": own}, kernels=kernels, filters=False)
     given = as_pandas(parameters)
     one = isinstance(given, Mapping | pd.Series) and all(np.ndim(v) == 0 for _, v in given.items())
     table = pd.DataFrame([dict(given)] if one else given)

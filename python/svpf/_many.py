@@ -10,14 +10,16 @@ from typing import Any, Protocol, Unpack
 import pandas as pd
 
 from svpf import _core
+from svpf._authoring.model import prepared
 from svpf._batch import Batch
 from svpf._dates import time_index
 from svpf._filter import Wanted, to_steps
 from svpf._frames import Columns, to_columns
 from svpf._gpus import best_backend, use_own_gpu
+from svpf._inputs import inputs_for
 from svpf._messages import progress_bar, warn
 from svpf._options import ManyOptions, with_help
-from svpf._request import model_text, to_request
+from svpf._request import to_request
 from svpf._results import Result
 from svpf._series import Path, to_returns
 from svpf._tables import to_frame
@@ -41,7 +43,7 @@ class Job:
     def run(self, name: str, column: Any, worker: _core.Worker | None) -> Result:
         data = to_returns(column, *self.reading)
         run = _core.run_series(
-            name, data.rows, to_request(self.options, many=True), self.folder, worker
+            name, data.rows, self.wanted.request(self.options, many=True), self.folder, worker
         )
         steps = to_steps(*run.rows())
         # The input may be a window of the history, and the result covers all of that.
@@ -95,10 +97,14 @@ def filter_many(
         by: The column, or the level of the index, that names the series of a long table.
     """
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    given["model"] = model_text(given.get("model", "sv"))
+    given["model"] = prepared(given.get("model", "sv"))
+    inputs = inputs_for(given["model"], inputs)
     columns = to_columns(frame, by)
     wanted = Wanted(horizon, draws, paths, smooth, smoothed_paths)
-    _core.check_filter(to_request(given, many=True))
+    if executor is None:
+        _core.check_filter(wanted.request(given, many=True))
+    else:  # The workers compile for their own hardware.
+        _core.check_filter(to_request(given, many=True, filters=False))
     if store is not None and checkpoints is not None:
         raise TypeError("give `store` or `checkpoints`, which is another name for it")
     place = checkpoints if store is None else store
@@ -141,7 +147,7 @@ def _run_here(job: Job, columns: Columns, report: Callable[[int], object]) -> Ou
         except Exception as error:
             outcomes[k] = error.with_traceback(None)  # whose frames would keep the cloud
 
-    request = to_request(job.options, many=True)
+    request = job.wanted.request(job.options, many=True)
     warn(_core.on_workers(len(columns), request, work, lambda: report(len(outcomes))))
     report(len(outcomes))
     return outcomes

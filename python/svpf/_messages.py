@@ -21,13 +21,21 @@ def warn(messages: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_bar(total: int, unit: str, show: bool | None) -> Iterator[Callable[[int], object]]:
-    """Gives a function that takes the count so far. None shows a bar only where a person looks."""
+def progress_bar(total: int, unit: str, show: bool | None) -> Iterator[Callable[..., object]]:
+    """Gives a function that takes the count so far, and any note.
+
+    None shows a bar only where a person looks.
+    """
     asked = bool(show)
     if show is None:
         show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not show:
-        yield lambda done: None
+        yield lambda done, note="": None
         return
     with tqdm(total=total, unit=unit, leave=False, delay=0 if asked else 0.5) as bar:
-        yield lambda done: bar.update(done - bar.n)
+
+        def report(done: int, note: str = "") -> None:
+            bar.set_postfix_str(note, refresh=bool(note))
+            bar.update(done - bar.n)
+
+        yield report

@@ -8,12 +8,14 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast, get_args
 
+from svpf._authoring import model as authoring
+
 Backend = Literal["auto", "cuda", "cpu", "reference"]
 Resampling = Literal["systematic", "stratified", "multinomial", "residual"]
 Jitter = Literal["mu", "alpha"]
 Prior = Literal["default", "casarin-marin"] | Mapping[str, tuple[float, float]]
 Start = Literal["refresh", "mcmc"]
-Model = str | os.PathLike[str]
+Model = str | os.PathLike[str] | authoring.Model
 Date = str | datetime.date
 Events = Iterable[Date] | Mapping[str, Iterable[Date]] | os.PathLike[str]
 
@@ -64,9 +66,10 @@ HELP = {
     "smoothed_paths": "How many paths of the whole past to draw, in `smoothed_paths`.",
     "progress": "Show a progress bar. The default does so on a terminal or in a notebook.",
     "model": 'One of "sv", "sv-t", "sv-leverage", "sv2", "sv2x" and "arch", of which the two sv2 '
-    "do best; or the path of a compiled model.",
-    "inputs": "A table of the model's inputs, with its columns in the model's order. Its rows are "
-    "matched to the series by their dates.",
+    "do best; or a `svpf.Model`; or the path of a compiled one.",
+    "inputs": "A table of the model's inputs: by their names if it has any, or else in its order. "
+    "The rows are matched to the series by their dates.",
+    "future_inputs": "The same for each period of `horizon`, whose forecast needs them.",
     "fixed": 'Parameters that are known, like {"phi": 0.97}.',
     "prior": 'Priors in place of the model\'s own, like {"mu": (0, 3)}; or "casarin-marin".',
     "seed": "Of the random numbers.",

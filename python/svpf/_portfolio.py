@@ -8,6 +8,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from svpf import _core
+from svpf._authoring.toolchain import Kernels
 from svpf._dates import time_index
 from svpf._frames import as_pandas, to_columns
 from svpf._messages import progress_bar, warn
@@ -80,7 +81,10 @@ def portfolio(
         horizon: Also give the risk over this many periods.
         paths: How many joint scenarios to simulate, up to `horizon`.
     """
-    request = to_request({**options, "model": options.get("model") or "sv2"}, many=True)
+    # The filter of the book's own return learns, whatever is fixed for its series.
+    kernels = Kernels.LEARNING | Kernels.SMALL_FILTERS | Kernels.FUTURES
+    given = {**options, "model": options.get("model") or "sv2"}
+    request = to_request(given, many=True, kernels=kernels)
     amounts = _amounts(holdings)
     horizon = count("horizon", horizon, 1, 1000)
     paths = count("paths", paths, 0, _MOST_NUMBERS // (horizon * max(len(amounts), 1)))

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from svpf import _core
+from svpf._authoring.toolchain import Kernels
+from svpf._modules import loadable
 
 MOST_PARTICLES = 10**9
 
@@ -48,16 +50,6 @@ def _switch(name: str, value: Any) -> bool:
 
 def _text(_name: str, value: Any) -> str:
     return str(value)
-
-
-def model_text(value: Any) -> str:
-    """A built-in model's name, or a path that holds in any working folder."""
-    is_path = isinstance(value, os.PathLike) or any(mark in str(value) for mark in "./")
-    return os.path.abspath(value) if is_path else str(value)
-
-
-def _model(_name: str, value: Any) -> str:
-    return model_text(value)
 
 
 def _items(value: Any) -> list[Any]:
@@ -134,7 +126,7 @@ def _separator(name: str, value: Any) -> str:
 
 # Each keyword's member of a Request, and how its value is taken.
 _MEMBERS: dict[str, tuple[str, Callable[[str, Any], object]]] = {
-    "model": ("model", _model),
+    "model": ("model", _text),
     "backend": ("hardware.backend", partial(choice, kind=_core.BackendKind)),
     "threads": ("hardware.threads", partial(count, least=0, most=1024)),
     "device": ("hardware.device", partial(count, least=0, most=1023)),
@@ -188,15 +180,28 @@ def options_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def to_request(options: Mapping[str, Any], many: bool = False, series: str = "") -> _core.Request:
-    """None keeps the default. Unless it is for `many`, it takes the events of that `series`."""
+def to_request(
+    options: Mapping[str, Any],
+    many: bool = False,
+    series: str = "",
+    *,
+    kernels: Kernels = Kernels.NONE,
+    filters: bool = True,
+    past: bool = False,
+) -> _core.Request:
+    """None keeps the default. Unless it is for `many`, it takes the events of that `series`.
+
+    The last three say what a model in Python is compiled for, as for `loadable`.
+    """
     request = _core.Request()
     for name, value in options.items():
-        if value is not None:
+        if value is not None and name != "model":
             path, take = _MEMBERS[name]
             *owners, member = path.split(".")
             setattr(reduce(getattr, owners, request), member, take(name, value))
     request.options.casarin_marin_prior = options.get("prior") == "casarin-marin"
+    if options.get("model") is not None:  # last, so that a bad option is named before any wait
+        request.model = loadable(options, kernels, filters, past)
     if not many:
         request.choose_events(series)
     return request

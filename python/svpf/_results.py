@@ -112,6 +112,7 @@ class Summary(Displayed):
     """How many times as large a return on one of `events` is taken to be."""
     log_evidence: float | MaybeNone = field(default=None, kw_only=True)
     """The log marginal likelihood of all the returns, which is the figure that compares models."""
+    _factors: bool = field(default=True, kw_only=True, repr=False)
     _steps: pd.DataFrame | None = field(default=None, kw_only=True, repr=False)
 
     @property
@@ -158,7 +159,7 @@ class Summary(Displayed):
         page.title = getattr(self, "_name", "") or "Returns"
         page.lines, page.warnings = self._text, self.warnings
         page.learned, page.states = self._learned, list(self.states or ["x"])
-        page.band = self.band or 0
+        page.band, page.factors = self.band or 0, self._factors
         page.times = [str(time).removesuffix(" 00:00:00") for time in steps.index]
         page.set_events(list(steps["event"]))
         page.steps, page.smoothed = from_frame(steps), from_frame(smoothed)

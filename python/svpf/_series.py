@@ -10,11 +10,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from svpf import _core
+from svpf._authoring.model import prepared
 from svpf._dates import dates_of
 from svpf._frames import split_measure, to_series
-from svpf._inputs import matched_inputs
+from svpf._inputs import inputs_for, matched_inputs, rows_of
 from svpf._options import Model, with_help
 from svpf._request import options_in, to_request
+from svpf._tables import to_frame
 
 Path = str | os.PathLike[str]
 
@@ -76,18 +78,31 @@ def to_returns(
 
 @with_help
 def simulate(
-    length: int = 1000,
+    length: int | None = None,
     *,
     model: Model = "sv",
     fixed: Mapping[str, float] | None = None,
     seed: int = 1,
+    inputs: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """Draw returns `y` and their log-variance `x` from a model.
+    """Draw returns `y` and the state `x`, their log-variance, from a model.
 
-    Parameters that `fixed` leaves out are mu 0, phi 0.97, sigma 0.15, nu 8 and rho -0.5.
+    Parameters that `fixed` leaves out are mu 0, phi 0.97, sigma 0.15, nu 8 and rho -0.5. A model of
+    your own has the centres of its priors, and a column for each further state.
+
+    Args:
+        length: The default is 1000, or the number of rows of `inputs`.
+        inputs: A table of the model's inputs, with a row for each period.
     """
-    request = to_request(options_in(locals()))
+    own = prepared(model or "sv")
+    rows = rows_of(own, inputs_for(own, inputs), "inputs")
+    length = (len(rows) or 1000) if length is None else length
     if not 1 <= length <= 100_000_000:
         raise ValueError(f"length must be from 1 to 100000000, not {length}")
-    y, x = _core.simulate(request, length)
-    return pd.DataFrame({"y": y, "x": x}, index=pd.RangeIndex(1, length + 1, name="time"))
+    if inputs is not None and len(rows) != length:
+        raise ValueError(f"`inputs` has {len(rows)} rows, and `length` is {length}")
+    request = to_request(options_in(locals()) | {"model": own}, filters=False)
+    table = to_frame(_core.simulate(request, length, rows))
+    if isinstance(inputs, pd.Series | pd.DataFrame):
+        return table.set_axis(inputs.index)
+    return table.set_axis(pd.RangeIndex(1, length + 1, name="time"))

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from svpf import _core
+from svpf._authoring.toolchain import Kernels
 from svpf._filter import Filter, feed
 from svpf._messages import warn
 from svpf._options import Backend, Jitter, Model, Prior, Resampling, Start, with_help
@@ -99,7 +100,8 @@ def tail(
     else:
         if returns is None and (others := sorted(options.keys() - _WITHOUT_DATA)):
             raise TypeError(f"`{others[0]}` needs a series")
-        request = to_request(options, series=str(getattr(returns, "name", None) or ""))
+        name, filters = str(getattr(returns, "name", None) or ""), returns is not None
+        request = to_request(options, series=name, kernels=Kernels.SPLITTING, filters=filters)
         event.particles, event.seed = request.options.particles, request.options.seed
         _core.check_tail(request, event)
         if returns is None:
@@ -110,7 +112,7 @@ def tail(
             core = _core.Filter.create(request)
             feed(core, data, progress)
             core.finish()
-            warnings = data.warnings + core.summary(1, False, data.doubts)["warnings"]
+            warnings = data.warnings + core.summary(1, False, data.doubts, [])["warnings"]
             found = core.tail(event)
     found |= {
         "_log_percent": bool(prices or simple_returns),
@@ -135,4 +137,4 @@ def _from_filter(
         core = online._started()
         event.particles = (core.options if options.get("particles") is None else given).particles
         event.seed = (core.options if options.get("seed") is None else given).seed
-        return core.summary(1, False, _core.Doubts())["warnings"], core.tail(event)
+        return core.summary(1, False, _core.Doubts(), [])["warnings"], core.tail(event)

@@ -1,6 +1,7 @@
 """These tests run against an installed svpf, and take the command beside it as their reference."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -46,3 +47,14 @@ def prices():
 @pytest.fixture
 def returns(prices):
     return svpf.read("prices.csv")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    """Compiled models go there, unless a caller has chosen a cache to keep."""
+    with pytest.MonkeyPatch.context() as patch:
+        if "SVPF_TEST_CACHE" in os.environ:
+            patch.setenv("XDG_CACHE_HOME", os.environ["SVPF_TEST_CACHE"])
+        else:
+            patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield

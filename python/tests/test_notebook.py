@@ -35,3 +35,14 @@ def test_the_worked_notebook_runs(example, monkeypatch):
     outputs = [each for cell in notebook.cells for each in cell.get("outputs", [])]
     assert sum("image/png" in each.get("data", {}) for each in outputs) == 4
     assert "Density of the pits" in Path("eurusd.html").read_text()
+
+
+def test_the_notebook_of_a_model_of_ones_own_runs(example, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    shutil.copy(example, ".")
+    notebook = nbformat.read(example.with_name("own_model.ipynb"), 4)
+    nbclient.execute(notebook)
+    outputs = [each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", [])]
+    assert sum("image/png" in each for each in outputs) == 4
+    ranking = [each["text/html"] for each in outputs if "text/html" in each][-1]
+    assert "Jumps" in ranking and "sv2" in ranking
