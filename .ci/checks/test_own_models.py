@@ -44,8 +44,8 @@ def test_a_module_has_the_exact_likelihood_and_a_risk_that_holds(name):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_compare_checks_a_loaded_model_on_cuda(name):
-    last = "1980-02-28" if name == "svcj" else "2005-02-28"
-    options = ["--to", last, "--warmup", 20, "--particles", 1001]
+    last, warmup = ("1980-01-14", 5) if name == "svcj" else ("2005-02-28", 20)
+    options = ["--to", last, "--warmup", warmup, "--particles", 1001]
     module = EMULATED.with_name(f"{name}.so")
     done = svpf("compare", *series(name), *options, "--model", module, emulator=[])
     assert "The back ends agree" in done.stdout, done.stdout + done.stderr

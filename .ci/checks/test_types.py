@@ -12,6 +12,8 @@ from harness import ROOT
 def test_the_examples_pass_mypy_strict(tmp_path):
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         if blocks := re.findall(r"^```python\n(.*?)^```", page.read_text(), re.M | re.S):
+            if "(svpf.Model)" in "".join(blocks):  # Its methods take symbols, which have no type.
+                blocks.insert(0, "# mypy: allow-untyped-defs")
             (tmp_path / f"page_{page.stem}.py").write_text("\n".join(blocks))
     cells = json.loads((ROOT / "examples/tour.ipynb").read_text())["cells"]
     code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]

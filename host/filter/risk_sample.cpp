@@ -15,10 +15,12 @@ namespace svpf::detail {
 /// rare event happens to as many draws as it should. The two outer strata are drawn anew each time.
 class RiskSample::Lattice {
  public:
-  Lattice(const Stream& stream, int normals) : normals_(normals) {
+  /// Draws that keep their places from step to step need other axes each time; `ranked` ones do
+  /// not.
+  Lattice(const Stream& stream, int normals, bool ranked = false) : normals_(normals) {
     constexpr std::size_t kMultiplier = 110;  // L'Ecuyer (1999)
     std::size_t stride = 1;
-    for (std::size_t k = 0; k < std::size_t{stream.step} * normals % (kDraws - 1); ++k) {
+    for (std::size_t k = 0; !ranked && k < std::size_t{stream.step} * normals % (kDraws - 1); ++k) {
       stride = stride * kMultiplier % kDraws;
     }
     for (int k = 0; k < normals; ++k) {
@@ -191,17 +193,24 @@ Risk RiskSample::volatility(double scale, double band) const {
 
 DrawnLaw RiskSample::next_law(const Datum<double>& next) const {
   const Binding& model = *problem_.model;
-  Lattice normals({problem_.options.seed, state_.steps + 1, Purpose::sample}, model.normals);
+  Lattice normals({problem_.options.seed, state_.steps + 1, Purpose::sample}, model.normals, true);
+  // In their order, the states are one more axis of the lattice.
+  Ranked ranked;
+  for (std::uint32_t i = 0; i < kDraws; ++i) {
+    ranked.emplace_back(static_cast<float>(state_.draws[i][0]), i);
+  }
+  sort_by_value(ranked);
   DrawnLaw law;
   std::vector<PlainPart> moves;
   std::vector<PlainPart> parts;
-  for (std::size_t i = 0; i < kDraws; ++i) {
+  for (std::size_t rank = 0; rank < kDraws; ++rank) {
+    const std::size_t i = ranked[rank].second;
     const auto add = [&](double chance, const PlainState& x) {
       parts.clear();
       const auto moments = model.plain->observation(x, values_[i], state_.last, next, &parts);
       law.add(state_.weights[i] * chance, parts, moments);
     };
-    const std::span<const double> z = normals.of(i);
+    const std::span<const double> z = normals.of(rank);
     if (!model.mixes) {
       add(1, model.plain->draw_next(state_of(i), values_[i], state_.last, next, z));
       continue;

@@ -26,7 +26,8 @@ struct WarpTeam {
 
   static __device__ int first() { return 0; }
   static __device__ int stride() { return width; }
-  static __device__ float index(int base) { return static_cast<float>(base + threadIdx.x); }
+  /// `base` may be negative, so the sum must be signed.
+  static __device__ float index(int base) { return static_cast<float>(base + int(threadIdx.x)); }
   static __device__ float load(const float* from) { return from[threadIdx.x]; }
   static __device__ void store(float* to, float value) { to[threadIdx.x] = value; }
   static __device__ void sync() { __syncwarp(); }

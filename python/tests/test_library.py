@@ -130,7 +130,8 @@ def test_a_model_recovers_its_parameters(name):
     y, _, inputs = simulated(name, 600)
     found = svpf.filter(y, model=model, inputs=inputs, particles=4000)
     errors = {key: (own["mean"] - truth[key]) / own["sd"] for key, own in found.parameters.items()}
-    assert errors.keys() == truth.keys() and max(map(abs, errors.values())) < 3.5, errors
+    # The library has 61 parameters, so an exact posterior would fail this for one seed in 250.
+    assert errors.keys() == truth.keys() and max(map(abs, errors.values())) < 4, errors
     assert stats.kstest(found.steps["pit"].dropna(), "uniform").pvalue > 1e-3
     assert not any("did not converge" in warning for warning in found.warnings)
 

@@ -245,9 +245,10 @@ class Impatient(io.StringIO):
     """Presses Ctrl-C when a refresh first shows its progress."""
 
     def write(self, text):
-        if "refreshing at" in text and "refreshing at" not in self.getvalue():
+        first = "refreshing at" in text and "refreshing at" not in self.getvalue()
+        super().write(text)
+        if first:
             os.kill(os.getpid(), signal.SIGINT)
-        return super().write(text)
 
 
 def test_ctrl_c_stops_a_long_refresh_and_the_filter_goes_on(monkeypatch):
