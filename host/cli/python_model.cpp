@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <cstdlib>
 #include <filesystem>
 #include <map>
@@ -14,15 +15,20 @@
 namespace svpf::detail {
 namespace {
 
-/// pip puts the command beside the Python that has the package.
+/// pip puts the command beside the Python that has the package. From a wheel that is only a
+/// launcher, whose path is then the name by which this program was called.
 std::string python_program() {
   if (const char* const given = std::getenv("SVPF_PYTHON")) {
     return given;
   }
   std::error_code error;
-  const auto beside =
-      std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("python3");
-  return std::filesystem::exists(beside, error) ? beside.string() : "python3";
+  for (std::filesystem::path own : {std::filesystem::read_symlink("/proc/self/exe", error),
+                                    std::filesystem::path(program_invocation_name)}) {
+    if (own.has_parent_path() && std::filesystem::exists(own.replace_filename("python3"), error)) {
+      return own.string();
+    }
+  }
+  return "python3";
 }
 
 /// It prints the module's path, or else what is wrong. Without the package it ends with status 3.

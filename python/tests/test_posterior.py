@@ -100,7 +100,7 @@ def test_choose_is_the_commands(returns, command):
 
 @pytest.mark.parametrize(
     "function",
-    [getattr(svpf, name) for name in svpf.__all__ if name.islower()]
+    [getattr(svpf, name) for name in svpf.__all__ if inspect.isfunction(getattr(svpf, name))]
     + [svpf.Filter.__init__, svpf.Filter.load, svpf.Filter.summary],
 )
 def test_every_option_is_a_keyword_with_a_type_and_help(function):
