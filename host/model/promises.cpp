@@ -86,6 +86,7 @@ class PromiseTrials {
     std::vector<double> found;
     std::vector<PlainPart> parts;
     plain_.moves(x_, p_, last_, now, parts);
+    found.reserve(parts.size());
     for (const PlainPart& part : parts) {
       found.push_back(part.law.numbers[1]);
     }
