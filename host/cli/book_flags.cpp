@@ -9,9 +9,7 @@ void BookRequest::check_outputs(const std::vector<std::string>& inputs,
                                 std::vector<std::string> more) const {
   more.insert(more.end(), {output, table, report});
   std::erase(more, "");
-  for (const std::string& input : inputs) {
-    require_outputs(input, more);
-  }
+  require_outputs(inputs, more, store);
   for (const std::string& path : more) {
     if (path == "-") {
       throw InputError("the summary goes to standard output, so give each other output a file");

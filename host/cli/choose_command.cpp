@@ -24,7 +24,8 @@ struct ChooseRequest {
 };
 
 int run_choose(const ChooseRequest& request, Settings settings) {
-  require_outputs(request.file, {request.output, request.report});
+  std::ranges::transform(request.models, std::back_inserter(settings.files), file_of_model);
+  require_outputs(settings.files_and({request.file}), {request.output, request.report});
   for (const std::string& path : {request.output, request.report}) {
     if (!path.empty()) {
       require_replaceable(path);

@@ -2,6 +2,7 @@
 
 #include "host/cli/command.hpp"
 #include "host/cli/wording.hpp"
+#include "host/io/checkpoint/outputs.hpp"
 
 namespace svpf::detail {
 
@@ -15,11 +16,5 @@ void add_simulate(const Command& root);
 void add_compare(const Command& root);
 void add_study(const Command& root);
 void add_devices(const Command& root);
-
-/// Throws InputError if two of the paths, empty ones aside, name the same file.
-void require_distinct(const std::vector<std::string>& paths);
-
-/// Throws InputError if writing these would destroy the `input`, one another or a checkpoint.
-void require_outputs(const std::string& input, const std::vector<std::string>& outputs);
 
 }  // namespace svpf::detail

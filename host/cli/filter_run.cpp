@@ -17,16 +17,12 @@ namespace svpf::detail {
 namespace {
 
 /// Refuses names that would overwrite each other.
-SessionPaths checked_paths(const FilterRequest& request) {
-  const auto outputs_and = [&](std::vector<std::string> paths) {
-    paths.push_back(request.output);
-    std::ranges::copy(request.products(), std::back_inserter(paths));
-    return paths;
-  };
-  require_distinct(
-      outputs_and({request.file == "-" ? "/dev/stdin" : request.file, request.checkpoint}));
-  require_distinct(outputs_and({request.resume}));
-  require_outputs(request.file, outputs_and({}));
+SessionPaths checked_paths(const FilterRequest& request, const Settings& settings) {
+  std::vector<std::string> outputs{request.output};
+  std::ranges::copy(request.products(), std::back_inserter(outputs));
+  require_outputs(settings.files_and({request.file, request.resume}), outputs);
+  outputs.push_back(request.checkpoint);
+  require_apart(settings.files_and({request.file == "-" ? "/dev/stdin" : request.file}), outputs);
   for (const std::string& path : request.products()) {
     if (!path.empty()) {
       require_replaceable(path);
@@ -41,7 +37,7 @@ class FilterRun {
   FilterRun(FilterRequest request, const SharedFlags& flags)
       : request_(std::move(request)),
         settings_(flags.apply().choose_events(request_.file)),
-        session_(settings_, checked_paths(request_)),
+        session_(settings_, checked_paths(request_, settings_)),
         products_(request_, filter_) {
     if (!request_.resume.empty()) {
       flags.require_suited(session_);

@@ -24,7 +24,7 @@ int run_fit(const FitRequest& request, const Settings& settings) {
     throw InputError(
         "--output holds the estimates after each observation, so it needs --recursive");
   }
-  require_outputs(request.file, {request.profile, request.output});
+  require_outputs(settings.files_and({request.file}), {request.profile, request.output});
   for (const std::string& path : {request.profile, request.output}) {
     if (!path.empty()) {
       require_replaceable(path);

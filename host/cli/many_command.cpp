@@ -72,7 +72,7 @@ int run_book(const BookRequest& request, const Settings& settings) {
         "is a law");
   }
   Book book = read_book(request.files, settings.input, request.book);
-  request.check_outputs(book.files);
+  request.check_outputs(settings.files_and(book.files));
   std::vector<std::string> names;
   std::ranges::transform(book.members, std::back_inserter(names), &Member::name);
   std::ranges::copy(settings.news.unmatched(names), std::back_inserter(book.warnings));

@@ -59,7 +59,7 @@ int run_portfolio(const PortfolioRequest& request, const Settings& settings) {
   check_portfolio(settings, holdings.size(), request.horizon);
   Book market = read_book(request.files, settings.input, request.book);
   market.files.push_back(request.holdings);
-  request.check_outputs(market.files, {request.paths});
+  request.check_outputs(settings.files_and(market.files), {request.paths});
   const std::vector<Member> members = members_held(market, holdings, !request.store.empty());
 
   std::optional<Progress> progress(members.size());

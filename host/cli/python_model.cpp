@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <map>
 
+#include "host/model/builtin_models.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -85,6 +86,11 @@ std::string compiled_if_python(const std::string& text) {
     compiled[text] = run_compiler(text);
   }
   return compiled[text];
+}
+
+std::string file_of_model(const std::string& text) {
+  const std::size_t python = text.rfind(".py:");
+  return is_builtin(text) ? "" : python == std::string::npos ? text : text.substr(0, python + 3);
 }
 
 }  // namespace svpf::detail

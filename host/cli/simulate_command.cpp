@@ -16,7 +16,7 @@ struct SimulateRequest {
 int run_simulate(const SimulateRequest& request, const Settings& settings) {
   const Simulation series =
       simulate(settings.the_model(), settings.options.fixed, request.length, settings.options.seed);
-  require_outputs("", {request.output});
+  require_outputs(settings.files, {request.output});
   TextFile file(request.output);
   std::string rows = "time,y,x\n";
   for (std::size_t t = 0; t < request.length; ++t) {

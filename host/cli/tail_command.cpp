@@ -39,7 +39,7 @@ int run_tail(const TailRequest& request, const SharedFlags& flags) {
   TailSummary summary{.model = settings.model, .options = settings.tail_options()};
   check_tail(model, summary.options);
   if (!request.paths.empty()) {
-    require_outputs(request.file, {request.paths});
+    require_outputs(settings.files_and({request.file}), {request.paths});
     require_replaceable(request.paths);
     summary.options.paths = request.sample;
   }

@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <set>
 
+#include "host/io/checkpoint/outputs.hpp"
 #include "host/text/message.hpp"
 #include "host/text/sha256.hpp"
 #include "host/text/text.hpp"
@@ -16,24 +17,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t kHashFigures = 12;
-
 std::string made(const std::string& folder) {
   std::error_code error;
   if (fs::create_directories(folder, error); error) {
     throw InputError(message("cannot make the store '{}': {}", folder, error.message()));
   }
   return folder + "/.store";
-}
-
-FileLock lock_store(const std::string& folder) {
-  const std::string path = made(folder);
-  try {
-    return FileLock(path);
-  } catch (const InputError&) {
-    throw InputError(
-        message("the store '{}' is in use by another run; wait for that one to end", folder));
-  }
 }
 
 }  // namespace
@@ -54,7 +43,7 @@ std::string store_stem(const std::string& folder, std::string_view name) {
                      sha256(name).substr(0, kHashFigures));
 }
 
-StoreLock::StoreLock(std::string folder) : folder_(std::move(folder)), lock_(lock_store(folder_)) {
+StoreLock::StoreLock(std::string folder) : folder_(std::move(folder)), lock_(made(folder_), "the store '" + folder_ + "'") {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
     const fs::path& path = entry.path();
     if (path.extension() == ".tmp" && path.stem().stem().extension() == ".svpf") {

@@ -4,6 +4,7 @@
 #include <list>
 
 #include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/checkpoint/file_lock.hpp"
 #include "host/io/input/seen_rows.hpp"
 #include "host/io/rows/text_file.hpp"
 

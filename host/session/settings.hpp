@@ -17,8 +17,14 @@ struct Settings {
   NewsCalendar news{};  ///< unless it is empty, a series' events are chosen from it
   /// For one series of many: the run's seed, from which its own comes.
   std::optional<std::uint64_t> run_seed{};
+  std::vector<std::string> files{};  ///< that were read for these settings
 
   [[nodiscard]] Model the_model() const { return own_model ? own_model : builtin_model(model); }
+  /// Those `files`, and `others`.
+  [[nodiscard]] std::vector<std::string> files_and(std::vector<std::string> others) const {
+    others.insert(others.end(), files.begin(), files.end());
+    return others;
+  }
   /// Takes the name or the path that the user gave.
   void choose_model(const std::string& text);
   /// Takes the events of a series with these names from `news`.

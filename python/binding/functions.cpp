@@ -5,6 +5,7 @@
 #include "host/backends/factory/placement.hpp"
 #include "host/io/checkpoint/atomic_file.hpp"
 #include "host/io/checkpoint/files.hpp"
+#include "host/io/checkpoint/outputs.hpp"
 #include "host/many/series_run.hpp"
 #include "host/model/builtin_models.hpp"
 #include "host/report/tail_summary.hpp"
@@ -93,6 +94,9 @@ void write_file(const std::string& path, const nb::bytes& bytes, bool checkpoint
   const std::string_view view(bytes.c_str(), bytes.size());
   try {
     const Unlocked unlocked;
+    if (!checkpoint) {
+      require_outputs({}, {path});
+    }
     (checkpoint ? write_checkpoint : replace_file)(path, view);
   } catch (const std::exception& error) {
     PyErr_SetString(PyExc_OSError, error.what());

@@ -2,8 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -18,13 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Through any symbolic link, so that the link survives.
-fs::path target_of(const std::string& path) {
-  std::error_code error;
-  const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
-  return error ? fs::path(path) : target;
-}
-
 bool write_all(int file, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = write(file, bytes.data(), bytes.size());
@@ -37,6 +28,17 @@ bool write_all(int file, std::string_view bytes) {
 }
 
 }  // namespace
+
+fs::path target_of(const std::string& path) {
+  std::error_code error;
+  fs::path target = fs::absolute(path, error);
+  // A link to a file that is not there yet is one that `weakly_canonical` would not follow.
+  for (int links = 0; links < 40 && fs::is_symlink(target, error); ++links) {
+    target = target.parent_path() / fs::read_symlink(target, error);
+  }
+  target = fs::weakly_canonical(target, error);
+  return error ? fs::path(path) : target;
+}
 
 void require_replaceable(const std::string& path) {
   const fs::path target = target_of(path);
@@ -98,33 +100,6 @@ void Draft::publish() const {
     fs::permissions(name(), old.permissions(), absent);
   }
   fs::rename(name(), target_);
-}
-
-FileLock::FileLock(const std::string& path) : name_(target_of(path).string() + ".lock") {
-  while ((file_ = open(name_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) >= 0) {
-    if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      close(file_);
-      throw InputError(
-          fmt::format("'{}' is in use by another run; wait for that one to end", path));
-    }
-    struct stat held {};
-    struct stat named {};
-    if (fstat(file_, &held) != 0 ||
-        (stat(name_.c_str(), &named) == 0 && held.st_ino == named.st_ino)) {
-      return;
-    }
-    close(file_);  // Its last holder removed it after it was opened here.
-  }
-}
-
-FileLock::~FileLock() {
-  struct stat held {};
-  if (file_ >= 0) {
-    if (fstat(file_, &held) == 0 && held.st_size == 0) {  // One with contents is the user's own.
-      unlink(name_.c_str());
-    }
-    close(file_);
-  }
 }
 
 }  // namespace svpf::detail

@@ -1,9 +1,13 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <string_view>
 
 namespace svpf::detail {
+
+/// Through any symbolic link, so that the link survives.
+std::filesystem::path target_of(const std::string& path);
 
 /// Throws InputError unless `replace_file` could write here.
 void require_replaceable(const std::string& path);
@@ -19,30 +23,19 @@ std::string keep_beside(const std::string& path);
 class Draft {
  public:
   static bool possible(const std::string& path);
+  static std::string name_for(const std::string& path) {
+    return target_of(path).string() + ".svpf-draft";
+  }
   explicit Draft(const std::string& path);
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
   ~Draft();
 
-  [[nodiscard]] std::string name() const { return target_ + ".svpf-draft"; }
+  [[nodiscard]] std::string name() const { return name_for(target_); }
   void publish() const;
 
  private:
   std::string target_;
-};
-
-/// Claims a path among all processes, for its life, through a file `path.lock`.
-class FileLock {
- public:
-  /// Throws InputError if another has the claim.
-  explicit FileLock(const std::string& path);
-  FileLock(const FileLock&) = delete;
-  FileLock& operator=(const FileLock&) = delete;
-  ~FileLock();
-
- private:
-  std::string name_;
-  int file_ = -1;  ///< none where the folder or the file system allows no lock
 };
 
 }  // namespace svpf::detail

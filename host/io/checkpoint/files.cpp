@@ -8,6 +8,8 @@
 #include <fstream>
 
 #include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/checkpoint/file_lock.hpp"
+#include "host/io/checkpoint/outputs.hpp"
 
 namespace svpf {
 namespace detail {
@@ -46,6 +48,7 @@ bool is_checkpoint(const std::string& path) {
 }
 
 void write_checkpoint(const std::string& path, std::string_view bytes) {
+  require_outside_stores(path);
   require_checkpoint_target(path);
   const FileLock lock(path);
   replace_file(path, bytes);

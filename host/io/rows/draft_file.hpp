@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/io/checkpoint/atomic_file.hpp"
+#include "host/io/checkpoint/file_lock.hpp"
 #include "host/io/rows/text_file.hpp"
 
 namespace svpf::detail {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <fstream>
 
 #include "host/io/rows/steps_csv.hpp"
@@ -85,6 +86,9 @@ StepRows parse_step_rows(std::string_view text, const std::vector<std::string>& 
 }
 
 std::string read_whole(const std::string& path) {
+  if (std::error_code ignored; std::filesystem::is_directory(path, ignored)) {
+    throw InputError(message("'{}' is a folder, where a file should be; remove it", path));
+  }
   std::ifstream file(path, std::ios::binary | std::ios::ate);
   std::string text(std::max<std::streamoff>(file.tellg(), 0), '\0');
   file.seekg(0).read(text.data(), std::ssize(text));
