@@ -152,7 +152,7 @@ SettingGroup input_settings() {
                });
   group.flag("--drop-stale", "Leave out rows that repeat the price before",
              [](Settings& s) { s.input.drop_stale = true; });
-  group.option("--skip", "DATE", "Treat that date's return as missing; may be repeated",
+  group.option("--skip", "[NAME=]DATE", "Treat that date's return as missing; may be repeated",
                [](Settings& s, Text v) { s.input.skip.push_back(v); });
   return group;
 }

@@ -46,7 +46,7 @@ void check_settings(const Settings& settings) {
 
 SeriesRun::SeriesRun(const Member& member, Settings settings, const std::string& store,
                      const Worker& worker, const Filter::Sink& sink)
-    : settings_(std::move(settings)) {
+    : name_(member.name), settings_(std::move(settings)) {
   settings_.run_seed = settings_.options.seed;
   settings_.options.seed = series_seed(settings_.options.seed, member.name);
   settings_.hardware = worker.hardware;
@@ -131,6 +131,11 @@ std::vector<Message> SeriesRun::doubts() const {
   std::vector<Message> found = warnings_;
   if (!constant()) {
     std::ranges::copy(doubts_about(seen()), std::back_inserter(found));
+  }
+  for (Message& doubt : found) {  // Another series' return of that date is sound.
+    for (Message::Part& part : doubt.parts) {
+      part.text = part.option == "skip" ? name_ + "=" + part.text : part.text;
+    }
   }
   return found;
 }

@@ -20,6 +20,7 @@ class SeriesRun {
   [[nodiscard]] Filter& filter() { return session_->filter(); }
   [[nodiscard]] const SeenRows& seen() const { return constant_ ? *constant_ : session_->seen(); }
   [[nodiscard]] const Settings& settings() const { return settings_; }  ///< with its own seed
+  [[nodiscard]] bool about_the_past() const { return session_ && session_->about_the_past(); }
   /// About the data alone.
   [[nodiscard]] std::vector<Message> doubts() const;
   /// With those first.
@@ -41,6 +42,7 @@ class SeriesRun {
            const Filter::Sink& sink);
   [[nodiscard]] Estimate riskless(const Observation& observation) const;
 
+  std::string name_;
   Settings settings_;
   std::unique_ptr<Session> session_;
   std::optional<SeenRows> constant_;

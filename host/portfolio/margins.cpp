@@ -149,8 +149,12 @@ Margins::Margins(std::span<const Member> members, Settings given, std::string fo
     lock_.emplace(store);
   }
   std::atomic<std::size_t> ended = 0;
+  std::atomic<bool> about_the_past = false;
   const auto done = [&](std::size_t k, SeriesRun& run, const Worker& /*worker*/) {
     fill_margin(all_[k], run, horizon);
+    if (run.about_the_past()) {
+      about_the_past = true;
+    }
     ++ended;
   };
   const auto failed = [&](std::size_t k, const Message& cause, const Worker& /*worker*/) {
@@ -159,6 +163,7 @@ Margins::Margins(std::span<const Member> members, Settings given, std::string fo
   };
   warnings =
       run_many(members, settings, store, {done, failed, [&] { reach(ended, members.size()); }});
+  store = about_the_past ? "" : store;
   std::vector<std::string> names;
   for (std::size_t k = 0; k < members.size(); ++k) {
     all_[k].name = names.emplace_back(members[k].name);

@@ -64,7 +64,8 @@ class Margins {
   void poll() const { std::apply(progress_, reached_); }
 
   const Settings settings;
-  const std::string store;
+  /// Empty if there is none, or if it has got further than the input and must stay as it is.
+  std::string store;
   std::vector<Message> warnings;
 
  private:

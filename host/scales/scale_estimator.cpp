@@ -174,7 +174,8 @@ const Scale& ScaleEstimator::observe(const Dated& observation, const Adjustments
     news.learn(std::abs(observation.y) /
                (1.3 * usual * season.now * spacing_scale * std::sqrt(scale.span)));
   }
-  last_move = moves ? observation.stamp : last_move;
+  // A missing return takes its news with it.
+  last_move = moves || (!present && pace.open_on(observation.stamp)) ? observation.stamp : last_move;
   if (adjustments.seasonal) {
     season = seasons.learn(scale.stale ? kMissing : std::abs(observation.y) / length);
   }

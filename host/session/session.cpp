@@ -7,6 +7,7 @@
 #include "host/io/input/doubts.hpp"
 #include "host/io/rows/steps_csv.hpp"
 #include "host/session/old_rows.hpp"
+#include "host/session/revision.hpp"
 #include "host/text/message.hpp"
 
 namespace svpf::detail {
@@ -53,23 +54,7 @@ Settings Session::settings() const {
 }
 
 bool Session::suits(const Settings& wanted) const {
-  Settings own = settings();
-  if (wanted.options.risk.periods_per_year == kByDates) {
-    own.options.risk.periods_per_year = kByDates;
-  }
-  if (!wanted.options.events.empty()) {  // The list grows as dates are announced.
-    own.options.events = wanted.options.events;
-  }
-  if (own.options.seed == wanted.run_seed) {  // A store may have given every series the run's.
-    own.options.seed = wanted.options.seed;
-  }
-  return wanted.model == own.model && wanted.options == own.options &&
-         wanted.input.demean == own.input.demean &&
-         wanted.input.drop_stale == own.input.drop_stale &&
-         wanted.input.simple_returns == own.input.simple_returns &&
-         wanted.input.realized == own.input.realized &&
-         (wanted.input.inputs == own.input.inputs || wanted.input.inputs.empty() ||
-          own.input.inputs.empty());
+  return differences(settings(), wanted).empty();
 }
 
 bool Session::knows(const Format& format) const {
@@ -114,35 +99,118 @@ void Session::take_settings(const Settings& wanted, const Format& format) {
   if (files_.paths.resume.empty()) {
     return;
   }
-  if (!suits(wanted) ||
-      (files_.paths.store && !seen_.rows.empty() && seen_.format.kind != format.kind)) {
-    throw InputError(message(
-        "the options differ from the checkpoint's. Restore them, or run again without <resume>"));
+  std::vector<Message> differing = differences(settings(), wanted);
+  if (files_.paths.store && !seen_.rows.empty() && seen_.format.kind != format.kind) {
+    differing.push_back(message("whether the values are prices or returns"));
   }
-  const std::vector<std::string> skipped = std::exchange(seen_.options, wanted.input).skip;
-  for (const std::string& time : skipped) {
-    if (std::ranges::count(seen_.options.skip, time) == 0) {
-      seen_.options.skip.push_back(time);
+  if (!differing.empty()) {
+    Message error = message("the options differ from the checkpoint's in ") + differing.front();
+    for (const Message& other : std::span(differing).subspan(1)) {
+      error = error + message(" and ") + other;
     }
+    throw InputError(error + message(". Restore them, or run again without <resume>"));
   }
+  seen_.options.skip = std::exchange(seen_.options, wanted.input).skip;
+}
+
+/// A store's options hold from where its input begins. With a checkpoint the user gives only what
+/// is to change, so a list of news holds from its first date, and no date to skip is dropped.
+bool Session::revise(const Settings& wanted, std::span<const Row> rows, const Overlap& overlap) {
+  const Engine& engine = Access::engine(filter_);
+  const Stamp last = seen_.rows.empty() ? stamp_of(engine.last_time()) : seen_.rows.back().stamp;
+  std::int64_t from = last.dated() ? last.local() + 1 : INT64_MAX;
+  if (!files_.paths.store) {
+    for (const std::string& date : wanted.options.events) {
+      from = std::min(from, stamp_of(date).local());
+    }
+  } else if (!rows.empty()) {  // A first price has no return.
+    from = std::min(from, rows[0].stamp.local() + (seen_.format.kind == SeriesKind::prices));
+  }
+  const bool whole = files_.paths.store && overlap.from_start();
   Options options = filter_.options();
   options.seed = wanted.options.seed;
-  options.events = wanted.options.events;
+  options.events =
+      whole ? wanted.options.events : carried_over(options.events, wanted.options.events, from);
+  const std::vector<std::string> skips =
+      whole ? wanted.input.skip
+            : carried_over(seen_.options.skip, wanted.input.skip,
+                           files_.paths.store ? from : INT64_MAX);
+
+  const std::optional<std::string> skipped = first_changed_return(seen_, skips);
+  changed_ = std::exchange(seen_.options.skip, skips) != skips || options != filter_.options();
+  const ChangedNews news(filter_.options().events, options.events);
+  const ScaleEstimator scales = engine.scale_estimator();
+  const bool has_past = seen_.returns().size() == taken();
+  const bool past_news = news.within(has_past && taken() > 0 ? seen_.rows[0].stamp : Stamp(), last,
+                                     scales.pace.intraday());
+  const bool near_news =
+      news.due(scales, options.risk.ahead.empty() ? 1 : options.risk.ahead.back());
+  if (has_past && (skipped || past_news || near_news || overlap.stops_at())) {
+    filter_ = Filter(engine.problem().model, options, engine.placement().hardware);
+    return true;
+  }
+  const bool has_new_rows = !rows.empty() && rows.back().stamp.universal() > last.universal();
+  if (skipped || overlap.stops_at() || (near_news && !has_new_rows)) {
+    throw InputError(
+        (skipped ? message("<skip> changes the return of {}", *skipped)
+         : near_news ? message("<events> changes the forecast of {}", engine.last_time())
+                     : message("the input ends before {}", engine.last_time())) +
+        message(", and the checkpoint lacks the rows to filter again. Run again without <resume>"));
+  }
+  if (past_news) {
+    files_.notices.push_back(
+        message("The checkpoint lacks the rows to filter again, so the dates of <events> that are "
+                "new to it and already past have no effect. To use them, run again without "
+                "<resume>."));
+  }
   if (options != filter_.options()) {
-    changed_ = true;
-    const Engine& engine = Access::engine(filter_);
     filter_ = decode_checkpoint(encode_checkpoint(filter_, "", &options),
                                 engine.placement().hardware, engine.problem().model)
                   .filter;
+  }
+  return false;
+}
+
+void Session::start_again(std::span<const Row> rows, const Overlap& overlap) {
+  behind_ = changed_ = true;
+  stored_rows_.clear();
+  if (const std::optional<std::size_t> end = overlap.stops_at()) {
+    seen_.rows.resize(*end);
+    std::erase_if(seen_.joins, [&](const Join& join) { return join.row >= *end; });
+    files_.paths = {};
+    about_the_past_ = true;
+  }
+  if (overlap.from_start() && seen_.options.demean) {
+    SeenRows afresh{seen_.options};
+    afresh.open(seen_.format, rows, false);
+    seen_.mean = afresh.mean;
+  }
+  files_.start_again();
+}
+
+void Session::require_present(const Settings& wanted, std::span<const Row> rows,
+                              const Overlap& overlap) const {
+  const Stamp to = stamp_of(wanted.input.to);
+  const bool before_all =
+      rows.empty() && to.dated() && !seen_.rows.empty() && to.day < seen_.rows.back().stamp.day;
+  if (before_all || (overlap.stops_at() && !files_.paths.store)) {
+    throw InputError(message(
+        "the checkpoint has reached {}, and the input ends before that. To ask about the past, "
+        "run again without <resume>",
+        Access::engine(filter_).last_time()));
   }
 }
 
 std::string Session::checked_rows(const std::string& found) const {
   const bool vouched = seen_.stored_bytes > 0;
+  const auto fits = [&](std::string_view rows) { return checksum(rows) == seen_.stored_checksum; };
   std::string rows = vouched ? found.substr(0, seen_.stored_bytes)
                              : unvouched_rows(found, step_header(filter_), taken(),
                                               Access::engine(filter_).reporter().last());
-  if (rows.empty() || (vouched && checksum(rows) != seen_.stored_checksum)) {
+  if (vouched && !fits(rows)) {  // A kill may have come between a checkpoint and its new rows.
+    rows = read_whole(Draft::name_for(files_.paths.output));
+  }
+  if (rows.empty() || (vouched && !fits(rows))) {
     throw InputError(
         message("'{}' has lost rows, or is not that of its checkpoint. Restore it, or run again "
                 "without <resume>",
@@ -172,21 +240,28 @@ std::size_t Session::begin(const Settings& wanted, Format format, std::span<cons
         message("the checkpoint's rows had {}, and these do not match; give rows like them",
                 seen_.format.dated ? "dates" : "no dates"));
   }
-  const auto fresh = rows.subspan(Overlap().count(seen_, rows));
+  Overlap overlap(!live);
+  const auto fresh = rows.subspan(overlap.count(seen_, rows));
+  require_present(wanted, rows, overlap);
+  const bool again = !files_.paths.resume.empty() && revise(wanted, rows, overlap);
   seen_.check(rows);
+  if (files_.paths.store && !found.starts_with(stored_rows_)) {
+    replace_file(files_.paths.output, stored_rows_);
+  }
+  if (again) {
+    start_again(rows, overlap);
+  }
   for (const Row& row : left_out) {
     if (!seen_.rows.empty() && row.stamp.universal() == seen_.rows.back().stamp.universal()) {
       seen_.join(row.value);
     }
   }
-  files_.expect(filter_, Access::engine(filter_).last_time(), taken(), seen_, fresh);
+  const std::size_t owed = again ? seen_.returns().size() : 0;
+  files_.expect(filter_, Access::engine(filter_).last_time(), taken() + owed, seen_, fresh);
   if (files_.paths.store) {
-    if (!found.starts_with(stored_rows_)) {
-      replace_file(files_.paths.output, stored_rows_);
-    }
     files_.continue_after(stored_rows_);
   }
-  return fresh.size();
+  return owed + fresh.size();
 }
 
 bool Session::feed(std::span<const Row> rows, const Filter::Sink& sink,
@@ -196,6 +271,15 @@ bool Session::feed(std::span<const Row> rows, const Filter::Sink& sink,
   seen_.join(overlap_.last_price());
   seen_.check(rows);
   const auto pauses = [&] { return output_error_ || stop() || save_is_due(); };
+  if (behind_) {
+    const std::vector<Dated> returns = seen_.returns();
+    const Timed timed(seconds, 1);
+    Access::engine(filter_).update(std::span(returns).subspan(taken()), writing(sink, true), stop);
+    if (taken() < returns.size()) {
+      return false;
+    }
+    behind_ = false;
+  }
   for (; !rows.empty() && !output_error_ && !stop(); save_if_due()) {
     if (live && !files_.paths.checkpoint.empty() && !save_by_) {
       save_by_ = std::chrono::steady_clock::now() + kSaveAfter;
@@ -238,6 +322,18 @@ void Session::extend(std::vector<Dated> returns, const Filter::Sink& sink,
     observation.y -= seen_.mean;
   }
   engine.update(returns, sink, stop);
+}
+
+void Session::save() {
+  if (!behind_) {
+    files_.save(files_.paths.checkpoint.empty() ? "" : checkpoint());
+  }
+}
+
+void Session::abandon() {
+  if (!behind_ && !files_.paths.store) {
+    files_.publish();
+  }
 }
 
 bool Session::save_is_due() const {
@@ -309,9 +405,9 @@ void Session::finish(const Filter::Sink& sink) {
   if (!filter_.started() && seen_.format.kind == SeriesKind::prices && seen_.returns().empty()) {
     throw InputError("there is only one price, and a return needs two");
   }
-  if (files_.paths.store && filter_.started() && !changed_ &&
-      files_.stored_bytes == seen_.stored_bytes && seen_.stored_bytes > 0) {
-    return;  // The store is up to date.
+  if (behind_ || (files_.paths.store && filter_.started() && !changed_ &&
+                  files_.stored_bytes == seen_.stored_bytes && seen_.stored_bytes > 0)) {
+    return;  // The files are further on, or up to date.
   }
   const std::string bytes = files_.paths.checkpoint.empty() ? "" : checkpoint();
   live = false;

@@ -26,9 +26,10 @@ class Session {
   /// That of the rows which the checkpoint has read from a file, if it has.
   [[nodiscard]] std::optional<Format> format() const;
 
-  /// Goes on with the `wanted` events and options of reading. It checks all that can be checked
-  /// before any file is touched, and returns how many of the first rows are new. `left_out` are the
-  /// rows before them. Throws InputError if the settings or the past differ from the stored ones.
+  /// Goes on with the `wanted` events and options of reading, and starts again if they change its
+  /// past. It checks all that can be checked before any file is touched, and returns how many rows
+  /// it has to filter. `left_out` are the rows before the first. Throws InputError if the other
+  /// settings, or the values of the past, differ from the stored ones.
   std::size_t begin(const Settings& wanted, Format format, std::span<const Row> rows,
                     std::span<const Row> left_out = {});
   /// Filters those of the input's next rows that are new, writes their estimates and gives each to
@@ -41,7 +42,7 @@ class Session {
 
   /// The bytes that `save` would write.
   [[nodiscard]] std::string checkpoint();
-  void save() { files_.save(files_.paths.checkpoint.empty() ? "" : checkpoint()); }
+  void save();
   /// A live session saves soon after its first row that is not saved. Call this while it waits.
   void save_if_due();
   /// A bad line must not cost a live session the day's work.
@@ -51,7 +52,7 @@ class Session {
   void finish(const Filter::Sink& sink);
 
   /// After an error: the rows so far stand.
-  void abandon() { files_.publish(); }
+  void abandon();
 
   /// Those about the rows seen and about the filter, so far. It may be called after an error.
   [[nodiscard]] std::vector<Message> warnings() const;
@@ -62,6 +63,8 @@ class Session {
   /// The text of the rows that a store had when the session began.
   [[nodiscard]] const std::string& stored_rows() const { return stored_rows_; }
   [[nodiscard]] bool continued_rows() const { return files_.continued(); }
+  /// Whether a store had got further than the input, and so stays as it is.
+  [[nodiscard]] bool about_the_past() const { return about_the_past_; }
   /// A live session whose reader has gone away stops between two steps, so that it can be saved.
   [[nodiscard]] std::exception_ptr output_error() const { return output_error_; }
   [[nodiscard]] Filter& filter() { return filter_; }
@@ -75,6 +78,12 @@ class Session {
   Filter open(const Settings& settings);
   Filter reopen(Restored restored);
   void take_settings(const Settings& wanted, const Format& format);
+  /// Throws InputError for a question about the past that this session cannot answer.
+  void require_present(const Settings& wanted, std::span<const Row> rows,
+                       const Overlap& overlap) const;
+  /// Takes the dates to skip and those of news. Returns true if it has made a new filter.
+  bool revise(const Settings& wanted, std::span<const Row> rows, const Overlap& overlap);
+  void start_again(std::span<const Row> rows, const Overlap& overlap);
   /// Returns the text of a store's rows, as it should be, given what was `found`.
   [[nodiscard]] std::string checked_rows(const std::string& found) const;
   /// Whether the checkpoint holds rows that can be compared with those of this format.
@@ -95,6 +104,8 @@ class Session {
   bool one_of_many_ = false;  ///< so a date to skip need not be among its own
   bool filtering_ = false;
   bool changed_ = false;
+  bool behind_ = false;  ///< a new filter has yet to take the rows seen, so nothing may be saved
+  bool about_the_past_ = false;
 };
 
 }  // namespace svpf::detail

@@ -139,6 +139,11 @@ void SessionFiles::keep(const std::string& path) {
 /// A resumed run goes on after the checkpoint's last row, and writes any later ones again.
 void SessionFiles::open_rows(const Estimate* first) {
   const std::string& path = paths.output;
+  if (paths.store && again_) {
+    rows_.emplace(draft_.emplace(path).name());
+    rows_->write(header_);
+    return;
+  }
   if (paths.store) {  // Whatever follows is of a run that was killed.
     rows_.emplace(path, true);
     fs::resize_file(path, continued_ ? stored_bytes : 0);
@@ -216,7 +221,9 @@ void SessionFiles::save(std::string_view checkpoint) {
   if (!rows_ && !paths.output.empty()) {
     open_rows(nullptr);
   }
-  publish();
+  if (!paths.store) {
+    publish();
+  }
   if (paths.checkpoint.empty()) {
     return;
   }
@@ -227,6 +234,7 @@ void SessionFiles::save(std::string_view checkpoint) {
     keep(paths.checkpoint);
   }
   replace_file(paths.checkpoint, checkpoint);
+  publish();  // A store's old rows must last as long as the checkpoint that vouches for them.
 }
 
 }  // namespace svpf::detail

@@ -40,13 +40,15 @@ class SessionFiles {
   /// Opens the output if no row has, and writes the checkpoint if there is to be one.
   void save(std::string_view checkpoint);
 
+  /// All the rows will be written again.
+  void start_again() { again_ = true; }
   /// A store's output is known to begin with `rows`, and this run goes on after them.
   void continue_after(std::string_view rows);
 
   /// For a store, the length and the CRC-32 of all the rows so far.
   std::uint64_t stored_bytes = 0;
   std::uint32_t stored_checksum = 0;
-  const SessionPaths paths;
+  SessionPaths paths;
   std::vector<Message> notices;  ///< of the files that were kept
 
  private:
@@ -62,6 +64,7 @@ class SessionFiles {
   std::ptrdiff_t spare_columns_ = 0;  ///< that the file which it continues does not have
   bool loses_checkpoint_ = false;
   bool continued_ = false;
+  bool again_ = false;
   std::string replaces_until_;  ///< the time of the last old row, until the draft has passed it
   std::optional<Draft> draft_;
   std::optional<TextFile> rows_;

@@ -104,6 +104,32 @@ void add_wide(Book& book, const std::shared_ptr<const CellTable>& table, const s
   }
 }
 
+/// A date to skip is for all the series, or is written NAME=DATE for one.
+void share_out_skips(Book& book, const std::vector<std::string>& skips) {
+  std::multimap<std::string, std::string> dates_of;
+  std::vector<std::string> common;
+  for (const std::string& skip : skips) {
+    if (const std::size_t equals = skip.rfind('='); equals == std::string::npos) {
+      common.push_back(skip);
+    } else {
+      Book named{book.members};
+      select_members(named, std::array{skip.substr(0, equals)}, "<skip>");
+      dates_of.emplace(named.members[0].name, skip.substr(equals + 1));
+    }
+  }
+  for (Member& member : dates_of.empty() ? std::span<Member>() : book.members) {
+    std::vector<std::string> own = common;
+    for (auto [at, end] = dates_of.equal_range(member.name); at != end; ++at) {
+      own.push_back(at->second);
+    }
+    member.load = [load = std::move(member.load), own](const auto& earlier) {
+      SeriesInput input = load(earlier);
+      input.seen.options.skip = own;
+      return input;
+    };
+  }
+}
+
 }  // namespace
 
 Book read_book(std::span<const std::string> paths, const InputOptions& options,
@@ -135,6 +161,7 @@ Book read_book(std::span<const std::string> paths, const InputOptions& options,
                                   const auto&) -> SeriesInput { throw InputError(cause); }});
     }
   }
+  share_out_skips(book, options.skip);
   if (!wanted.columns.empty()) {
     select_members(book, wanted.columns, "<columns>");
   }

@@ -115,6 +115,12 @@ void Overlap::begin(const SeenRows& seen, std::span<const Row> file) {
     at_ = align_roughly(seen, file, old_, new_);
   }
   from_start_ = at_ == 0;
+  const auto shared = std::span(rows).subspan(at_).first(std::min(rows.size() - at_, file.size()));
+  if (std::ranges::none_of(file, has_value) && std::ranges::count_if(shared, has_value) > 1) {
+    throw InputError(
+        "its column is empty, where the checkpoint has values. A download may have failed, so "
+        "fetch it again");
+  }
 }
 
 void Overlap::compare(const SeenRows& seen, const Row& row) {
@@ -150,6 +156,18 @@ void Overlap::compare(const SeenRows& seen, const Row& row) {
   }
   if (changed) {
     refuse(fmt::format("{} was {} and is now {}{}", row.where(), old.value, row.value, effect),
+           at_ + 1 == seen.rows.size() && seen.format.dated);
+  }
+  // A range is the log of a ratio of two rounded prices.
+  const double rounding =
+      seen.format.kind == SeriesKind::prices
+          ? (old_.of_return(old.value, old.value) + new_.of_return(row.value, row.value)) / 50
+          : 0;
+  const float was = old.measure > 0 ? old.measure : 0;
+  const float is = row.measure > 0 ? row.measure : 0;
+  if ((seen.options.measures || (was > 0 && is > 0)) && std::abs(is - was) > 0.02 * was + rounding) {
+    refuse(fmt::format("the range or realized measure of {} was {:.4g} and is now {:.4g}",
+                       row.where(), was, is),
            at_ + 1 == seen.rows.size() && seen.format.dated);
   }
 }

@@ -23,7 +23,7 @@ class Skip {
     const char* const end = text.data() + text.size();
     if (counts() && (std::from_chars(text.data(), end, number_).ptr != end || number_ == 0)) {
       throw InputError(message(
-          "<skip> takes a date like 2020-01-31, or without dates a return's number; not '{}'",
+          "<skip> takes a date like 2020-01-31, or without dates a return's number, and among many series NAME= before either; not '{}'",
           printable(text)));
     }
   }
