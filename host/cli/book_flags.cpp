@@ -28,7 +28,8 @@ void warn_of_many(std::vector<Message> warnings) {
   warn(warnings);
 }
 
-SharedFlags add_book_flags(Command& command, BookRequest& request, const char* model) {
+SharedFlags add_book_flags(Command& command, BookRequest& request, const char* model,
+                           bool looks_ahead) {
   using Text = const std::string&;
   command.option(
       "FILES", "", "Wide or long tables, a file for each series, or a folder of those",
@@ -43,8 +44,11 @@ SharedFlags add_book_flags(Command& command, BookRequest& request, const char* m
   SettingGroup hardware = hardware_settings();
   hardware.flag("--mixed-gpus", "Also use GPUs of other kinds than the first",
                 [](Settings& s) { s.hardware.mixed_gpus = true; });
-  SharedFlags flags(command, {input_settings(), model_settings(model), hardware,
-                              algorithm_settings(), risk_settings()});
+  SettingGroup risk = risk_settings();
+  std::erase_if(risk.settings,
+                [&](const Setting& each) { return !looks_ahead && each.name == "--ahead"; });
+  SharedFlags flags(
+      command, {input_settings(), model_settings(model), hardware, algorithm_settings(), risk});
   command.option(
       "--horizon", "PERIODS", "Also forecast the risk over this many periods",
       [&request](Text v) { request.horizon = static_cast<int>(parse_count(v, 1, 1000)); });

@@ -23,7 +23,8 @@ struct BookRequest {
 
 /// Declares all but the three files of output. `request` must outlive the command, and `model` is
 /// its default.
-SharedFlags add_book_flags(Command& command, BookRequest& request, const char* model);
+SharedFlags add_book_flags(Command& command, BookRequest& request, const char* model,
+                           bool looks_ahead = true);
 
 /// Prints the first few, and counts the rest.
 void warn_of_many(std::vector<Message> warnings);

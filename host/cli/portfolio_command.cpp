@@ -17,6 +17,7 @@ namespace {
 
 struct PortfolioRequest : BookRequest {
   std::string holdings;
+  std::string value_column;
   std::string paths;
   std::size_t sample = 4000;
 };
@@ -26,7 +27,8 @@ void write_joint_paths(const PortfolioRequest& request, const HeldBook& book) {
   DraftFile file(request.paths);
   std::string text = "path,step";
   for (const HoldingRisk& each : holdings) {
-    text += "," + csv_text(each.holding.series);
+    const std::string& name = each.holding.series;
+    text += "," + csv_text(name == "path" || name == "step" ? name + " (series)" : name);
   }
   text += "\n";
   Progress progress(request.sample);
@@ -55,12 +57,15 @@ std::string holdings_csv(const PortfolioSummary& summary) {
 }
 
 int run_portfolio(const PortfolioRequest& request, const Settings& settings) {
-  const std::vector<Holding> holdings = read_holdings(request.holdings, settings.input.decimal);
-  check_portfolio(settings, holdings.size(), request.horizon);
+  check_portfolio(settings, 1, request.horizon);
   Book market = read_book(request.files, settings.input, request.book);
+  HoldingsOptions reading{settings.input.decimal, request.value_column};
+  std::ranges::transform(market.members, std::back_inserter(reading.series), &Member::name);
+  const HoldingsRead read = holdings_in(request.holdings, reading);
+  check_portfolio(settings, read.holdings.size(), request.horizon);
   market.files.push_back(request.holdings);
   request.check_outputs(settings.files_and(market.files), {request.paths});
-  const std::vector<Member> members = members_held(market, holdings, !request.store.empty());
+  const std::vector<Member> members = members_held(market, read.holdings, !request.store.empty());
 
   std::optional<Progress> progress(members.size());
   catch_interrupts();
@@ -72,9 +77,12 @@ int run_portfolio(const PortfolioRequest& request, const Settings& settings) {
                             progress->reach(done, total);
                           }
                         });
-  const HeldBook book(margins, holdings, request.horizon);
+  const HeldBook book(margins, margins.in_money(read), request.horizon);
   progress.reset();
-  PortfolioSummary summary{book.risk(), settings.model, settings.options, request.horizon};
+  PortfolioSummary summary{book.risk(),     settings.model, settings.options,
+                           request.horizon, read.column,    read.counts};
+  summary.risk.advice.insert(summary.risk.advice.begin(), read.warnings.begin(),
+                             read.warnings.end());
   summary.risk.advice.insert(summary.risk.advice.end(), market.warnings.begin(),
                              market.warnings.end());
   summary.risk.warnings = texts(summary.risk.advice, as_flag);
@@ -102,7 +110,9 @@ void add_portfolio(const Command& root) {
   const auto request = std::make_shared<PortfolioRequest>();
   command.option("--holdings", "FILE", "Each series and its value in money, negative if short",
                  into(request->holdings), true);
-  const SharedFlags flags = add_book_flags(command, *request, "sv2");
+  command.option("--value-column", "NAME", "The holdings' column of money, where that is in doubt",
+                 into(request->value_column));
+  const SharedFlags flags = add_book_flags(command, *request, "sv2", false);
   command.option("--table", "TABLE.csv", "One line for each holding", into(request->table));
   command.option("--output", "ROWS.csv", "The book's profit and risk at each date",
                  into(request->output));

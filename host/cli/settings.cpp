@@ -162,8 +162,9 @@ SettingGroup model_settings(Text model) {
   group.option("--model", fmt::format("{}|FILE", fmt::join(builtin_names(), "|")),
                "Built in, or a compiled model of your own; default: " + model,
                [](Settings& s, Text v) {
- s.choose_model(compiled_if_python(v));
- s.files.push_back(file_of_model(v)); });
+                 s.choose_model(compiled_if_python(v));
+                 s.files.push_back(file_of_model(v));
+               });
   group.option("--fixed", "NAME=VALUE,...", "Known parameters, like mu=-0.9,phi=0.97,sigma=0.16",
                [](Settings& s, Text v) {
                  for_each_named(v, "phi=0.97", [&](Text name, Text value) {
@@ -231,8 +232,9 @@ SettingGroup risk_settings() {
   group.option("--events", "FILE",
                "The dates of planned news, whose returns get a scale of their own",
                [](Settings& s, Text v) {
- s.news = read_events(v);
- s.files.push_back(v); });
+                 s.news = read_events(v);
+                 s.files.push_back(v);
+               });
   group.option("--ahead", "H,...", "In every row, forecast the sums of this many returns too",
                set_ahead);
   group.flag("--no-risk", "Forecast only at the end: no risk columns, no back-test",

@@ -259,7 +259,11 @@ Summary Engine::summary() const {
 
 std::vector<Message> Engine::warnings() const {
   const Binding& model = *problem_.model;
-  std::vector<Message> found = reporter().warnings(scale_estimator().pace, scales_.adjustments());
+  const ScaleEstimator scales = scale_estimator();
+  std::vector<Message> found = reporter().warnings(scales.pace, scales_.adjustments());
+  if (const std::optional<Message> doubt = scales.neighbours.doubt(scales.news)) {
+    found.push_back(*doubt);
+  }
   if (problem_.learns() && !learner_.warms_up() && !learner_.refreshes() &&
       reporter_.resamplings() > kForgetful) {
     found.push_back(

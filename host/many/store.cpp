@@ -43,7 +43,8 @@ std::string store_stem(const std::string& folder, std::string_view name) {
                      sha256(name).substr(0, kHashFigures));
 }
 
-StoreLock::StoreLock(std::string folder) : folder_(std::move(folder)), lock_(made(folder_), "the store '" + folder_ + "'") {
+StoreLock::StoreLock(std::string folder)
+    : folder_(std::move(folder)), lock_(made(folder_), "the store '" + folder_ + "'") {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
     const fs::path& path = entry.path();
     if (path.extension() == ".tmp" && path.stem().stem().extension() == ".svpf") {

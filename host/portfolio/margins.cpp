@@ -14,10 +14,6 @@ namespace {
 
 constexpr std::size_t kMostHeldPeriods = 20'000;
 
-bool is_cash(const std::string& name) {
-  return lower(name) == "cash";
-}
-
 void read_steps(Margin& margin, SeriesRun& run, bool intraday) {
   const Model model = run.settings().the_model();
   run.for_each_risk([&](const RiskRow& row) {
@@ -67,6 +63,9 @@ void redraw_in_common(std::span<double> sample) {
 
 void fill_margin(Margin& margin, SeriesRun& run, int horizon) {
   margin.constant = run.constant();
+  if (const SeenRows& seen = run.seen(); seen.format.kind == SeriesKind::prices) {
+    margin.price = seen.price_before(seen.rows.size());
+  }
   if (margin.constant) {
     return;
   }
@@ -99,6 +98,10 @@ void fill_margin(Margin& margin, SeriesRun& run, int horizon) {
 
 }  // namespace
 
+bool is_cash(const std::string& name) {
+  return lower(name) == "cash";
+}
+
 void check_portfolio(const Settings& settings, std::size_t holdings, int horizon) {
   check_settings(settings);
   const RiskOptions& risk = settings.options.risk;
@@ -123,10 +126,9 @@ void check_portfolio(const Settings& settings, std::size_t holdings, int horizon
 
 std::vector<Member> members_held(Book book, std::span<const Holding> holdings, bool stores) {
   std::vector<Member> all = book.members;
-  const bool has_cash = std::ranges::any_of(all, is_cash, &Member::name);
   std::vector<std::string> names;
   for (const Holding& holding : holdings) {
-    if (has_cash || !is_cash(holding.series)) {
+    if (!is_cash(holding.series) || std::ranges::count(all, holding.series, &Member::name) > 0) {
       names.push_back(holding.series);
     }
   }
@@ -173,7 +175,7 @@ Margins::Margins(std::span<const Member> members, Settings given, std::string fo
 
 const Margin* Margins::find(const std::string& name) const {
   auto found = std::ranges::find(all_, name, &Margin::name);
-  if (found == all_.end()) {
+  if (found == all_.end() && !is_cash(name)) {
     found =
         std::ranges::find(all_, lower(name), [](const Margin& each) { return lower(each.name); });
   }
@@ -185,6 +187,21 @@ const Margin* Margins::find(const std::string& name) const {
                      found->error);
   }
   return found == all_.end() ? nullptr : &*found;
+}
+
+std::vector<Holding> Margins::in_money(const HoldingsRead& read) const {
+  std::vector<Holding> holdings = read.holdings;
+  for (Holding& holding : read.counts ? std::span(holdings) : std::span<Holding>()) {
+    const Margin* const margin = find(holding.series);
+    if (margin != nullptr && std::isnan(margin->price)) {
+      throw InputError(
+          message("the holdings are numbers of shares, and '{}' came without prices; "
+                  "give its prices, or a column `value` with each holding in money",
+                  printable(margin->name)));
+    }
+    holding.value *= margin != nullptr ? margin->price : 1;
+  }
+  return holdings;
 }
 
 }  // namespace svpf::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/filter/forecast_origin.hpp"
+#include "host/io/input/holdings.hpp"
 #include "host/many/many.hpp"
 #include "host/portfolio/quantiles.hpp"
 
@@ -34,16 +35,20 @@ struct Margin {
   std::vector<Message> warnings;
   bool constant = false;
   bool dated = false;
-  bool fractions = false;  ///< its returns look too small for percent
-  std::string time;        ///< of the last return that was not missing or stale
-  std::int64_t moved = 0;  ///< likewise
-  double offset = 0;       ///< the mean that was taken off its returns, and is put back here
+  bool fractions = false;   ///< its returns look too small for percent
+  std::string time;         ///< of the last return that was not missing or stale
+  std::int64_t moved = 0;   ///< likewise
+  double offset = 0;        ///< the mean that was taken off its returns, and is put back here
+  double price = kMissing;  ///< the last, if the series came as prices
   std::vector<Step> steps;
   std::vector<float> tails;  ///< for each step, each level's value at risk and expected shortfall
   Quantiles change;          ///< of the price, in the next period
   ForecastOrigin origin{};   ///< with the next, all that its paths need
   Quantiles eps;
 };
+
+/// A holding of this name has no risk, unless a series is named just so.
+bool is_cash(const std::string& name);
 
 /// The series of a market, filtered. It holds any store's lock.
 class Margins {
@@ -58,6 +63,8 @@ class Margins {
 
   /// Null for cash that has no series. Throws InputError if there is no other such, or it failed.
   [[nodiscard]] const Margin* find(const std::string& name) const;
+  /// Values any numbers of shares at the last prices. Throws InputError for a series without one.
+  [[nodiscard]] std::vector<Holding> in_money(const HoldingsRead& read) const;
   void reach(std::size_t done, std::size_t total) const {
     std::apply(progress_, reached_ = {done, total});
   }

@@ -71,6 +71,12 @@ std::vector<Message> doubts_about_holdings(const Positions& positions, const His
     if (margin->moved < history.whens.back()) {
       old.push_back(fmt::format("{} ({})", name, margin->time));
     }
+    if (is_cash(margin->name)) {
+      each.push_back(
+          message("The holding '{}' was given the risk of the series of that name. If it "
+                  "is money in the bank, leave it out.",
+                  name));
+    }
     for (const Message& warning : margin->warnings) {
       each.push_back(message("{}: ", name) + warning);
     }

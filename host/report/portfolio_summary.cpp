@@ -76,6 +76,10 @@ std::vector<std::pair<std::string, std::string>> PortfolioSummary::lines() const
       "Book", fmt::format("{} holding{}, {} long and {} short{}", risk.holdings.size(),
                           risk.holdings.size() == 1 ? "" : "s", money(sides[0]), money(sides[1]),
                           risk.rows.empty() ? "" : ", at " + risk.rows.back().time));
+  if (!value_column.empty() && value_column != "value") {
+    lines.emplace_back("Values", fmt::format("from the column '{}'{}", printable(value_column),
+                                             counts ? ", times the last prices" : ""));
+  }
   for (const Backtest& test : risk.backtests) {
     std::ranges::copy(backtest_lines(test), std::back_inserter(lines));
   }
@@ -149,6 +153,7 @@ Json PortfolioSummary::json() const {
                                      {"forecasts", risk.last_year.forecasts}};
   json["approximation"] = risk.approximation;
   json["warnings"] = risk.warnings;
+  json["value_column"] = value_column.empty() ? Json() : Json(value_column);
   return json;
 }
 

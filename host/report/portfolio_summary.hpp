@@ -11,6 +11,8 @@ struct PortfolioSummary {
   std::string model;
   Options options;
   int horizon = 1;
+  std::string value_column{};  ///< that was read from a table of holdings
+  bool counts = false;         ///< it held numbers of shares
 
   /// The place of 0.99 among the levels.
   [[nodiscard]] std::size_t main_level() const;

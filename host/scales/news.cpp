@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/text/message.hpp"
+
 namespace svpf::detail {
 namespace {
 
@@ -32,6 +34,29 @@ void News::learn(double size) {
     log_likelihoods[k] -=
         log_scale_at(k) + 3.5 * std::log1p(square(size * std::exp(-log_scale_at(k))) / 4);
   }
+}
+
+void NewsNeighbours::learn(double size, bool is_news) {
+  if (is_news && last_size > 0) {
+    before.learn(last_size);
+  } else if (!is_news && last_size == 0 && events > 0) {
+    after.learn(size);
+  }
+  events += is_news ? 1 : 0;
+  last_size = is_news ? 0 : size;
+}
+
+std::optional<Message> NewsNeighbours::doubt(const News& listed) const {
+  const bool late = after.scale() > before.scale();
+  const double wild = (late ? after : before).scale();
+  if (events < 4 || wild < std::max(2.0, 1.5 * listed.scale())) {
+    return std::nullopt;
+  }
+  return message(
+      "The sessions {} the dates of <events> are the wild ones: {:.1f} times the usual size, where "
+      "those listed are {:.1f} times. List the first session that can react{}.",
+      late ? "after" : "before", wild, listed.scale(),
+      late ? ", which for news after the close is the next" : "");
 }
 
 }  // namespace svpf::detail

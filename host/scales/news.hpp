@@ -2,9 +2,9 @@
 #pragma once
 
 #include <array>
-#include <span>
+#include <optional>
 
-#include <array>
+#include "svpf/errors.hpp"
 
 namespace svpf::detail {
 
@@ -16,6 +16,17 @@ struct News {
   [[nodiscard]] double scale() const;
   /// Takes such a return, in sds of an ordinary one.
   void learn(double size);
+};
+
+/// The same for the moves before and after those days, which shows dates that are a session off.
+struct NewsNeighbours {
+  News before;
+  News after;
+  double events = 0;
+  double last_size = 0;  ///< of the last move; 0 if it was news
+
+  void learn(double size, bool is_news);
+  [[nodiscard]] std::optional<Message> doubt(const News& listed) const;
 };
 
 }  // namespace svpf::detail

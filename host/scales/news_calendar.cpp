@@ -77,9 +77,11 @@ std::vector<Message> NewsCalendar::unmatched(std::span<const std::string> names)
 bool NewsCalendar::between(const Stamp& before, const Stamp& stamp, bool intraday) const {
   const auto time = [&](const Stamp& each) { return intraday ? each.local() : each.day; };
   const std::int64_t after = before.dated() ? time(before) : time(stamp) - 1;
-  const auto next = std::ranges::upper_bound(events_, after, {},
-                                             [&](const Event& event) { return time(event.stamp); });
-  return stamp.dated() && next != events_.end() && time(next->stamp) <= time(stamp);
+  const auto due = [&](const Event& event) {
+    return time(event.stamp) + (!intraday && event.stamp.clock.microseconds >= kClose ? 1 : 0);
+  };
+  const auto next = std::ranges::upper_bound(events_, after, {}, due);
+  return stamp.dated() && next != events_.end() && due(*next) <= time(stamp);
 }
 
 }  // namespace svpf::detail

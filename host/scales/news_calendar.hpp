@@ -27,10 +27,12 @@ class NewsCalendar {
   [[nodiscard]] std::vector<Message> unmatched(std::span<const std::string> names) const;
 
   /// Whether news falls after one return and no later than the next. Unless the returns are
-  /// `intraday`, only the days count.
+  /// `intraday`, only the days count, and news after the close is of the next.
   [[nodiscard]] bool between(const Stamp& before, const Stamp& stamp, bool intraday) const;
 
  private:
+  static constexpr std::int64_t kClose = 16 * kMicrosecondsAnHour;
+
   struct Event : Entry {
     std::string key;  ///< the series in lower case
     Stamp stamp;

@@ -170,12 +170,17 @@ const Scale& ScaleEstimator::observe(const Dated& observation, const Adjustments
   scale.news = moves && adjustments.news.between(last_move, observation.stamp, pace.intraday());
   const double length = scale.length =
       spacing_scale * std::sqrt(scale.span - 1 + (scale.news ? square(news.scale()) : 1));
-  if (scale.news && seen >= 10) {
-    news.learn(std::abs(observation.y) /
-               (1.3 * usual * season.now * spacing_scale * std::sqrt(scale.span)));
+  if (moves && seen >= 10 && !adjustments.news.empty()) {
+    const double size = std::abs(observation.y) /
+                        (1.3 * usual * season.now * spacing_scale * std::sqrt(scale.span));
+    neighbours.learn(size, scale.news);
+    if (scale.news) {
+      news.learn(size);
+    }
   }
   // A missing return takes its news with it.
-  last_move = moves || (!present && pace.open_on(observation.stamp)) ? observation.stamp : last_move;
+  last_move =
+      moves || (!present && pace.open_on(observation.stamp)) ? observation.stamp : last_move;
   if (adjustments.seasonal) {
     season = seasons.learn(scale.stale ? kMissing : std::abs(observation.y) / length);
   }

@@ -74,6 +74,7 @@ struct ScaleEstimator {
   double singles = 0;
   std::uint32_t primed_by = 0;  ///< so many observations
   News news;
+  NewsNeighbours neighbours;
   Stamp last_move;
   double returns_sum = 0;  ///< of the recent |y| that had a measure, and of those measures
   double measures_sum = 0;

@@ -131,10 +131,10 @@ bool Session::revise(const Settings& wanted, std::span<const Row> rows, const Ov
   options.seed = wanted.options.seed;
   options.events =
       whole ? wanted.options.events : carried_over(options.events, wanted.options.events, from);
-  const std::vector<std::string> skips =
-      whole ? wanted.input.skip
-            : carried_over(seen_.options.skip, wanted.input.skip,
-                           files_.paths.store ? from : INT64_MAX);
+  const std::vector<std::string> skips = whole
+                                             ? wanted.input.skip
+                                             : carried_over(seen_.options.skip, wanted.input.skip,
+                                                            files_.paths.store ? from : INT64_MAX);
 
   const std::optional<std::string> skipped = first_changed_return(seen_, skips);
   changed_ = std::exchange(seen_.options.skip, skips) != skips || options != filter_.options();
@@ -152,7 +152,7 @@ bool Session::revise(const Settings& wanted, std::span<const Row> rows, const Ov
   const bool has_new_rows = !rows.empty() && rows.back().stamp.universal() > last.universal();
   if (skipped || overlap.stops_at() || (near_news && !has_new_rows)) {
     throw InputError(
-        (skipped ? message("<skip> changes the return of {}", *skipped)
+        (skipped     ? message("<skip> changes the return of {}", *skipped)
          : near_news ? message("<events> changes the forecast of {}", engine.last_time())
                      : message("the input ends before {}", engine.last_time())) +
         message(", and the checkpoint lacks the rows to filter again. Run again without <resume>"));

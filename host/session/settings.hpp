@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/io/input/lists.hpp"
+#include "host/io/input/events_file.hpp"
 #include "svpf/series.hpp"
 #include "svpf/tail.hpp"
 

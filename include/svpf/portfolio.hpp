@@ -16,8 +16,10 @@ struct Holding {
   double value = 0;  ///< in money; negative if it is short
 };
 
-/// From a file of names and amounts, with a header or none.
-std::vector<Holding> read_holdings(const std::string& path, std::optional<Decimal> decimal = {});
+/// From a list of names and amounts, or a broker's export. `value_column` names the money's column,
+/// where that is in doubt.
+std::vector<Holding> read_holdings(const std::string& path, std::optional<Decimal> decimal = {},
+                                   const std::string& value_column = {});
 
 /// Losses are positive, with one entry for each level.
 struct BookForecast {

@@ -77,6 +77,10 @@ void bind_options(nb::module_& module) {
       .def_rw("hardware", &Request::hardware)
       .def_rw("input", &Request::input)
       .def_rw("news", &Request::news)
+      .def("unmatched_events",
+           [](const Request& request, const std::vector<std::string>& names) {
+             return worded(request.news.unmatched(names));
+           })
       .def("choose_events",
            [](Request& request, const std::string& name) { request.choose_events({name}, true); });
   module.def("read_events", detail::read_events);

@@ -11,31 +11,47 @@ namespace {
 using namespace detail;
 using Amounts = std::vector<std::pair<std::string, double>>;
 
-std::vector<Holding> holdings_of(const Amounts& amounts) {
-  std::vector<Holding> holdings;
+HoldingsRead holdings_of(const Amounts& amounts) {
+  HoldingsRead read;
   for (const auto& [name, value] : amounts) {
-    holdings.push_back({name, value});
+    read.holdings.push_back({name, value});
   }
-  return holdings;
+  return read;
+}
+
+HoldingsRead holdings_in_file(const std::string& path, const std::string& value_column,
+                              const std::vector<std::string>& series) {
+  return holdings_in(path, {std::nullopt, value_column, series});
+}
+
+HoldingsRead holdings_in_table(const std::vector<std::string>& names,
+                               const std::vector<std::vector<std::string>>& rows,
+                               const std::string& value_column,
+                               const std::vector<std::string>& series) {
+  HoldingsTable table{"`holdings`", names};
+  for (const std::vector<std::string>& cells : rows) {
+    table.lines.push_back({cells, "row " + std::to_string(table.lines.size() + 1)});
+  }
+  return holdings_in(table, {Decimal::point, value_column, series});
 }
 
 /// The names of the series that must be filtered.
 std::vector<std::string> series_needed(const std::vector<std::string>& names,
-                                       const Amounts& amounts, const Request& request, int horizon,
-                                       bool stores) {
-  check_portfolio(request, amounts.size(), horizon);
+                                       const HoldingsRead& read, const Request& request,
+                                       int horizon, bool stores) {
+  check_portfolio(request, read.holdings.size(), horizon);
   Book book;
   for (const std::string& name : names) {
     book.members.push_back({name, {}});
   }
   std::vector<std::string> needed;
-  std::ranges::transform(members_held(book, holdings_of(amounts), stores),
-                         std::back_inserter(needed), &Member::name);
+  std::ranges::transform(members_held(book, read.holdings, stores), std::back_inserter(needed),
+                         &Member::name);
   return needed;
 }
 
 nb::object assess_book(const std::vector<std::pair<std::string, SeenRows>>& series,
-                       const Amounts& amounts, const Request& request, const std::string& store,
+                       const HoldingsRead& read, const Request& request, const std::string& store,
                        int horizon, std::size_t paths, const nb::callable& progress) {
   std::vector<double> scenarios;
   const PortfolioSummary summary = [&] {
@@ -51,13 +67,15 @@ nb::object assess_book(const std::vector<std::pair<std::string, SeenRows>>& seri
         [&](std::size_t done, std::size_t total) {
           unlocked.poll([&] { progress(100 * done / std::max<std::size_t>(total, 1)); });
         });
-    const HeldBook book(margins, holdings_of(amounts), horizon);
+    const HeldBook book(margins, margins.in_money(read), horizon);
     if (paths > 0) {
       book.paths(horizon, paths, [&](std::span<const double> path) {
         scenarios.insert(scenarios.end(), path.begin(), path.end());
       });
     }
-    PortfolioSummary found{book.risk(), request.model, request.options, horizon};
+    PortfolioSummary found{book.risk(), request.model, request.options,
+                           horizon,     read.column,   read.counts};
+    found.risk.advice.insert(found.risk.advice.begin(), read.warnings.begin(), read.warnings.end());
     found.risk.warnings = worded(found.risk.advice);
     return found;
   }();
@@ -71,20 +89,19 @@ nb::object assess_book(const std::vector<std::pair<std::string, SeenRows>>& seri
   return fields;
 }
 
-Amounts read_amounts(const std::string& path) {
-  Amounts amounts;
-  for (const auto& [name, value] : read_holdings(path)) {
-    amounts.emplace_back(name, value);
-  }
-  return amounts;
-}
-
 }  // namespace
 
 void bind_portfolio(nb::module_& module) {
+  nb::class_<HoldingsRead>(module, "Holdings").def_prop_ro("names", [](const HoldingsRead& read) {
+    std::vector<std::string> names;
+    std::ranges::transform(read.holdings, std::back_inserter(names), &Holding::series);
+    return names;
+  });
   module.def("series_needed", series_needed)
       .def("portfolio", assess_book)
-      .def("read_holdings", read_amounts);
+      .def("holdings_of", holdings_of)
+      .def("holdings_in_file", holdings_in_file)
+      .def("holdings_in_table", holdings_in_table);
 }
 
 }  // namespace svpf::python

@@ -57,6 +57,7 @@ class Request:
     hardware: Hardware
     input: InputOptions
     news: NewsCalendar
+    def unmatched_events(self, names: list[str], /) -> list[str]: ...
     def choose_events(self, series: str, /) -> None: ...
 
 class Frame:
@@ -182,10 +183,19 @@ def on_workers(
     progress: Callable[[], object],
     /,
 ) -> list[str]: ...
-def read_holdings(path: str, /) -> list[tuple[str, float]]: ...
+
+class Holdings:
+    @property
+    def names(self) -> list[str]: ...
+
+def holdings_of(amounts: list[tuple[str, float]], /) -> Holdings: ...
+def holdings_in_file(path: str, value_column: str, series: list[str], /) -> Holdings: ...
+def holdings_in_table(
+    names: list[str], rows: list[list[str]], value_column: str, series: list[str], /
+) -> Holdings: ...
 def series_needed(
     names: list[str],
-    holdings: list[tuple[str, float]],
+    holdings: Holdings,
     request: Request,
     horizon: int,
     stores: bool,
@@ -193,7 +203,7 @@ def series_needed(
 ) -> list[str]: ...
 def portfolio(
     series: list[tuple[str, Rows]],
-    holdings: list[tuple[str, float]],
+    holdings: Holdings,
     request: Request,
     store: str,
     horizon: int,

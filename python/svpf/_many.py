@@ -102,9 +102,11 @@ def filter_many(
     columns = to_columns(frame, by)
     wanted = Wanted(horizon, draws, paths, smooth, smoothed_paths)
     if executor is None:
-        _core.check_filter(wanted.request(given, many=True))
+        request = wanted.request(given, many=True)
     else:  # The workers compile for their own hardware.
-        _core.check_filter(to_request(given, many=True, filters=False))
+        request = to_request(given, many=True, filters=False)
+    _core.check_filter(request)
+    warn(request.unmatched_events([str(name) for name, _ in columns]))
     if store is not None and checkpoints is not None:
         raise TypeError("give `store` or `checkpoints`, which is another name for it")
     place = checkpoints if store is None else store

@@ -44,6 +44,8 @@ class Portfolio(Displayed):
     warnings: list[str]
     _text: list[tuple[str, str]] = field(repr=False)
     _page: str = field(repr=False)
+    value_column: str | MaybeNone = None
+    """The column that was read from a table or a file of holdings."""
 
     def report(self, path: Path) -> None:
         """Write the command's page: the loss, who causes it, the back-test and the correlations."""
@@ -67,6 +69,7 @@ def portfolio(
     horizon: int = 1,
     paths: int = 0,
     progress: bool | None = None,
+    value_column: str | None = None,
     **options: Unpack[ManyOptions],
 ) -> Portfolio:
     """Give the risk of a book, who causes it, and its back-test.
@@ -74,27 +77,29 @@ def portfolio(
     Args:
         frame: The series, as for `svpf.filter_many`. Returns must be 100 log returns, as those of
             `svpf.read` are, unless `simple_returns` is set.
-        holdings: The money in each series, negative if it is short; or a file of that.
+        holdings: The money in each series, negative if it is short; or a table or a file of that,
+            such as a broker exports.
         store: A folder in which the filters are kept, for tomorrow and for other holdings.
         by: The column, or the level of the index, that names the series of a long table.
         model: As for `svpf.filter`, but the default is "sv2".
         horizon: Also give the risk over this many periods.
         paths: How many joint scenarios to simulate, up to `horizon`.
+        value_column: The column of `holdings` that is the money, where that is in doubt.
     """
     # The filter of the book's own return learns, whatever is fixed for its series.
     kernels = Kernels.LEARNING | Kernels.SMALL_FILTERS | Kernels.FUTURES
     given = {**options, "model": options.get("model") or "sv2"}
     request = to_request(given, many=True, kernels=kernels)
-    amounts = _amounts(holdings)
-    horizon = count("horizon", horizon, 1, 1000)
-    paths = count("paths", paths, 0, _MOST_NUMBERS // (horizon * max(len(amounts), 1)))
     columns = {str(name): column for name, column in to_columns(frame, by)}
+    amounts = _amounts(holdings, value_column or "", list(columns))
+    horizon = count("horizon", horizon, 1, 1000)
+    paths = count("paths", paths, 0, _MOST_NUMBERS // (horizon * max(len(amounts.names), 1)))
     series, doubts = [], []
     for name in _core.series_needed(list(columns), amounts, request, horizon, store is not None):
         try:
             data = to_returns(columns[name], prices, demean, simple_returns, realized)
         except (TypeError, ValueError) as error:
-            if any(name.lower() == held.lower() for held, _ in amounts):
+            if any(name.lower() == held.lower() for held in amounts.names):
                 raise type(error)(f"{name}: {error}") from None
         else:
             series.append((name, data.rows))
@@ -121,15 +126,25 @@ def portfolio(
     return result
 
 
-def _amounts(holdings: Any) -> list[tuple[str, float]]:
+def _amounts(holdings: Any, value_column: str, series: list[str]) -> _core.Holdings:
     if isinstance(holdings, str | os.PathLike):
         os.stat(holdings)  # for Python's own FileNotFoundError
-        return _core.read_holdings(os.fspath(holdings))
+        return _core.holdings_in_file(os.fspath(holdings), value_column, series)
     holdings = as_pandas(holdings)
-    if isinstance(holdings, pd.DataFrame) and {"series", "value"} <= set(holdings):
-        holdings = holdings.set_index("series")["value"]
+    if isinstance(holdings, pd.DataFrame):
+        if any(holdings.index.names) or not pd.api.types.is_integer_dtype(holdings.index):
+            holdings = holdings.reset_index(allow_duplicates=True)
+        rows = [[_cell(value) for value in row] for row in holdings.itertuples(index=False)]
+        return _core.holdings_in_table([*map(str, holdings)], rows, value_column, series)
     if not isinstance(holdings, Mapping | pd.Series):
         raise TypeError(
             "give `holdings` like {'AAPL': 40_000}, or the columns `series` and `value`"
         )
-    return [(str(name), real("holdings", value)) for name, value in holdings.items()]
+    if value_column:
+        raise ValueError("`value_column` needs `holdings` to be a table or a file")
+    amounts = [(str(name), real("holdings", value)) for name, value in holdings.items()]
+    return _core.holdings_of(amounts)
+
+
+def _cell(value: Any) -> str:
+    return "" if pd.isna(value) is True else str(value).strip()

@@ -142,7 +142,9 @@ void fields(auto& io, ScaleEstimator& v) {  // Its seasons and its tick are fiel
   io("peak", v.peak)("seen", v.seen)("spanning", v.spanning)("primed_by", v.primed_by);
   io("single", v.single)("singles", v.singles)("thin", v.thin)("latest", v.latest);
   io("news", v.news.log_likelihoods)("last_move", v.last_move)("returns_sum", v.returns_sum);
-  io("measures_sum", v.measures_sum);
+  io("measures_sum", v.measures_sum)("before_news", v.neighbours.before.log_likelihoods);
+  io("after_news", v.neighbours.after.log_likelihoods)("news_count", v.neighbours.events);
+  io("size_before_news", v.neighbours.last_size);
 }
 void fields(auto& io, ScaleRecord::Change& v) {
   io("time", v.time)("from", v.from)("to", v.to);

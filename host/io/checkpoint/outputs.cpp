@@ -67,7 +67,8 @@ void require_apart(const std::vector<std::string>& inputs, const std::vector<std
     }
     require_outside_stores(path, store);
     for (const std::string& written : {path, Draft::name_for(path)}) {
-      if (std::ranges::any_of(taken, [&](const auto& other) { return same_file(written, other); })) {
+      if (std::ranges::any_of(taken,
+                              [&](const auto& other) { return same_file(written, other); })) {
         throw InputError(
             message("'{}' is named twice, and would be overwritten; choose another name", written));
       }

@@ -11,9 +11,7 @@
 #include "host/text/text.hpp"
 
 namespace svpf::detail {
-namespace {
 
-/// The name's words in lower case, each between spaces: "Adj. Close*" is " adj close ".
 std::string words_of(std::string_view name) {
   std::string words = " ";
   for (std::size_t i = 0; i < name.size(); ++i) {
@@ -38,6 +36,8 @@ bool has_word(std::string_view name, std::string_view list) {
     return words.find(fmt::format(" {} ", word)) != std::string::npos;
   });
 }
+
+namespace {
 
 bool names_returns(std::string_view name) {
   // A total return index is a price.
@@ -332,10 +332,6 @@ bool names_series(std::string_view name) {
 
 bool names_amount(std::string_view name) {
   return has_word(name, "value amount money exposure notional mv usd eur gbp wert betrag");
-}
-
-bool names_count(std::string_view name) {
-  return has_word(name, "shares quantity qty units weight weights");
 }
 
 std::string name_of_column(const TableLayout& layout, std::size_t k) {

@@ -7,15 +7,19 @@
 
 namespace svpf::detail {
 
+/// The name's words in lower case, each between spaces: "Adj. Close*" is " adj close ".
+std::string words_of(std::string_view name);
+/// Whether one of them is in `list`, whose words have spaces between them.
+bool has_word(std::string_view name, std::string_view list);
+
 bool is_date_name(std::string_view name);
 /// Whether a name is of any measure of time, such as `TRADEDATE` or `Quarter`.
 bool names_time(std::string_view name);
 /// Whether a name is of what tells stacked series apart, such as `ticker`.
 bool names_series(std::string_view name);
 
-/// Whether a name is of an amount of money, or of a number of units held.
+/// Whether a name is of an amount of money.
 bool names_amount(std::string_view name);
-bool names_count(std::string_view name);
 
 /// The name as people would write it, or else the number from 1.
 std::string name_of_column(const TableLayout& layout, std::size_t k);

@@ -165,7 +165,8 @@ void Overlap::compare(const SeenRows& seen, const Row& row) {
           : 0;
   const float was = old.measure > 0 ? old.measure : 0;
   const float is = row.measure > 0 ? row.measure : 0;
-  if ((seen.options.measures || (was > 0 && is > 0)) && std::abs(is - was) > 0.02 * was + rounding) {
+  if ((seen.options.measures || (was > 0 && is > 0)) &&
+      std::abs(is - was) > 0.02 * was + rounding) {
     refuse(fmt::format("the range or realized measure of {} was {:.4g} and is now {:.4g}",
                        row.where(), was, is),
            at_ + 1 == seen.rows.size() && seen.format.dated);

@@ -22,9 +22,10 @@ class Skip {
   explicit Skip(const std::string& given) : text(given), stamp_(stamp_of(text)) {
     const char* const end = text.data() + text.size();
     if (counts() && (std::from_chars(text.data(), end, number_).ptr != end || number_ == 0)) {
-      throw InputError(message(
-          "<skip> takes a date like 2020-01-31, or without dates a return's number, and among many series NAME= before either; not '{}'",
-          printable(text)));
+      throw InputError(
+          message("<skip> takes a date like 2020-01-31, or without dates a return's number, and "
+                  "among many series NAME= before either; not '{}'",
+                  printable(text)));
     }
   }
 

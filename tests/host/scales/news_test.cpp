@@ -1,7 +1,7 @@
 // Planned news, on data whose every 63rd day is wilder.
 #include <nlohmann/json.hpp>
 
-#include "host/io/input/lists.hpp"
+#include "host/io/input/events_file.hpp"
 #include "svpf/checkpoint.hpp"
 
 #include "tests/support/backends.hpp"

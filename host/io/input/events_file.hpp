@@ -1,13 +1,11 @@
-// Short files that users type: the dates of planned news, and holdings.
+// The dates of planned news, as users type them and vendors export them.
 #pragma once
 
-#include <span>
-
 #include "host/scales/news_calendar.hpp"
-#include "svpf/portfolio.hpp"
 
 namespace svpf::detail {
 
 /// One date to a line, with a header or none. Without one, a second cell names the series.
 NewsCalendar read_events(const std::string& path);
+
 }  // namespace svpf::detail
