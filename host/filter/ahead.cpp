@@ -86,13 +86,16 @@ void AheadForecasts::add(Estimate& estimate, const ForecastOrigin& origin) {
     walked = periods;
     const std::span<const float> paths = futures_->read(Walkers::sum, 2);
     const double drift = std::reduce(scales.begin(), scales.begin() + periods);
-    estimate.ahead.push_back(
-        {samples ? square(unit) * mean_of(paths.last(kPathsARow)) + square(drift) * doubt_
-                 : variance_of(paths.first(kPathsARow)),
-         tails_of(paths.first(kPathsARow), risk.levels, unit)});
+    const std::span<const float> sums = paths.first(kPathsARow);
+    const double variance =
+        samples ? square(unit) * capped_mean_of(paths.last(kPathsARow)) + square(drift) * doubt_
+                : variance_of(sums);
+    estimate.ahead.push_back(origin.lead_lag.widened({variance, tails_of(sums, risk.levels, unit)},
+                                                     periods, unit * mean_of(sums)));
   }
   for (std::size_t k = 0; k < risk.ahead.size() && !estimate.events.warmup; ++k) {
-    state_.records[k].add(estimate.y, estimate.ahead[k], risk.ahead[k]);
+    state_.records[k].add(estimate.y, estimate.ahead[k], risk.ahead[k],
+                          origin.lead_lag.ratio(risk.ahead[k]));
   }
 }
 

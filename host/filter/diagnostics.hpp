@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "host/scales/incidents.hpp"
 #include "host/scales/scale_estimator.hpp"
 
@@ -12,6 +14,11 @@ struct RecentSize {
 
   static RecentSize of(const Scale& scale) {
     return {scale.usual * scale.next, scale.peak * scale.next};
+  }
+
+  /// In the `scales` of the coming returns.
+  static RecentSize over(const Scale& scale, std::span<const double> scales) {
+    return {scale.usual * std::ranges::min(scales), scale.peak * std::ranges::max(scales)};
   }
 
   /// Whether a forecast of the sum of so many returns is not finite, or is far from their size.

@@ -4,6 +4,7 @@
 
 #include "host/backends/futures.hpp"
 #include "host/risk/forecast.hpp"
+#include "host/risk/lead_lag.hpp"
 #include "host/scales/scale_estimator.hpp"
 
 namespace svpf::detail {
@@ -21,6 +22,7 @@ struct ForecastOrigin {
   MeasureLaw measures;
   std::vector<double> scales;  ///< of the returns to come
   Particles draws;
+  LeadLag lead_lag{};
 
   // These four are not kept for a row's forecasts.
   RiskOptions risk{};     ///< with the periods in a year as they now stand

@@ -36,7 +36,7 @@ void set_volatility(Horizon& horizon, const std::vector<double>& x, double year,
   all = ((Eigen::ArrayXd::Map(x.data(), all.size()) - x[0]) / 2).cast<float>();
   all = all.exp();
   const double unit = year * std::exp(x[0] / 2);
-  horizon.volatility = unit * mean_of(ratios);
+  horizon.volatility = unit * capped_mean_of(ratios);
   horizon.volatility_low = -tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
   all = -all;
   horizon.volatility_high = tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
@@ -69,6 +69,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
       horizon.variance = empirical_forecast(returns, {}).variance;
     }
     require_finite_future(horizon.sum.variance + horizon.volatility);
+    horizon.sum = origin.lead_lag.widened(horizon.sum, static_cast<int>(t) + 1, paths->mean());
     if (poll) {
       poll();
     }
@@ -126,6 +127,10 @@ void stream_paths(const Filter& filter, int periods, std::size_t count,
   Particles& draws = origin.draws;
   // Neighbours in the cloud are often of one family.
   std::shuffle(draws.begin(), draws.end(), std::mt19937_64(filter.options().seed));
+  const LaggedPath lags(origin.lead_lag, periods);
+  std::vector<double> means = origin.scales;
+  const double mean = model.has_noise ? mean_noise(model, origin.parameters).mean : 0;
+  std::ranges::for_each(means, [&](double& scale) { scale *= mean; });
   const std::size_t at_once = (kPathStepsAtOnce / periods / kTile + 1) * kTile;
   for (std::size_t first = 0; first < count; first += at_once) {
     const auto own = std::span(draws).subspan(first, std::min(at_once, count - first));
@@ -153,6 +158,11 @@ void stream_paths(const Filter& filter, int periods, std::size_t count,
               return path.states[k];
             });
       }
+    }
+    for (Simulation& path : some) {
+      std::ranges::transform(path.y, means, path.y.begin(), std::minus<>());
+      lags.apply(path.y);
+      std::ranges::transform(path.y, means, path.y.begin(), std::plus<>());
     }
     take(std::move(some));
   }

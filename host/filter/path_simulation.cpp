@@ -50,9 +50,10 @@ class KernelPaths final : public PathSimulation {
 
   Forecast sum(const std::vector<double>& levels) override {
     const std::span<const float> paths = futures_->read(Walkers::sum, 2);
+    mean_ = std::exp(units_.level / 2) * mean_of(paths.first(count_));
     const double variance =
         std::exp(units_.level) *
-        (model_.by_draws ? variance_of(paths.first(count_)) : mean_of(paths.last(count_)));
+        (model_.by_draws ? variance_of(paths.first(count_)) : capped_mean_of(paths.last(count_)));
     require_finite_future(variance);
     return {variance, tails_of(paths.first(count_), levels, std::exp(units_.level / 2))};
   }
@@ -133,7 +134,8 @@ class HostPaths final : public PathSimulation {
   }
 
   Forecast sum(const std::vector<double>& levels) override {
-    require_finite_future(std::reduce(sums_.begin(), sums_.end()));
+    mean_ = std::reduce(sums_.begin(), sums_.end()) / static_cast<double>(sums_.size());
+    require_finite_future(mean_);
     std::vector<double> sums = sums_;
     return empirical_forecast(sums, levels);
   }

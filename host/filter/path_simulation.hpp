@@ -23,6 +23,11 @@ class PathSimulation {
   /// Of the returns so far. With `noise`, the variance needs only x, and so is free of
   /// the noise's heavy tails; it then leaves out the doubt about the mean.
   virtual Forecast sum(const std::vector<double>& levels) = 0;
+  /// Of the last such sum.
+  [[nodiscard]] double mean() const { return mean_; }
+
+ protected:
+  double mean_ = 0;
 };
 
 /// Throws InputError unless the model is of volatility, and there are not too many periods.

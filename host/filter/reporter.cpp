@@ -126,7 +126,10 @@ ForecastOrigin Reporter::origin_after(const Estimate& estimate, const Datum<doub
           estimate.parameters,
           problem_.units.inverse().scaled(*problem_.model, last),
           scale,
-          state_.measures.law()};
+          state_.measures.law(),
+          {},
+          {},
+          state_.lags.estimate()};
 }
 
 const Estimate& Reporter::report(const StepOutcome& outcome) {
@@ -158,6 +161,7 @@ const Estimate& Reporter::report(const StepOutcome& outcome) {
   if (problem_.assesses_each_step()) {
     score(estimate, outcome, datum);
   }
+  learn_lags(estimate, scale);
   if (problem_.model->by_draws) {
     sample_.note(datum);
   }
@@ -253,6 +257,19 @@ void Reporter::score(Estimate& estimate, const StepOutcome& outcome, const Datum
   }
 }
 
+/// Without a risk at each step there are no pits, and the last volatility stands in for them.
+void Reporter::learn_lags(const Estimate& estimate, const Scale& scale) {
+  const Binding& model = *problem_.model;
+  if (!model.returns || estimate.events.missing || estimate.events.warmup) {
+    return;
+  }
+  if (estimate.pit) {
+    state_.lags.add(normal_score(std::clamp(*estimate.pit, 1e-10, 1 - 1e-10)));
+  } else if (model.has_noise && !model.by_draws && !last().states.empty()) {
+    state_.lags.add(scale.applied(estimate.y) * std::exp(-last().states[0].mean / 2));
+  }
+}
+
 void Reporter::follow_sample(const Estimate& estimate, const StepOutcome& outcome) {
   if (outcome.draws.empty()) {
     sample_.advance();
@@ -306,9 +323,14 @@ void Reporter::diagnose(Estimate& estimate, const StepOutcome& outcome) {
   }
   found.approximation_gap += outcome.approximation_gap;
   found.observe_return(outcome.observation.scale.surprise, estimate.time);
-  if ((problem_.forecasts_each_step() &&
-       RecentSize::of(outcome.observation.scale).absurd(estimate.risk->next)) ||
-      (!estimate.ahead.empty() && !std::isfinite(estimate.ahead.back().variance))) {
+  const Scale& scale = outcome.observation.scale;
+  bool absurd = problem_.forecasts_each_step() && RecentSize::of(scale).absurd(estimate.risk->next);
+  for (std::size_t k = 0; k < estimate.ahead.size(); ++k) {
+    const int periods = problem_.options.risk.ahead[k];
+    const auto scales = std::span(outcome.observation.future_scales).first(periods);
+    absurd = absurd || RecentSize::over(scale, scales).absurd(estimate.ahead[k], periods);
+  }
+  if (absurd) {
     found.absurd.add(estimate.time);
   }
 }

@@ -49,6 +49,7 @@ class Reporter {
     /// What `log_likelihood` leaves out. It is NaN where that is not known.
     double warm_up_evidence = kMissing;
     RiskSample::State sample;  ///< only while it is stored
+    LagSums lags;
   };
 
   /// Throws InputError unless the state fits the problem, and a cloud that has taken `steps`.
@@ -100,6 +101,7 @@ class Reporter {
   [[nodiscard]] Forecast forecast_of(const ReturnLaw& next, const Scale& scale) const;
   [[nodiscard]] Risk risk_of(const RiskSample& sample, const Scale& scale) const;
   void score(Estimate& estimate, const StepOutcome& outcome, const Datum<double>& datum);
+  void learn_lags(const Estimate& estimate, const Scale& scale);
   void follow_sample(const Estimate& estimate, const StepOutcome& outcome);
   void add_risk(Estimate& estimate, const StepOutcome& outcome);
   void add_measure(const Estimate& estimate, const Scale& scale);

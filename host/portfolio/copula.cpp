@@ -85,23 +85,28 @@ Copula::RowScore Copula::score(const VectorXd& z, const std::vector<Index>& seen
   return scored;
 }
 
-const Copula::RowScore& Copula::step(const VectorXd& pits, const RowScore* known) {
-  VectorXd z = pits;
+const Copula::RowScore& Copula::step(const VectorXd& pits, const VectorXd& scores,
+                                     const RowScore* known) {
+  scored_.score = 0;
+  if (scores.array().isFinite().count() == 0) {
+    return scored_;
+  }
   std::vector<Index> seen;
   for (Index i = 0; i < pits.size(); ++i) {
+    if (!std::isnan(scores[i])) {
+      correlations_.list(i);
+    }
     if (!std::isnan(pits[i])) {
-      z[i] = normal_score(std::clamp(pits[i], 1e-10, 1 - 1e-10));
       seen.push_back(i);
     }
   }
-  scored_.score = 0;
+  const Correlations::Shares shares = mean_shares();
   if (seen.size() >= 2) {
-    for (const Index series : seen) {
-      correlations_.list(series);
-    }
-    const Correlations::Shares shares = mean_shares();
-    scored_ = known != nullptr ? *known : score(z, seen);
-    correlations_.learn(z, shares);
+    scored_ = known != nullptr ? *known : score(scores, seen);
+  }
+  // A lone score says nothing of a correlation, but for a series that is still alone.
+  if (scores.array().isFinite().count() >= std::min<Index>(2, correlations_.listed())) {
+    correlations_.learn(scores, shares);
   }
   return scored_;
 }

@@ -30,8 +30,15 @@ class Copula {
 
   Copula(Eigen::Index size, int threads);
 
-  /// Scores a row of pits, NaN where missing, unless that is `known`. Then it learns from it.
-  const RowScore& step(const Eigen::VectorXd& pits, const RowScore* known = nullptr);
+  /// Scores a row of pits, NaN where missing, unless that is `known`. Then it learns from the
+  /// normal `scores`, which a series has in its warm-up too.
+  const RowScore& step(const Eigen::VectorXd& pits, const Eigen::VectorXd& scores,
+                       const RowScore* known = nullptr);
+  void tie(const Correlations::Tie& tie) { correlations_.tie(tie); }
+  /// Before the mode's variance is scaled.
+  [[nodiscard]] Eigen::MatrixXd mean_correlations() const {
+    return correlations_.matrix(mean_shares());
+  }
   [[nodiscard]] std::size_t candidates() const { return scored_.weights.size(); }
 
   /// Series that have had no pit count as average ones.

@@ -20,13 +20,19 @@ CopulaCache::CopulaCache(std::string path, std::vector<Message>& warnings)
   }
 }
 
-double CopulaCache::step(Copula& copula, const Eigen::VectorXd& pits) {
-  // A row without two pits teaches nothing, and has no record.
+void CopulaCache::note(const Eigen::VectorXd& numbers) {
+  chain_ = checksum(
+      {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(double)}, chain_);
+}
+
+double CopulaCache::step(Copula& copula, const Eigen::VectorXd& pits,
+                         const Eigen::VectorXd& scores) {
+  note(pits);
+  note(scores);
+  // A row without two pits is not scored, and has no record.
   if (path_.empty() || pits.array().isFinite().count() < 2) {
-    return copula.step(pits).score;
+    return copula.step(pits, scores).score;
   }
-  chain_ =
-      checksum({reinterpret_cast<const char*>(pits.data()), pits.size() * sizeof(double)}, chain_);
   std::string_view rest = std::string_view(old_).substr(std::min(new_.size(), old_.size()));
   Copula::RowScore stored{0, std::vector<double>(copula.candidates())};
   const bool known = rest.size() >= sizeof chain_ + sizeof(double) * (1 + stored.weights.size()) &&
@@ -35,7 +41,7 @@ double CopulaCache::step(Copula& copula, const Eigen::VectorXd& pits) {
     stored.score = take_number<double>(rest);
     std::ranges::generate(stored.weights, [&] { return take_number<double>(rest); });
   }
-  const Copula::RowScore& scored = copula.step(pits, known ? &stored : nullptr);
+  const Copula::RowScore& scored = copula.step(pits, scores, known ? &stored : nullptr);
   put_number(new_, chain_);
   put_number(new_, scored.score);
   for (const double weight : scored.weights) {

@@ -8,15 +8,17 @@
 
 namespace svpf::detail {
 
-/// The file is a run of records and their CRC-32. Each has the CRC-32 of the pits up to its row,
-/// the score and the weights.
+/// The file is a run of records and their CRC-32. Each has the CRC-32 of all the scores up to its
+/// row, the score and the weights.
 class CopulaCache {
  public:
   /// Without a `path` nothing is kept. A damaged file is named in `warnings`, and is made afresh.
   CopulaCache(std::string path, std::vector<Message>& warnings);
 
+  /// Takes note of numbers on which the later rows' scores hang.
+  void note(const Eigen::VectorXd& numbers);
   /// Takes the copula through a row, and returns its score.
-  double step(Copula& copula, const Eigen::VectorXd& pits);
+  double step(Copula& copula, const Eigen::VectorXd& pits, const Eigen::VectorXd& scores);
   void save() const;
 
  private:

@@ -15,6 +15,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr Index kMostFactors = 24;
+constexpr double kUsual = 0.5;  ///< the correlation of two holdings of which nothing is known
 
 }  // namespace
 
@@ -103,7 +104,28 @@ void Correlations::list(Index series) {
     extend(total_);
     std::ranges::for_each(recent_, extend);
     loadings_.row(series) = others.transpose() * loadings_ / count;
+  } else if (count == 1 && days_ > 0) {  // There is no average yet.
+    Index only = 0;
+    others.maxCoeff(&only);
+    tie({series, {only}, VectorXd::Constant(1, kUsual), 1 - kUsual * kUsual});
   }
+}
+
+void Correlations::tie(const Tie& tie) {
+  const auto& [series, others, slopes, rest] = tie;
+  const auto rewrite = [&, series = series](MatrixXd& sums) {
+    const VectorXd column = sums(Eigen::all, tie.others) * tie.slopes;
+    const double variance = VectorXd(column(tie.others)).dot(tie.slopes) +
+                            tie.rest * VectorXd(sums.diagonal())(tie.others).mean();
+    sums.col(series) = column;
+    sums.row(series) = column.transpose();
+    sums(series, series) = variance;
+  };
+  listed_[series] = true;
+  rewrite(total_);
+  std::ranges::for_each(recent_, rewrite);
+  const Eigen::RowVectorXd loading = slopes.transpose() * loadings_(others, Eigen::all);
+  loadings_.row(series) = loading / std::max(1.0, loading.norm() / std::sqrt(1 - rest / 2));
 }
 
 void Correlations::learn(VectorXd z, const Shares& shares) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -16,6 +17,14 @@ class Correlations {
   /// The share that each moving average has against the target.
   using Shares = std::array<double, kDecays.size()>;
 
+  /// A series as a sum of others, and a noise of its own.
+  struct Tie {
+    Eigen::Index series;
+    std::vector<Eigen::Index> others;
+    Eigen::VectorXd slopes;
+    double rest;  ///< the noise's variance
+  };
+
   explicit Correlations(Eigen::Index size);
 
   /// The next row's correlation, or that times some columns.
@@ -29,6 +38,9 @@ class Correlations {
   /// Brings in a series that has had no score yet, as one that is correlated like the average of
   /// the others. Zeros would understate a long book's risk.
   void list(Eigen::Index series);
+  [[nodiscard]] Eigen::Index listed() const { return std::ranges::count(listed_, true); }
+  /// Replaces all that is known of a series' correlations.
+  void tie(const Tie& tie);
   /// Takes a row of normal scores. NaN is missing, and gets its law given the rest, at these
   /// shares.
   void learn(Eigen::VectorXd z, const Shares& shares);

@@ -1,95 +1,25 @@
 #include "host/portfolio/history.hpp"
 
 #include <map>
-#include <numbers>
 
 #include "host/backends/cpu/processor.hpp"
-#include "host/model/skewed_t.hpp"
 #include "host/portfolio/copula_cache.hpp"
-#include "host/risk/volatility.hpp"
+#include "host/portfolio/row_formula.hpp"
+#include "host/portfolio/slow_series.hpp"
 #include "host/text/message.hpp"
 #include "host/text/sha256.hpp"
 
 namespace svpf::detail {
 namespace {
 
+using Eigen::Index;
 using Eigen::VectorXd;
 
 /// A series that has had no return for so many of the book's rows has stopped.
-constexpr std::size_t kQuietRows = 10;
-
-/// Where a series stands, as the rows go by.
-struct Place {
-  std::size_t steps = 0;
-  std::size_t quiet = SIZE_MAX / 2;
-
-  [[nodiscard]] bool trades() const { return quiet <= kQuietRows; }
-};
-
-/// The value at risk and the expected shortfall of each of the copula's t laws, at a variance of 1.
-using StudentTails = std::array<std::array<double, 2>, kNus.size()>;
-
-StudentTails student_tails(double level) {
-  StudentTails tails{};
-  for (std::size_t k = 0; k < kNus.size(); ++k) {
-    const double loss =
-        StudentTable::of(k).quantile(normal_score(level)) * std::sqrt(1 - 2 / kNus[k]);
-    tails[k] = {loss, -SkewedT({.nu = kNus[k]}).below(-loss).partial_mean / (1 - level)};
-  }
-  return tails;
-}
-
-/// If the margins were the copula's own t, the book would be one too. Each margin's departure from
-/// that is even or odd in its score. A term of degree k enters the book's tail by the k-th power of
-/// its correlation with the book, to first order. That is exact for one holding.
-std::vector<TailRisk> approximate(const Copula& copula, const Positions& positions,
-                                  std::span<const Place> places, const std::vector<double>& levels,
-                                  std::span<const StudentTails> students) {
-  VectorXd exposure = VectorXd::Zero(std::ssize(positions));
-  for (Eigen::Index i = 0; i < exposure.size(); ++i) {
-    exposure[i] = places[i].trades()
-                      ? positions[i].value * positions[i].margin->steps[places[i].steps - 1].sd
-                      : 0;
-  }
-  const VectorXd covariances = copula.times(exposure);
-  const double sd = std::sqrt(std::max(exposure.dot(covariances), 1e-300));
-  const std::array<double, kNus.size()> weights = copula.nu_weights();
-  const ModeSkew skew = copula.skew();
-  const double with_mode = skew.index(covariances) / sd;
-  std::vector<TailRisk> tails;
-  for (std::size_t l = 0; l < levels.size(); ++l) {
-    // z^2 - 1 of a normal score, at the level and on average beyond it.
-    const double q = normal_score(levels[l]);
-    const std::array bends{
-        q * q - 1, q * std::exp(-q * q / 2) / std::sqrt(2 * std::numbers::pi) / (1 - levels[l])};
-    std::array<double, 2> losses{};
-    for (std::size_t m = 0; m < losses.size(); ++m) {
-      double factor = 0;
-      for (std::size_t k = 0; k < weights.size(); ++k) {
-        factor += weights[k] * students[l][k][m];
-      }
-      for (Eigen::Index i = 0; i < exposure.size(); ++i) {
-        if (!places[i].trades()) {
-          continue;
-        }
-        const Margin& margin = *positions[i].margin;
-        const Margin::Step& step = margin.steps[places[i].steps - 1];
-        const double fall =
-            margin.tails[2 * ((places[i].steps - 1) * levels.size() + l) + m] + step.mean;
-        // Hansen's skew lengthens one tail by about this share, and shortens the other.
-        const double tilt = step.skew * std::max(1 - 0.93 / factor, 0.0);
-        const double either = fall / (1 - tilt);
-        const double r = covariances[i] / sd;
-        const double shift = bends[m] * skew.shift(i, square(with_mode), r * r);
-        const double y = step.mean - step.sd * (r * factor - shift) +
-                         r * r * (tilt * either - r * (either - step.sd * factor));
-        losses[m] -= positions[i].value * (change_of(y) + (1 - r * r) * square(step.sd / 100) / 2);
-      }
-    }
-    tails.push_back({levels[l], losses[0], losses[1]});
-  }
-  return tails;
-}
+constexpr std::ptrdiff_t kQuietRows = 10;
+/// A row tells of the copula's error only if the holdings that it compares have an sd within this
+/// share of the book's.
+constexpr double kLikeTheBook = 0.3;
 
 std::string cache_path(const Margins& margins, const Positions& positions) {
   std::string names;
@@ -106,7 +36,8 @@ std::map<std::int64_t, Stamp> all_dates(const Positions& positions) {
   const Margin& first = *positions[0].margin;
   for (const auto& [margin, value] : positions) {
     if (margin->dated != first.dated ||
-        (!first.dated && margin->steps.size() != first.steps.size())) {
+        (!first.dated && margin->steps.size() != first.steps.size() && !margin->thin &&
+         !first.thin)) {
       throw InputError(message("'{}' and '{}' cannot be matched row by row; give both their dates",
                                first.name, margin->name));
     }
@@ -119,51 +50,195 @@ std::map<std::int64_t, Stamp> all_dates(const Positions& positions) {
   return dates;
 }
 
+/// What the holdings did at one date. Each number is NaN for one that has none.
+struct Moves {
+  VectorXd profits;
+  VectorXd scores;
+  VectorXd pits;
+  /// The row at which each one's return began. Returns are compared only if that is the same.
+  std::vector<std::ptrdiff_t> since;
+
+  explicit Moves(Index size)
+      : profits(VectorXd::Constant(size, kMissing)), scores(profits), pits(profits), since(size) {}
+
+  /// Those of the largest set of holdings whose returns cover one span.
+  [[nodiscard]] Moves in_step(const Positions& positions) const {
+    std::map<std::ptrdiff_t, int, std::greater<>> counts;
+    for (Index i = 0; i < scores.size(); ++i) {
+      counts[since[i]] += std::isnan(scores[i]) || positions[i].margin->lagging ? 0 : 1;
+    }
+    const auto most = std::ranges::max_element(counts, {}, [](auto entry) { return entry.second; });
+    Moves kept = *this;
+    for (Index i = 0; i < scores.size(); ++i) {
+      if (since[i] != most->first || positions[i].margin->lagging) {
+        kept.profits[i] = kept.scores[i] = kept.pits[i] = kMissing;
+      }
+    }
+    return kept;
+  }
+};
+
+/// Takes the copula through the book's dates.
+class Replay {
+ public:
+  Replay(const Margins& margins, const Positions& positions)
+      : positions_(positions),
+        levels_(margins.settings.options.risk.levels),
+        formula_(positions, levels_),
+        cache_(cache_path(margins, positions), history_.warnings),
+        copula_(size_, thread_count(margins.settings.hardware.threads)) {
+    for (Index i = 0; i < size_; ++i) {
+      in_time_[i] = positions[i].margin->lagging ? 0 : 1;
+      if (positions[i].margin->lagging && !positions[i].margin->thin) {
+        slow_.emplace_back(i, size_);
+      }
+    }
+  }
+
+  void add(std::int64_t when, const Stamp& stamp) {
+    BookRow row{stamp.dated() ? stamp.iso() : std::to_string(when)};
+    const Moves moves = advance(when, row);
+    const Moves compared = moves.in_step(positions_);
+    history_.errors.push_back(error_of(compared));
+    cache_.note(moves.scores);
+    row.log_pred += cache_.step(copula_, compared.pits, compared.scores);
+    tie_slow_series(moves);
+
+    exposure_ = exposure(false);
+    const std::vector<TailRisk> tails = formula_.risk(copula_, exposure_, steps_);
+    row.next = ready_ ? tails : std::vector<TailRisk>();
+    history_.units.push_back(unit_of(tails));
+    history_.spreads.push_back(spread_of(exposure_));
+    history_.whens.push_back(when);
+    history_.rows.push_back(std::move(row));
+  }
+
+  /// Tomorrow's risk counts the holdings that have stopped too.
+  History finish() && {
+    cache_.save();
+    const VectorXd all = exposure(true);
+    history_.units.back() = unit_of(formula_.risk(copula_, all, steps_));
+    history_.spreads.back() = spread_of(all);
+    history_.law = copula_.law();
+    return std::move(history_);
+  }
+
+ private:
+  [[nodiscard]] std::ptrdiff_t now() const { return std::ssize(history_.rows); }
+
+  Moves advance(std::int64_t when, BookRow& row) {
+    Moves moves(size_);
+    for (Index i = 0; i < size_; ++i) {
+      const std::vector<Margin::Step>& steps = positions_[i].margin->steps;
+      for (; steps_[i] < steps.size() && steps[steps_[i]].when <= when; ++steps_[i]) {
+        const Margin::Step& step = steps[steps_[i]];
+        if (std::isnan(step.y)) {
+          continue;
+        }
+        moves.profits[i] = positions_[i].value * std::expm1(step.y / 100);
+        row.pnl += moves.profits[i];
+        row.log_pred += step.log_pred;
+        priced_[i] = now();
+        ready_ = ready_ || !(step.warmup || positions_[i].margin->thin);
+        if (!std::isnan(step.score)) {
+          moves.scores[i] = step.score;
+          moves.pits[i] = step.pit;
+          moves.since[i] = moved_[i] < 0 ? now() - 1 : moved_[i];
+          moved_[i] = now();
+        }
+      }
+    }
+    return moves;
+  }
+
+  [[nodiscard]] VectorXd exposure(bool of_all) const {
+    return VectorXd::NullaryExpr(size_, [&](Index i) {
+      const Margin& margin = *positions_[i].margin;
+      const bool trades = of_all || margin.lagging || now() - priced_[i] <= kQuietRows;
+      return trades && steps_[i] > 0 && priced_[i] >= 0
+                 ? positions_[i].value * margin.steps[steps_[i] - 1].sd
+                 : 0.0;
+    });
+  }
+
+  [[nodiscard]] double unit_of(const std::vector<TailRisk>& tails) const {
+    return tails[std::ranges::find(levels_, 0.99) - levels_.begin()].value_at_risk;
+  }
+
+  [[nodiscard]] double spread_of(const VectorXd& exposure) const {
+    const VectorXd sizes = exposure.cwiseAbs().cwiseProduct(in_time_);
+    return (sizes.sum() - sizes.maxCoeff()) / std::max(exposure.cwiseAbs().sum(), 1e-300);
+  }
+
+  /// Their profit, over the value at risk that the row before gave them.
+  [[nodiscard]] double error_of(const Moves& compared) const {
+    const auto absent = compared.scores.array().isNaN() || exposure_.array() == 0;
+    if (history_.units.empty() || !(history_.units.back() > 0) || absent.all()) {
+      return kMissing;
+    }
+    const double error = absent.select(0, compared.profits).sum() / history_.units.back();
+    const VectorXd present = absent.select(0, exposure_);
+    if (present == exposure_) {
+      return error;
+    }
+    const auto sd = [&](const VectorXd& part) { return std::sqrt(part.dot(copula_.times(part))); };
+    const double own = sd(present);
+    const double whole = sd(exposure_);
+    const double usual = in_time_.minCoeff() > 0 ? whole : sd(exposure_.cwiseProduct(in_time_));
+    return std::abs(own / usual - 1) < kLikeTheBook ? error * whole / own : kMissing;
+  }
+
+  /// Each is tied to the holdings that are in time, and to the slow ones before it.
+  void tie_slow_series(const Moves& moves) {
+    const VectorXd sums = VectorXd::NullaryExpr(slow_.empty() ? 0 : size_, [&](Index i) {
+      return std::isnan(moves.scores[i]) ? 0 : moves.scores[i] * std::sqrt(now() - moves.since[i]);
+    });
+    for (SlowSeries& slow : slow_) {
+      slow.add(sums);
+      if (std::isnan(moves.scores[slow.series])) {
+        continue;
+      }
+      slow.close(moves.scores[slow.series]);
+      std::vector<Index> others;
+      for (Index i = 0; i < size_; ++i) {
+        if (moved_[i] >= 0 && (in_time_[i] > 0 || (i < slow.series && moved_[i] == now()))) {
+          others.push_back(i);
+        }
+      }
+      if (!others.empty()) {
+        copula_.tie(slow.tie(others, copula_.mean_correlations()));
+      }
+    }
+  }
+
+  const Positions& positions_;
+  const std::vector<double>& levels_;
+  const Index size_ = std::ssize(positions_);
+  History history_;
+  RowFormula formula_;
+  CopulaCache cache_;
+  Copula copula_;
+  std::vector<SlowSeries> slow_;
+  VectorXd in_time_ = VectorXd::Zero(size_);  ///< 1 for each holding that is not `lagging`
+  VectorXd exposure_ = in_time_;
+  std::vector<std::size_t> steps_ = std::vector<std::size_t>(size_);
+  /// The rows of each holding's last return, and of its last that was not stale.
+  std::vector<std::ptrdiff_t> priced_ = std::vector<std::ptrdiff_t>(size_, -1);
+  std::vector<std::ptrdiff_t> moved_ = priced_;
+  bool ready_ = false;
+};
+
 }  // namespace
 
 History replay(const Margins& margins, const Positions& positions) {
-  const std::vector<double>& levels = margins.settings.options.risk.levels;
-  std::vector<StudentTails> students;
-  std::ranges::transform(levels, std::back_inserter(students), student_tails);
-  History history;
-  CopulaCache cache(cache_path(margins, positions), history.warnings);
-  Copula copula(std::ssize(positions), thread_count(margins.settings.hardware.threads));
-  std::vector<Place> places(positions.size());
-  bool ready = false;
   const std::map<std::int64_t, Stamp> dates = all_dates(positions);
+  Replay replay(margins, positions);
+  std::size_t done = 0;
   for (const auto& [when, stamp] : dates) {
-    margins.reach(history.rows.size(), dates.size());
-    BookRow& row =
-        history.rows.emplace_back(BookRow{stamp.dated() ? stamp.iso() : std::to_string(when)});
-    VectorXd pits = VectorXd::Constant(std::ssize(positions), kMissing);
-    double invested = 0;
-    for (std::size_t i = 0; i < positions.size(); ++i) {
-      const std::vector<Margin::Step>& steps = positions[i].margin->steps;
-      Place& place = places[i];
-      ++place.quiet;
-      for (; place.steps < steps.size() && steps[place.steps].when <= when; ++place.steps) {
-        const Margin::Step& step = steps[place.steps];
-        if (!std::isnan(step.y)) {
-          // A return that spans another series' row is out of step with it.
-          pits[static_cast<Eigen::Index>(i)] = place.quiet == 1 ? step.pit : kMissing;
-          row.pnl += positions[i].value * std::expm1(step.y / 100);
-          row.log_pred += step.log_pred;
-          place.quiet = 0;
-          ready = ready || !step.warmup;
-        }
-      }
-      invested += place.trades() ? std::abs(positions[i].value) : 0;
-    }
-    row.log_pred += cache.step(copula, pits);
-    if (ready) {
-      row.next = approximate(copula, positions, places, levels, students);
-    }
-    history.whens.push_back(when);
-    history.invested.push_back(invested);
+    margins.reach(done++, dates.size());
+    replay.add(when, stamp);
   }
-  cache.save();
-  history.law = copula.law();
-  return history;
+  return std::move(replay).finish();
 }
 
 }  // namespace svpf::detail

@@ -10,8 +10,10 @@ struct History {
   /// Each `next` is the approximation alone, and is empty until a series has ended its warm-up.
   std::vector<BookRow> rows;
   std::vector<std::int64_t> whens;
-  /// The money, long and short, in series that had prices at each row.
-  std::vector<double> invested;
+  std::vector<double> units;   ///< the approximate 99% value at risk after each row
+  std::vector<double> errors;  ///< each row's profit over the unit before it; NaN if it has none
+  /// The share of the holdings' separate risks that is not the largest one's, after each row.
+  std::vector<double> spreads;
   Copula::Law law;  ///< after the last row
   std::vector<Message> warnings;
 };

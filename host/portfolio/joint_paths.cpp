@@ -144,6 +144,7 @@ Simulated simulate_horizon(const Margins& margins, const Positions& positions,
     on_workers(each.size() - before, margins.settings.hardware, work,
                [&] { margins.reach(ended, each.size()); });
     Simulated found{tails_of(profits, levels, 1)};
+    found.mean = mean_of(profits);
     if ((found.set_errors(each) < 0.008 && before > 0) || profits.size() > kMostJointPaths) {
       return found;
     }
@@ -152,7 +153,7 @@ Simulated simulate_horizon(const Margins& margins, const Positions& positions,
 
 void joint_paths(const Margins& margins, const Positions& positions, const Copula::Law& law,
                  int periods, std::size_t count,
-                 const std::function<void(std::span<const double>)>& take) {
+                 const std::function<void(std::span<double>)>& take) {
   const JointBatches joint(margins, positions, law, periods);
   const Worker worker{place(margins.settings.hardware).hardware,
                       [&] { return (margins.poll(), false); }};

@@ -20,12 +20,13 @@ struct Margin {
     std::int64_t when;  ///< the same for all series on one date
     Stamp stamp;
     double y;
-    double pit;  ///< NaN if there is none, or the return spans several periods
-    double log_pred;
-    float mean;
-    float sd;
-    float skew;
-    bool warmup;
+    double pit = kMissing;
+    double score = kMissing;  ///< the pit's, or in the warm-up a rough one; NaN for a stale price
+    double log_pred = 0;
+    float mean = 0;
+    float sd = 0;
+    float skew = 0;
+    bool warmup = false;
   };
 
   static constexpr std::size_t kOrigins = 2048;
@@ -35,7 +36,13 @@ struct Margin {
   std::vector<Message> warnings;
   bool constant = false;
   bool dated = false;
-  bool fractions = false;   ///< its returns look too small for percent
+  bool thin = false;     ///< it has too few moves for a filter, so its steps hold only returns
+  bool lagging = false;  ///< its returns are not of the book's periods
+  std::optional<Message> doubt_of_units;
+  double spacing = 0;  ///< these two as in `Pace`
+  double periods_per_year = 0;
+  double usual_size = 0;
+  LeadLag lead_lag;
   std::string time;         ///< of the last return that was not missing or stale
   std::int64_t moved = 0;   ///< likewise
   double offset = 0;        ///< the mean that was taken off its returns, and is put back here
@@ -45,6 +52,12 @@ struct Margin {
   Quantiles change;          ///< of the price, in the next period
   ForecastOrigin origin{};   ///< with the next, all that its paths need
   Quantiles eps;
+
+  /// Paths can then be up to `horizon` periods long.
+  void fill(SeriesRun& run, int horizon);
+  /// Takes these returns if they are `thin`, and returns whether they are.
+  bool take_if_thin(std::span<const Observation> returns);
+  [[nodiscard]] Message failure() const;
 };
 
 /// A holding of this name has no risk, unless a series is named just so.
@@ -57,8 +70,8 @@ class Margins {
   /// may throw to stop the work.
   using Meter = std::function<void(std::size_t, std::size_t)>;
 
-  /// Paths can then be up to `horizon` periods long.
-  Margins(std::span<const Member> members, Settings given, std::string folder, int horizon,
+  /// Paths can then be so many `periods` long.
+  Margins(std::span<const Member> members, Settings given, std::string folder, int periods,
           Meter progress);
 
   /// Null for cash that has no series. Throws InputError if there is no other such, or it failed.
@@ -73,6 +86,7 @@ class Margins {
   const Settings settings;
   /// Empty if there is none, or if it has got further than the input and must stay as it is.
   std::string store;
+  const int horizon;
   std::vector<Message> warnings;
 
  private:

@@ -1,10 +1,9 @@
 #include "host/portfolio/portfolio.hpp"
 
 #include <filesystem>
-#include <numeric>
 
 #include "host/model/binding.hpp"
-#include "host/portfolio/own_filter.hpp"
+#include "host/portfolio/calibration.hpp"
 #include "host/portfolio/verdicts.hpp"
 #include "host/risk/volatility.hpp"
 #include "host/text/message.hpp"
@@ -13,19 +12,15 @@ namespace svpf {
 namespace detail {
 namespace {
 
-std::vector<TailRisk> mean_of_both(std::vector<TailRisk> tails,
-                                   const std::vector<TailRisk>& others) {
-  tails.resize(std::min(tails.size(), others.size()));
-  for (std::size_t l = 0; l < tails.size(); ++l) {
-    tails[l].value_at_risk = std::midpoint(tails[l].value_at_risk, others[l].value_at_risk);
-    tails[l].expected_shortfall =
-        std::midpoint(tails[l].expected_shortfall, others[l].expected_shortfall);
-  }
-  return tails;
+BookForecast forecast_of(const Simulated& copula, const std::vector<TailRisk>& calibrated,
+                         std::size_t main) {
+  const double loss = copula.tails[main].value_at_risk;
+  return {calibrated, copula.tails, calibrated, copula.errors,
+          loss != 0 ? calibrated[main].value_at_risk / loss : 1};
 }
 
-BookForecast forecast_of(const Simulated& copula, const std::vector<TailRisk>& own) {
-  return {mean_of_both(copula.tails, own), copula.tails, own, copula.errors};
+double size_of_risk(const Position& position) {
+  return std::abs(position.value) * position.margin->steps.back().sd;
 }
 
 TailRisk risk_alone(const Position& position, double level) {
@@ -57,7 +52,18 @@ HeldBook::HeldBook(const Margins& margins, std::span<const Holding> holdings, in
   risk_.next = {none, none, none, none};
   risk_.horizon = horizon > 1 ? std::optional(risk_.next) : std::nullopt;
   if (!positions_.empty()) {
-    assess(horizon);
+    if (!margins.store.empty()) {
+      std::filesystem::create_directories(margins.store + "/portfolio");
+    }
+    advise(risk_, clock_.emplace(margins, positions_).warnings);
+    // A holding of no value has its correlations and its paths, and changes nothing else.
+    Positions held = positions_;
+    std::erase_if(held, [](const Position& each) { return each.value == 0; });
+    assess(held.empty() ? positions_ : held, horizon);
+    if (!held.empty() && held.size() < positions_.size()) {
+      law_ = replay(margins, positions_).law;
+    }
+    describe_holdings();
   }
   advise(risk_, margins.warnings);
 }
@@ -89,54 +95,84 @@ void HeldBook::gather(std::span<const Holding> holdings) {
   }
 }
 
-void HeldBook::assess(int horizon) {
+void HeldBook::assess(const Positions& held, int horizon) {
   const std::vector<double>& levels = margins_.settings.options.risk.levels;
-  if (!margins_.store.empty()) {
-    std::filesystem::create_directories(margins_.store + "/portfolio");
-  }
-  History history = replay(margins_, positions_);
-  law_ = history.law;
-  advise(risk_, doubts_about_holdings(positions_, history));
-  advise(risk_, history.warnings);
-  const Simulated next = simulate_next(margins_, positions_, law_);
-  const Simulated later =
-      horizon > 1 ? simulate_horizon(margins_, positions_, law_, horizon) : Simulated();
-
-  // The own return of a single holding is its series', which has been filtered already.
-  const bool single =
-      std::ranges::count_if(positions_, [](const Position& each) { return each.value != 0; }) <= 1;
-  const OwnRisk own = single ? OwnRisk{{}, next.tails, later.tails}
-                             : filter_own_return(margins_, positions_, history, horizon);
-  risk_.next = forecast_of(next, own.next);
-  risk_.horizon = horizon > 1 ? std::optional(forecast_of(later, own.horizon)) : std::nullopt;
-
   const std::size_t main = std::ranges::find(levels, 0.99) - levels.begin();
-  risk_.rows = std::move(history.rows);
-  if (const auto& last = risk_.rows.back().next;
-      !last.empty() && next.tails[main].value_at_risk != 0) {
-    risk_.approximation = last[main].value_at_risk / next.tails[main].value_at_risk;
+  History history = replay(margins_, held);
+  law_ = history.law;
+  advise(risk_, doubts_about_holdings(held, history));
+  advise(risk_, history.warnings);
+  const Calibration calibration(margins_, history, horizon);
+  lead_lag_ = calibration.lead_lag(std::ranges::max(held, {}, size_of_risk).margin->lead_lag);
+
+  // The errors were measured in the rows' formula, so tomorrow's are too, unless that is far off.
+  const Simulated next = simulate_next(margins_, held, law_);
+  const double simulated = next.tails[main].value_at_risk;
+  const double unit = std::min(std::max(history.units.back(), 0.8 * simulated), 1.25 * simulated);
+  risk_.next =
+      forecast_of(next, calibration.applied(history.rows.size() - 1, next.tails, unit), main);
+  if (horizon > 1) {
+    const Simulated later = simulate_horizon(margins_, held, law_, horizon);
+    const double factor = risk_.next.calibration * calibration.growth();
+    std::vector<TailRisk> tails = lead_lag_.widened({0, later.tails}, horizon, later.mean).tails;
+    for (TailRisk& tail : tails) {
+      tail = {tail.level, factor * tail.value_at_risk, factor * tail.expected_shortfall};
+    }
+    risk_.horizon = forecast_of(later, tails, main);
+    risk_.horizon->lead_lag = std::sqrt(lead_lag_.ratio(horizon));
+    if (const std::optional<Message> notice = lead_lag_.notice(horizon)) {
+      advise(risk_, {*notice});
+    }
   }
-  for (std::size_t t = 0; t < own.rows.size(); ++t) {
-    risk_.rows[t].next = mean_of_both(risk_.rows[t].next, own.rows[t]);
+
+  risk_.rows = std::move(history.rows);
+  if (const auto& last = risk_.rows.back().next; !last.empty() && simulated != 0) {
+    risk_.approximation = last[main].value_at_risk / simulated;
+  }
+  for (std::size_t t = 0; t < risk_.rows.size(); ++t) {
+    risk_.rows[t].next = calibration.applied(t, risk_.rows[t].next, history.units[t]);
   }
   risk_.rows.back().next = risk_.next.tails;
   back_test(risk_, levels);
 
-  const Eigen::MatrixXd correlation = law_.mean();
-  for (std::size_t i = 0; i < positions_.size(); ++i) {
-    HoldingRisk& holding = risk_.holdings[places_[i]];
+  for (std::size_t i = 0; i < held.size(); ++i) {
+    const auto own = std::ranges::find(positions_, held[i].margin, &Position::margin);
+    HoldingRisk& holding = risk_.holdings[places_[own - positions_.begin()]];
     for (std::size_t l = 0; l < levels.size(); ++l) {
       const double copula = next.tails[l].expected_shortfall;
-      holding.alone[l] = risk_alone(positions_[i], levels[l]);
+      holding.alone[l] = risk_alone(held[i], levels[l]);
       holding.contributions[l] =
           copula == 0 ? 0
                       : next.contributions[l][i] * risk_.next.tails[l].expected_shortfall / copula;
     }
-    for (std::size_t j = 0; j < positions_.size(); ++j) {
-      risk_.correlation[places_[i]][places_[j]] =
-          correlation(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j));
+  }
+}
+
+void HeldBook::describe_holdings() {
+  const Eigen::MatrixXd correlation = law_.mean();
+  Eigen::VectorXd sds(correlation.rows());
+  Eigen::VectorXd exposure(sds.size());
+  for (Eigen::Index i = 0; i < sds.size(); ++i) {
+    sds[i] = positions_[i].margin->steps.back().sd;
+    exposure[i] = positions_[i].value * sds[i];
+    for (Eigen::Index j = 0; j < sds.size(); ++j) {
+      risk_.correlation[places_[i]][places_[j]] = correlation(i, j);
     }
   }
+  const Eigen::VectorXd covariances = correlation * exposure;
+  betas_ = sds.cwiseProduct(covariances) / std::max(exposure.dot(covariances), 1e-300);
+}
+
+void HeldBook::lag(std::span<double> path, const LaggedPath& lags) const {
+  auto returns = Eigen::MatrixXd::Map(path.data(), betas_.size(), std::ssize(path) / betas_.size());
+  Eigen::RowVectorXd shocks = Eigen::RowVectorXd::Zero(returns.cols());
+  for (Eigen::Index i = 0; i < returns.rows(); ++i) {
+    const auto& [margin, value] = positions_[i];
+    shocks.array() += value * (returns.row(i).array() - margin->steps.back().mean);
+  }
+  Eigen::RowVectorXd lagged = shocks;
+  lags.apply({lagged.data(), static_cast<std::size_t>(lagged.size())});
+  returns += betas_ * (lagged - shocks);
 }
 
 void HeldBook::paths(int periods, std::size_t count,
@@ -146,7 +182,9 @@ void HeldBook::paths(int periods, std::size_t count,
   if (positions_.empty()) {
     throw InputError("no holding has any risk, so there are no paths to simulate");
   }
-  joint_paths(margins_, positions_, law_, periods, count, [&](std::span<const double> returns) {
+  const LaggedPath lags(lead_lag_, periods);
+  joint_paths(margins_, positions_, law_, periods, count, [&](std::span<double> returns) {
+    lag(returns, lags);
     for (std::size_t k = 0; k < returns.size(); ++k) {
       path[k / places_.size() * risk_.holdings.size() + places_[k % places_.size()]] = returns[k];
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/portfolio/book_clock.hpp"
 #include "host/portfolio/simulation.hpp"
 
 namespace svpf::detail {
@@ -16,12 +17,18 @@ class HeldBook {
 
  private:
   void gather(std::span<const Holding> holdings);
-  void assess(int horizon);
+  void assess(const Positions& held, int horizon);
+  void describe_holdings();
+  /// Gives a path of independent periods the book's leads and lags.
+  void lag(std::span<double> path, const LaggedPath& lags) const;
 
   const Margins& margins_;
   Positions positions_;              ///< by name, so that their order in a file changes nothing
   std::vector<std::size_t> places_;  ///< of each among the holdings
-  Copula::Law law_;
+  std::optional<BookClock> clock_;
+  Copula::Law law_;  ///< of them all, those of no value too
+  LeadLag lead_lag_;
+  Eigen::VectorXd betas_;  ///< of each one's return on the book's profit
   PortfolioRisk risk_;
 };
 

@@ -10,6 +10,7 @@ struct Simulated {
   std::vector<TailRisk> tails;
   std::vector<TailRisk> errors;                    ///< their standard errors
   std::vector<std::vector<double>> contributions;  ///< for each level, and each position
+  double mean = 0;                                 ///< the profit's, over a horizon
 
   /// Sets `errors` from the tails of independent batches, and returns the largest as a share.
   double set_errors(std::span<const std::vector<TailRisk>> batches);
@@ -24,6 +25,6 @@ Simulated simulate_horizon(const Margins& margins, const Positions& positions,
 /// Gives `take` each of `count` paths in turn: period after period, a return for each position.
 void joint_paths(const Margins& margins, const Positions& positions, const Copula::Law& law,
                  int periods, std::size_t count,
-                 const std::function<void(std::span<const double>)>& take);
+                 const std::function<void(std::span<double>)>& take);
 
 }  // namespace svpf::detail

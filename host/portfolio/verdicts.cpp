@@ -61,14 +61,18 @@ std::vector<Message> doubts_about_holdings(const Positions& positions, const His
   std::vector<std::string> young;
   std::vector<std::string> old;
   std::vector<Message> each;
+  std::vector<Message> units;
   for (const auto& [margin, value] : positions) {
     const std::string name = printable(margin->name);
     const auto returns = std::ranges::count_if(
         margin->steps, [](const Margin::Step& step) { return !std::isnan(step.y); });
-    if (returns < kFewReturns) {
+    if (margin->doubt_of_units) {
+      units.push_back(message("{}: ", name) + *margin->doubt_of_units);
+    }
+    if (returns < kFewReturns && !margin->thin) {
       young.push_back(fmt::format("{} ({})", name, returns));
     }
-    if (margin->moved < history.whens.back()) {
+    if (margin->moved < history.whens.back() && !margin->lagging) {
       old.push_back(fmt::format("{} ({})", name, margin->time));
     }
     if (is_cash(margin->name)) {
@@ -81,7 +85,7 @@ std::vector<Message> doubts_about_holdings(const Positions& positions, const His
       each.push_back(message("{}: ", name) + warning);
     }
   }
-  std::vector<Message> found;
+  std::vector<Message> found = std::move(units);
   if (!young.empty()) {
     found.push_back(message(
         "These holdings rest on few returns: {}. Their correlations lean on those of the average "
@@ -95,13 +99,6 @@ std::vector<Message> doubts_about_holdings(const Positions& positions, const His
                 "is of one period. Its next move may hold all since then, so the book's risk may "
                 "be too low.",
                 history.rows.back().time, fmt::join(old, ", ")));
-  }
-  if (std::ranges::all_of(positions,
-                          [](const Position& position) { return position.margin->fractions; })) {
-    found.push_back(
-        message("The returns are taken as 100 log returns, and look like fractions. If they are, "
-                "the risk is a "
-                "hundred times too low; give <simple_returns>, or the prices."));
   }
   found.insert(found.end(), each.begin(), each.end());
   return found;

@@ -25,6 +25,8 @@ Json book_json(const BookForecast& forecast) {
   json["copula"] = losses_json(forecast.copula);
   json["own"] = losses_json(forecast.own);
   json["standard_error"] = losses_json(forecast.simulation_error);
+  json["calibration"] = forecast.calibration;
+  json["lead_lag"] = forecast.lead_lag;
   return json;
 }
 
@@ -41,8 +43,10 @@ void add_losses(std::vector<std::pair<std::string, std::string>>& lines, const s
                        fmt::format("{} (Monte Carlo errors {} and {})", both(forecast.copula),
                                    money(forecast.simulation_error[l].value_at_risk),
                                    money(forecast.simulation_error[l].expected_shortfall)));
-    lines.emplace_back("  by the book", both(forecast.own) + " (from a filter on its own return)");
   }
+  lines.emplace_back(
+      "  calibration",
+      fmt::format("{:.2f} times the copula's 99% VaR, by its past errors", forecast.calibration));
 }
 
 }  // namespace

@@ -144,7 +144,8 @@ Json RunSummary::json() const {
                                    {"expected", test.expected},
                                    {"coverage_p", test.coverage_p},
                                    {"qlike", test.qlike},
-                                   {"variance_ratio", test.variance_ratio}});
+                                   {"variance_ratio", test.variance_ratio},
+                                   {"sum_ratio", test.sum_ratio}});
   }
   if (summary.news_scale) {
     json["news_scale"] = *summary.news_scale;

@@ -36,9 +36,7 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source,
   const ForecastOrigin origin = forecast_origin(filter, 0, horizon);
   run.source.ended |= run.summary.last.time != origin.time;
   if (const auto& sum = run.horizon_forecast) {
-    const Scale& scale = origin.scale;
-    const RecentSize recent{scale.usual * scale.typical,
-                            scale.peak * std::ranges::max(origin.scales)};
+    const RecentSize recent = RecentSize::over(origin.scale, origin.scales);
     std::vector<Message> found =
         doubts_about_sum(filter, run.source, sum->tails.at(0).value_at_risk);
     if (recent.absurd(*sum, horizon)) {
@@ -46,6 +44,11 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source,
     }
     run.summary.advice.insert(run.summary.advice.begin(), found.begin(), found.end());
     advise(run.summary, {});
+  }
+  const std::vector<int>& ahead = run.options.risk.ahead;
+  if (const auto notice =
+          origin.lead_lag.notice(std::max(horizon, ahead.empty() ? 1 : ahead.back()))) {
+    advise(run.summary, {*notice});
   }
   return run;
 }

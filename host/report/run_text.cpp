@@ -65,9 +65,9 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
         fmt::format("Back-test {} {}%", test.periods, level_name(test.level)),
         fmt::format(
             "{} breaches by sums of {} returns, {:.1f} expected; p = {:.2g} with their overlap; "
-            "QLIKE {:.4f}, realised over forecast variance {:.3f}",
+            "QLIKE {:.4f}, realised over forecast variance {:.3f}, and {:.3f} by the sums",
             test.breaches, test.periods, test.expected, test.coverage_p, test.qlike,
-            test.variance_ratio));
+            test.variance_ratio, test.sum_ratio));
   }
   if (summary.news_scale) {
     out.emplace_back("Planned news",

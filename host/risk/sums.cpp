@@ -1,5 +1,6 @@
 #include "host/risk/sums.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -20,6 +21,36 @@ std::vector<float> up_to(std::span<const float> values, float bound) {
     kept.insert(kept.end(), some.data(), end);
   }
   return kept;
+}
+
+/// Of values that are not negative, each cut down to `factor` times their 99.9% point.
+double mean_capped_at(std::span<const float> values, float factor) {
+  // Each block's highest value shows a bound that enough of the values pass.
+  const std::size_t beyond = (values.size() + 500) / 1000;
+  const auto all = Eigen::ArrayXf::Map(values.data(), std::ssize(values));
+  const auto length = static_cast<Eigen::Index>(values.size() / (4 * beyond + 1));
+  const double mean = mean_of(values);
+  if (beyond == 0 || std::isnan(mean)) {
+    return mean;
+  }
+  std::vector<float> high;
+  for (Eigen::Index first = 0; first + length <= all.size(); first += length) {
+    high.push_back(all.segment(first, length).maxCoeff());
+  }
+  const auto edge = [&] {
+    const auto at = high.begin() + static_cast<std::ptrdiff_t>(beyond);
+    std::nth_element(high.begin(), at, high.end(), std::greater<>());
+    return *at;
+  };
+  const float bound = edge();
+  high.clear();
+  std::ranges::copy_if(values, std::back_inserter(high), [&](float each) { return each >= bound; });
+  const float cap = factor * edge();
+  double sum = 0;
+  for (Eigen::Index first = 0; first < all.size(); first += length) {
+    sum += all.segment(first, std::min(length, all.size() - first)).min(cap).sum();
+  }
+  return sum / static_cast<double>(values.size());
 }
 
 }  // namespace
@@ -64,12 +95,16 @@ double mean_of(std::span<const float> values) {
          static_cast<double>(values.size());
 }
 
+double capped_mean_of(std::span<const float> values) {
+  return mean_capped_at(values, 1);
+}
+
 double variance_of(std::span<const float> values) {
   const auto mean = static_cast<float>(mean_of(values));
   std::vector<float> squares(values.size());
   std::ranges::transform(values, squares.begin(),
                          [&](float value) { return square(value - mean); });
-  return mean_of(squares);
+  return mean_capped_at(squares, 10);
 }
 
 void MeasureSums::add(double shock, double measure) {
@@ -95,7 +130,7 @@ MeasureLaw MeasureSums::law() const {
           static_cast<float>(std::sqrt(rest / count))};
 }
 
-void SumRecord::add(double y, const Forecast& forecast, std::size_t periods) {
+void SumRecord::add(double y, const Forecast& forecast, std::size_t periods, double lead_lag) {
   if (std::isnan(y)) {
     open.clear();
   }
@@ -104,19 +139,22 @@ void SumRecord::add(double y, const Forecast& forecast, std::size_t periods) {
     each.squares += y * y;
   }
   if (open.size() >= periods) {
-    const auto& [made, sum, squares] = open.front();
+    const auto& [made, sum, squares, factor] = open.front();
     if (squares > 0) {
       breaches.resize(made.tails.size() * periods);
       for (std::size_t k = 0; k < made.tails.size(); ++k) {
         breaches[k * periods + closed % periods] += sum < -made.tails[k].value_at_risk ? 1 : 0;
       }
       ++closed;
-      ratio += squares / made.variance;
-      loss += squares / made.variance - std::log(squares / made.variance) - 1;
+      const double share = squares * factor / made.variance;
+      ratio += share;
+      loss += share - std::log(share) - 1;
+      squared_sums += sum * sum;
+      variances += made.variance;
     }
     open.erase(open.begin());
   }
-  open.push_back({forecast});
+  open.push_back({forecast, 0, 0, lead_lag});
 }
 
 std::vector<AheadTest> SumRecord::tests(int periods, const std::vector<double>& levels) const {
@@ -125,8 +163,9 @@ std::vector<AheadTest> SumRecord::tests(int periods, const std::vector<double>& 
   const auto sets = static_cast<std::uint64_t>(periods);
   for (std::size_t k = 0;
        k < levels.size() && closed > 0 && breaches.size() == levels.size() * sets; ++k) {
-    AheadTest& test = all.emplace_back(AheadTest{
-        periods, levels[k], closed, 0, count * (1 - levels[k]), 1, loss / count, ratio / count});
+    AheadTest& test = all.emplace_back(
+        AheadTest{periods, levels[k], closed, 0, count * (1 - levels[k]), 1, loss / count,
+                  ratio / count, variances > 0 ? squared_sums / variances : kMissing});
     for (std::uint64_t set = 0; set < std::min(sets, closed); ++set) {
       const Breaches apart{(closed - set + sets - 1) / sets, breaches[k * sets + set]};
       test.breaches += apart.count;

@@ -13,6 +13,10 @@ namespace svpf::detail {
 std::vector<TailRisk> tails_of(std::span<const float> sums, const std::vector<double>& levels,
                                double unit);
 double mean_of(std::span<const float> values);
+/// The mean of a variance some periods ahead is infinite where its posterior has a heavy tail, and
+/// one draw would set its estimate. So each value is capped at the 99.9% point of them all.
+double capped_mean_of(std::span<const float> values);
+/// Likewise, with each square capped at ten times that point.
 double variance_of(std::span<const float> values);
 
 /// What the past says of the measures to come. These are the sums of `MeasureLaw`'s
@@ -32,6 +36,7 @@ struct SumRecord {
     Forecast forecast;
     double sum = 0;
     double squares = 0;
+    double lead_lag = 1;  ///< the factor for that in its variance
   };
 
   std::vector<Open> open;  ///< the oldest first
@@ -40,10 +45,12 @@ struct SumRecord {
   std::vector<std::uint64_t> breaches;
   double loss = 0;
   double ratio = 0;
+  double squared_sums = 0;
+  double variances = 0;  ///< that were forecast for those
 
   /// Takes a return, and then the forecast made after it. NaN drops those that are
   /// open.
-  void add(double y, const Forecast& forecast, std::size_t periods);
+  void add(double y, const Forecast& forecast, std::size_t periods, double lead_lag = 1);
   [[nodiscard]] std::vector<AheadTest> tests(int periods, const std::vector<double>& levels) const;
 };
 

@@ -17,7 +17,6 @@ constexpr double kAbsentMemory = 60;     ///< in days
 constexpr double kMostHolidays = 0.21;
 constexpr double kUsualHolidays = 0.09;
 constexpr double kNotSpanning = -4;
-constexpr double kMeasureKeep = 0.996;
 
 /// Those of the absent periods that were no holidays.
 double without_holidays(ScaleEstimator& estimator, double absent) {
@@ -64,6 +63,13 @@ void learn_size(ScaleEstimator& estimator, double size) {
   estimator.usual += (size - estimator.usual) / std::min(++estimator.seen, kUsualMemory);
 }
 
+/// 0 if there are none.
+double lower_median(std::vector<double> values) {
+  const auto middle = values.begin() + (std::ssize(values) - 1) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return values.empty() ? 0 : *middle;
+}
+
 /// The median size of the moves, in place of a mean that one slip could spoil.
 double usual_size_of(std::span<const Dated> observations, ScaleEstimator estimator,
                      const Adjustments& adjustments) {
@@ -74,9 +80,7 @@ double usual_size_of(std::span<const Dated> observations, ScaleEstimator estimat
       sizes.push_back(std::abs(observation.y) / scale.now);
     }
   }
-  const auto middle = sizes.begin() + (std::ssize(sizes) - 1) / 2;
-  std::nth_element(sizes.begin(), middle, sizes.end());
-  return sizes.empty() ? 0 : 1.3 * *middle;
+  return 1.3 * lower_median(std::move(sizes));
 }
 
 }  // namespace
@@ -127,6 +131,13 @@ ScaleEstimator ScaleEstimator::primed(std::span<const Dated> observations,
   start.base = trial.pace.settled ? trial.pace.periods_per_year : trial.base;
   start.usual = usual_size_of(observations, start, adjustments);
   start.seen = start.usual > 0 ? 10 : 0;
+  std::vector<double> ratios;
+  for (const Dated& observation : observations) {
+    if (adjustments.measured && observation.measure > 0 && std::abs(observation.y) > 0) {
+      ratios.push_back(observation.measure / std::abs(observation.y));
+    }
+  }
+  start.measures.first_ratio = lower_median(std::move(ratios));
   return start;
 }
 
@@ -192,10 +203,8 @@ const Scale& ScaleEstimator::observe(const Dated& observation, const Adjustments
     learn_size(*this, std::abs(observation.y) / scale.now);
   }
   if (adjustments.measured && present && !scale.stale && observation.measure > 0) {
-    const double measure = observation.measure * std::sqrt(scale.span) / scale.now;
-    returns_sum = kMeasureKeep * returns_sum + std::abs(observation.y) / scale.now;
-    measures_sum = kMeasureKeep * measures_sum + measure;
-    scale.measure = measure * returns_sum / measures_sum;
+    scale.measure = measures.convert(observation.measure * std::sqrt(scale.span) / scale.now,
+                                     std::abs(observation.y) / scale.now, usual);
   }
   scale.usual = seen >= 20 ? usual : 0;
   scale.peak = seen >= 20 ? std::max(peak, 2 * usual) : 0;

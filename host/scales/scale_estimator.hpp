@@ -6,6 +6,7 @@
 #pragma once
 
 #include "host/model/binding.hpp"
+#include "host/scales/measure_units.hpp"
 #include "host/scales/news.hpp"
 #include "host/scales/news_calendar.hpp"
 #include "host/scales/pace.hpp"
@@ -76,8 +77,7 @@ struct ScaleEstimator {
   News news;
   NewsNeighbours neighbours;
   Stamp last_move;
-  double returns_sum = 0;  ///< of the recent |y| that had a measure, and of those measures
-  double measures_sum = 0;
+  MeasureUnits measures;
   double tick = 0;  ///< the smallest return so far that was not zero
   Scale latest;
 

@@ -23,10 +23,12 @@ std::vector<Holding> read_holdings(const std::string& path, std::optional<Decima
 
 /// Losses are positive, with one entry for each level.
 struct BookForecast {
-  std::vector<TailRisk> tails;             ///< the mean of the next two
+  std::vector<TailRisk> tails;             ///< the copula's, calibrated by its past errors
   std::vector<TailRisk> copula;            ///< from the series' filters, joined
-  std::vector<TailRisk> own;               ///< from a filter on the book's own return
+  std::vector<TailRisk> own;               ///< the same as `tails`
   std::vector<TailRisk> simulation_error;  ///< the standard errors of `copula`
+  double calibration = 1;  ///< the 99% value at risk of `tails` over that of `copula`
+  double lead_lag = 1;     ///< the part of that factor which is for returns that lead and lag
 };
 
 struct HoldingRisk {

@@ -127,6 +127,9 @@ struct AheadTest {
   /// forecast.
   double qlike = 0;
   double variance_ratio = 1;  ///< the mean of r
+  /// The total of the squared sums over that of their forecast variances. Unlike r it shows a bias
+  /// in the wild periods, and returns that lead and lag.
+  double sum_ratio = 1;
 };
 
 /// Tests of the pits after the warm-up. A small p-value speaks against the model.

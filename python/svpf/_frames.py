@@ -111,7 +111,33 @@ def _wide_columns(frame: pd.DataFrame) -> Columns:
         if {"high", "low"} <= {str(name).lower() for name in frame.columns.unique(level)}:
             names = frame.columns.unique(1 - level)
             return [(name, frame.xs(name, axis=1, level=1 - level)) for name in names]
-    return list(frame.items())
+    return [(name, _own_rows(column, frame.attrs.get(_MISSING))) for name, column in frame.items()]
+
+
+_MISSING = "svpf_missing"
+
+
+def joined(series: "Mapping[str, pd.Series[float]]") -> pd.DataFrame:
+    """A wide table, which remembers the NaNs that are missing returns and not absent rows."""
+    frame = pd.concat(series, axis=1, sort=True)
+    if isinstance(frame.index, pd.DatetimeIndex) and frame.isna().any(axis=None):
+        frame.attrs[_MISSING] = {
+            name: [time.isoformat() for time in each.index[each.isna()]]
+            for name, each in series.items()
+        }
+    return frame
+
+
+def _own_rows(column: "pd.Series[Any]", missing: Any) -> "pd.Series[Any]":
+    """Without the rows that a join has added for other series."""
+    index = column.index
+    if not isinstance(index, pd.DatetimeIndex) or column.isna().all() or column.notna().all():
+        return column
+    if missing is not None and column.name in missing:
+        listed = pd.to_datetime(missing[column.name], utc=index.tz is not None)
+        return column[column.notna() | index.isin(listed)]
+    times_of_day = index.hour * 60 + index.minute  # as for daily series of two time zones
+    return column[times_of_day.isin(times_of_day[column.notna()])]
 
 
 def _long_columns(frame: pd.DataFrame, by: str | None) -> Columns:

@@ -26,7 +26,7 @@ class Portfolio(Displayed):
     """A book's risk. Losses are positive, and in money."""
 
     forecast: dict[str, Any]
-    """The next period's `var_99` and `es_99`: the mean of those in `copula` and in `own`."""
+    """The next period's `var_99` and `es_99`: those in `copula`, times a `calibration`."""
     horizon_forecast: dict[str, Any] | MaybeNone
     contributions: "pd.Series[float]"
     """Each holding's part of `es_99`."""

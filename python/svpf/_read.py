@@ -10,6 +10,7 @@ import pandas as pd
 
 from svpf import _core
 from svpf._dates import time_index
+from svpf._frames import joined
 from svpf._messages import warn
 from svpf._options import Date
 from svpf._request import to_request
@@ -35,7 +36,7 @@ def as_text(path: Path, sheet: str | int = 0) -> Iterator[str]:
             table = pd.read_parquet(path)
             table.to_csv(copy, index=not isinstance(table.index, pd.RangeIndex))
         else:
-            cells = pd.read_excel(path, sheet_name=sheet, header=None, dtype=object)
+            cells = pd.read_excel(path, sheet_name=sheet, header=None, dtype=object, keep_default_na=False)
             cells.map(_without_midnight).to_csv(copy, index=False, header=False)
         yield copy
 
@@ -122,7 +123,7 @@ def read(
     if not series:
         raise ValueError(warnings[-1])
     warn(warnings)
-    return series if measured else pd.concat(series, axis=1, sort=True)
+    return series if measured else joined(series)
 
 
 def _dated(name: str, found: "_core._Series", measured: bool) -> Any:

@@ -123,10 +123,15 @@ void fields(auto& io, MeasureSums& v) {
   io("sums", v.sums)("absent", v.absent);
 }
 void fields(auto& io, SumRecord::Open& v) {
-  io("forecast", v.forecast)("sum", v.sum)("squares", v.squares);
+  io("forecast", v.forecast)("sum", v.sum)("squares", v.squares)("lead_lag", v.lead_lag);
 }
 void fields(auto& io, SumRecord& v) {
   io("open", v.open)("closed", v.closed)("breaches", v.breaches)("loss", v.loss)("ratio", v.ratio);
+  io("squared_sums", v.squared_sums)("variances", v.variances);
+}
+void fields(auto& io, LagSums& v) {
+  io("count", v.count)("sum", v.sum)("squares", v.squares)("products", v.products)("latest",
+                                                                                   v.latest);
 }
 void fields(auto& io, AheadForecasts::State& v) {
   io("draws", v.draws)("measures", v.measures)("records", v.records);
@@ -141,10 +146,12 @@ void fields(auto& io, ScaleEstimator& v) {  // Its seasons and its tick are fiel
   io("absent", v.absent)("moved", v.moved)("after_missing", v.after_missing)("usual", v.usual);
   io("peak", v.peak)("seen", v.seen)("spanning", v.spanning)("primed_by", v.primed_by);
   io("single", v.single)("singles", v.singles)("thin", v.thin)("latest", v.latest);
-  io("news", v.news.log_likelihoods)("last_move", v.last_move)("returns_sum", v.returns_sum);
-  io("measures_sum", v.measures_sum)("before_news", v.neighbours.before.log_likelihoods);
+  io("news", v.news.log_likelihoods)("last_move", v.last_move)("returns_sum",
+                                                               v.measures.returns_sum);
+  io("measures_sum", v.measures.measures_sum)("before_news", v.neighbours.before.log_likelihoods);
   io("after_news", v.neighbours.after.log_likelihoods)("news_count", v.neighbours.events);
-  io("size_before_news", v.neighbours.last_size);
+  io("size_before_news", v.neighbours.last_size)("first_measure_ratio", v.measures.first_ratio);
+  io("measure_ratios", v.measures.ratios);
 }
 void fields(auto& io, ScaleRecord::Change& v) {
   io("time", v.time)("from", v.from)("to", v.to);
@@ -224,7 +231,7 @@ void fields(auto& io, RecordOf<Engine::State>& record) {
   io("resamplings", v.resamplings)("breaches", v.breaches)("diagnostics", diagnostics);
   io("calendar", calendar)("prospect", v.predictive)("pits", v.pits)("record", v.record);
   io("last_moved", v.last_moved)("measures", v.measures)("ahead", v.ahead);
-  io("warm_up_evidence", v.warm_up_evidence)("sample", v.sample);
+  io("warm_up_evidence", v.warm_up_evidence)("sample", v.sample)("lags", v.lags);
 }
 void fields(auto& io, CloudStatistics& v) {
   io("total", v.total)("shift", v.shift)("unit", v.unit)("centre", v.centre)(

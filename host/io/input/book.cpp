@@ -46,8 +46,7 @@ void require_wide(const CellTable& table, const InputOptions& options) {
   const TableLayout& layout = table.layout();
   for (std::size_t k = 0; k < layout.columns.size() && options.where.empty(); ++k) {
     const Column& column = layout.columns[k];
-    const bool is_key =
-        column.type == CellType::text && std::ranges::any_of(column.names, names_series);
+    const bool is_key = column.type == CellType::text && column.named_as_key;
     for (std::size_t row = 1; is_key && row < table.size(); ++row) {
       if (!table.cell(row, k).empty() && table.cell(row, k) != table.cell(0, k)) {
         throw InputError(

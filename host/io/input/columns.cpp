@@ -30,11 +30,17 @@ std::string words_of(std::string_view name) {
 
 bool has_word(std::string_view name, std::string_view list) {
   const std::string words = words_of(name);
-  std::vector<std::string_view> wanted;
-  split(list, ' ', wanted);
-  return std::any_of(wanted.begin(), wanted.end(), [&](std::string_view word) {
-    return words.find(fmt::format(" {} ", word)) != std::string::npos;
-  });
+  for (std::size_t start = 1, end = 0; (end = words.find(' ', start)) != words.npos;
+       start = end + 1) {
+    const std::string_view word = std::string_view(words).substr(start, end - start);
+    for (std::size_t at = list.find(word); at != list.npos; at = list.find(word, at + 1)) {
+      const std::size_t after = at + word.size();
+      if ((at == 0 || list[at - 1] == ' ') && (after == list.size() || list[after] == ' ')) {
+        return true;
+      }
+    }
+  }
+  return false;
 }
 
 namespace {
@@ -244,10 +250,13 @@ std::vector<std::size_t> measure_columns(const TableLayout& layout, std::size_t 
         found, [&](std::size_t k) { return has_name(layout.columns[k], realized); });
     return {named != found.end() ? *named : find_key(layout, realized, "realized")};
   }
+  // Among many columns that are no fields, LOW is a ticker.
+  if (best_name(own).first == none && layout.columns.size() > 8) {
+    return {};
+  }
   const std::vector<std::size_t> high = find(kHigh);
   const std::vector<std::size_t> low = find(kLow);
-  // Among many columns that are no fields, LOW is a ticker.
-  if (high.empty() || low.empty() || (best_name(own).first == none && layout.columns.size() > 8)) {
+  if (high.empty() || low.empty()) {
     return {};
   }
   const auto distance = [&](std::size_t k) { return std::max(k, values) - std::min(k, values); };

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "host/io/input/columns.hpp"
+#include "host/io/input/measure_doubts.hpp"
 #include "host/io/input/series_kind.hpp"
 #include "host/scales/calendar.hpp"
 #include "host/text/message.hpp"
@@ -272,22 +273,6 @@ Doubt change_of_scale(const Returns& returns) {
   return std::nullopt;
 }
 
-Doubt negative_measures(const Returns& returns) {
-  Incidents found;
-  for (std::size_t t = 0; t < returns.rows.size(); ++t) {
-    if (returns.seen.rows[returns.rows[t]].measure < 0) {
-      found.add(returns.label(t));
-    }
-  }
-  if (found.count == 0) {
-    return std::nullopt;
-  }
-  return message("{} at {}. Those measures count as missing.",
-                 returns.seen.options.realized.empty() ? "The high is below the low"
-                                                       : "The realized variance is negative",
-                 found.list());
-}
-
 Doubt early_end(const SeenRows& seen) {
   const std::size_t missing = seen.missing_at_end();
   if (!ended_early(seen)) {
@@ -328,7 +313,7 @@ std::vector<Message> doubts_about(const SeenRows& seen) {
     return doubt.has_value();
   };
   add(early_end(seen));
-  add(negative_measures(returns));
+  std::ranges::copy(doubts_about_measures(seen), std::back_inserter(found));
   // Either of these leaves the returns meaningless.
   if (add(missing_code(seen, values), true) || add(wrong_kind(seen, values))) {
     return found;

@@ -23,7 +23,7 @@ std::optional<std::size_t> likely_key(const TableLayout& layout, std::size_t val
     if (k == values || k == layout.date || column.counts) {
       continue;
     }
-    if (std::any_of(column.names.begin(), column.names.end(), names_series)) {
+    if (column.named_as_key) {
       return k;
     }
     key = !key && column.type == CellType::text ? k : key;

@@ -45,6 +45,10 @@ struct SeenRows {
 
   /// What the return of a row starts from; NaN if no price came before.
   [[nodiscard]] double price_before(std::size_t row) const;
+  /// NaN if the rows are returns.
+  [[nodiscard]] double last_price() const {
+    return format.kind == SeriesKind::prices ? price_before(rows.size()) : kMissing;
+  }
   /// Calls `visit` with each row from `first` on that has a return, and that return.
   void walk(std::size_t first, const std::function<void(std::size_t, double)>& visit) const;
   /// The returns of the rows from `first` on.

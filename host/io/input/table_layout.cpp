@@ -410,7 +410,11 @@ TableLayout find_table(std::span<const TextLine> lines, const InputOptions& opti
   if (!lines.empty() && begins_json(trim(lines.front().text))) {
     throw InputError("the file is JSON; export its dates and values as CSV");
   }
-  return TableFinder(lines, options).find();
+  TableLayout layout = TableFinder(lines, options).find();
+  for (Column& column : layout.columns) {
+    column.named_as_key = std::ranges::any_of(column.names, names_series);
+  }
+  return layout;
 }
 
 }  // namespace svpf::detail

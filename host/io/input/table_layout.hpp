@@ -29,6 +29,7 @@ struct Column {
   std::vector<std::string> names;   ///< one from each header row, the nearest first
   bool both_signs = false;          ///< as returns have
   bool own_dates = false;           ///< it holds dates that change, and follows other values
+  bool named_as_key = false;        ///< like a ticker, which tells stacked series apart
 };
 
 struct TableLayout {

@@ -47,7 +47,7 @@ struct NormalMarket {
     double truth = 0;
     for (int t = 0; t < days; ++t) {
       const VectorXd z = draw();
-      const double score = copula.step(pits_of(z)).score;
+      const double score = copula.step(pits_of(z), z).score;
       learned += t < days - 250 ? 0 : score;
       truth += t < days - 250 ? 0 : log_copula(z);
     }
@@ -64,13 +64,14 @@ TEST(Copula, ItsDensityIntegratesToOne) {
   NormalMarket market{NormalMarket::sectors(2)};
   detail::Copula copula(2, 1);
   for (int t = 0; t < 100; ++t) {
-    copula.step(pits_of(market.draw()));
+    const VectorXd z = market.draw();
+    copula.step(pits_of(z), z);
   }
   double mass = 0;
   for (int i = -20; i <= 20; ++i) {
     for (int j = -20; j <= 20; ++j) {
       const VectorXd z = Eigen::Vector2d(i, j) / 4;
-      mass += std::exp(detail::Copula(copula).step(pits_of(z)).score - z.squaredNorm() / 2);
+      mass += std::exp(detail::Copula(copula).step(pits_of(z), z).score - z.squaredNorm() / 2);
     }
   }
   EXPECT_NEAR(mass / 16 / (2 * std::numbers::pi), 1, 1e-3);
@@ -80,10 +81,10 @@ TEST(Copula, NeitherMissingPitsNorALateListingPullACorrelationToZero) {
   NormalMarket market{MatrixXd::Constant(4, 4, 0.6) + 0.4 * MatrixXd::Identity(4, 4)};
   detail::Copula copula(4, 1);
   for (int t = 0; t < 1500; ++t) {
-    VectorXd pits = pits_of(market.draw());
-    pits[0] = t % 2 == 0 ? kMissing : pits[0];
-    pits[3] = t < 1498 ? kMissing : pits[3];
-    copula.step(pits);
+    VectorXd z = market.draw();
+    z[0] = t % 2 == 0 ? kMissing : z[0];
+    z[3] = t < 1498 ? kMissing : z[3];
+    copula.step(pits_of(z), z);
   }
   EXPECT_NEAR(copula.law().mean()(0, 1), 0.6, 0.15);
   EXPECT_NEAR(copula.law().mean()(3, 1), 0.6, 0.15);
