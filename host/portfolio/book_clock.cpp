@@ -206,7 +206,7 @@ void BookClock::stretch(Position& position, const Margin& clock) {
 
 void BookClock::stand_in(Position& position, const Margin& donor) {
   const Margin& own = *position.margin;
-  double sd = donor.steps.back().sd;
+  double sd = 2 * donor.steps.back().sd;
   for (const Margin::Step& step : own.steps) {
     sd = std::fmax(sd, std::abs(step.y));
   }
@@ -230,7 +230,7 @@ void BookClock::stand_in(Position& position, const Margin& donor) {
   position.margin = &made;
   warnings.push_back(message(
       "{} has too few moves to be filtered. To be cautious it is given an sd of {:.3g}% a period, "
-      "which is its largest move or the wildest holding's sd, and the average correlation.",
+      "which is its largest move or twice the wildest holding's sd, and the average correlation.",
       printable(own.name), sd));
 }
 

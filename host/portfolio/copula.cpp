@@ -150,11 +150,14 @@ ModeSkew Copula::skew() const {
   return {correlations_.mode(), times(correlations_.mode()), correlations_.mode_skewness()};
 }
 
-Copula::Law Copula::law() const {
-  Correlations all = correlations_;
-  for (Index series = 0; series < all.mode().size(); ++series) {
-    all.list(series);
+void Copula::list_all() {
+  for (Index series = 0; series < correlations_.mode().size(); ++series) {
+    correlations_.list(series);
   }
+}
+
+Copula::Law Copula::law() const {
+  const Correlations& all = correlations_;
   const MatrixXd c = all.matrix(mean_shares());
   const VectorXd g = c * all.mode();
   Law law;

@@ -41,7 +41,8 @@ class Copula {
   }
   [[nodiscard]] std::size_t candidates() const { return scored_.weights.size(); }
 
-  /// Series that have had no pit count as average ones.
+  /// From here on, series that have had no score count as average ones.
+  void list_all();
   [[nodiscard]] Law law() const;
   /// The mean correlation times `vector`, and the weight of each nu.
   [[nodiscard]] Eigen::VectorXd times(const Eigen::VectorXd& vector) const;

@@ -116,6 +116,7 @@ class Replay {
   /// Tomorrow's risk counts the holdings that have stopped too.
   History finish() && {
     cache_.save();
+    copula_.list_all();
     const VectorXd all = exposure(true);
     history_.units.back() = unit_of(formula_.risk(copula_, all, steps_));
     history_.spreads.back() = spread_of(all);

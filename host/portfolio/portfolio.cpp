@@ -37,6 +37,21 @@ TailRisk risk_alone(const Position& position, double level) {
   return tail;
 }
 
+/// Each filter has its own errors, so in the paths two like series' volatilities drift a few
+/// percent apart, which undoes a tight hedge. This is the share of the loss over a horizon that is
+/// left without so much of its growth.
+double share_without_drift(const Positions& held, double next, double later, int horizon) {
+  constexpr double kDrift = 0.05;
+  constexpr double kLossInSds = 2.5;
+  double gross = 0;
+  for (const Position& position : held) {
+    gross += kLossInSds * size_of_risk(position) / 100;
+  }
+  const double growth = std::max(later * later - horizon * next * next, 0.0);
+  const double drift = std::min(growth, horizon * square(kDrift * gross));
+  return held.size() > 1 && drift > 0 ? std::sqrt(1 - drift / (later * later)) : 1;
+}
+
 }  // namespace
 
 HeldBook::HeldBook(const Margins& margins, std::span<const Holding> holdings, int horizon)
@@ -113,7 +128,9 @@ void HeldBook::assess(const Positions& held, int horizon) {
       forecast_of(next, calibration.applied(history.rows.size() - 1, next.tails, unit), main);
   if (horizon > 1) {
     const Simulated later = simulate_horizon(margins_, held, law_, horizon);
-    const double factor = risk_.next.calibration * calibration.growth();
+    const double factor =
+        risk_.next.calibration * calibration.growth() *
+        share_without_drift(held, simulated, later.tails[main].value_at_risk, horizon);
     std::vector<TailRisk> tails = lead_lag_.widened({0, later.tails}, horizon, later.mean).tails;
     for (TailRisk& tail : tails) {
       tail = {tail.level, factor * tail.value_at_risk, factor * tail.expected_shortfall};

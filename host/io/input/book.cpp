@@ -103,6 +103,35 @@ void add_wide(Book& book, const std::shared_ptr<const CellTable>& table, const s
   }
 }
 
+/// The first few values of a new listing do not show what they are, so they are like the others.
+void let_listings_follow(Book& book) {
+  constexpr std::size_t kAsked = 5;
+  constexpr std::ptrdiff_t kFew = 5;
+  const auto others = std::make_shared<const std::vector<Member>>(
+      book.members.begin(),
+      book.members.begin() + static_cast<std::ptrdiff_t>(std::min(kAsked, book.members.size())));
+  for (Member& member : book.members) {
+    member.load = [load = std::move(member.load), others](const std::optional<Format>& earlier) {
+      try {
+        return load(earlier);
+      } catch (const Unsettled&) {
+        for (const Member& other : *others) {
+          try {
+            SeriesInput input = load(other.load({}).seen.format);
+            const auto values = std::ranges::count_if(
+                input.seen.rows, [](const Row& row) { return !std::isnan(row.value); });
+            if (values > 0 && values <= kFew) {
+              return input;
+            }
+          } catch (const InputError&) {  // That one does not show it either.
+          }
+        }
+        throw;
+      }
+    };
+  }
+}
+
 /// A date to skip is for all the series, or is written NAME=DATE for one.
 void share_out_skips(Book& book, const std::vector<std::string>& skips) {
   std::multimap<std::string, std::string> dates_of;
@@ -160,6 +189,7 @@ Book read_book(std::span<const std::string> paths, const InputOptions& options,
                                   const auto&) -> SeriesInput { throw InputError(cause); }});
     }
   }
+  let_listings_follow(book);
   share_out_skips(book, options.skip);
   if (!wanted.columns.empty()) {
     select_members(book, wanted.columns, "<columns>");

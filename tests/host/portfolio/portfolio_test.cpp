@@ -1,40 +1,9 @@
-// A book's risk against closed forms. The series are normal, with an sd of 1 that the filters know.
-#include "svpf/portfolio.hpp"
-
-#include <random>
-
+// A book's risk against closed forms.
 #include "host/risk/volatility.hpp"
-#include "tests/support/backends.hpp"
-#include "tests/support/messages.hpp"
-#include "tests/support/series_files.hpp"
+#include "tests/host/portfolio/markets.hpp"
 
 namespace svpf::test {
 namespace {
-
-constexpr double kNormalVar = 2.32635;
-constexpr double kNormalEs = 2.66521;
-const Options kKnown{.particles = 1000, .fixed = {{"mu", 0}, {"phi", 0.5}, {"sigma", 0.01}}};
-
-/// Series "A", "B" and "C", of which each pair has this correlation.
-std::vector<NamedSeries> normal_market(double correlation, int days = 1500) {
-  std::mt19937_64 random(1);
-  std::normal_distribution<> normal;
-  std::vector<NamedSeries> market{{"A"}, {"B"}, {"C"}};
-  for (int t = 0; t < days; ++t) {
-    const double common = std::sqrt(correlation) * normal(random);
-    for (NamedSeries& each : market) {
-      each.returns.push_back(
-          {common + std::sqrt(1 - correlation) * normal(random), trading_day(t)});
-    }
-  }
-  return market;
-}
-
-Portfolio filtered_market(const std::vector<NamedSeries>& market, const std::string& store = "") {
-  return {builtin_model("sv"), market, kKnown, {store}, kCpu};
-}
-
-using Holdings = std::vector<Holding>;
 
 TEST(BookRisk, IndependentSeriesAddInSquares) {
   const PortfolioRisk risk =
@@ -219,28 +188,6 @@ TEST(BookRisk, AnUnknownHoldingAndTooLargeABookAreRefused) {
   EXPECT_TRUE(mentions(refusal({{"A", 1}, {"ZZZ", 1}}), {"ZZZ"}));
   EXPECT_TRUE(mentions(refusal({{"A", kMissing}}), {"no amount of money"}));
   EXPECT_TRUE(mentions(refusal(Holdings(1001, {"A", 1})), {"1 to 1000 holdings"}));
-}
-
-TEST(HoldingsFile, IsReadAsPeopleTypeIt) {
-  const Scratch scratch;
-  for (const char* text :
-       {"series,value\nAAPL,1250000\nBRK B,-40000\n", "AAPL,\"1,250,000\"\nBRK B,(40 000)\n",
-        "AAPL,1,250,000\r\nBRK B,-40,000\r\n", "Ticker;Wert\nAAPL;1.250.000,00\nBRK B;-40.000\n",
-        "My book,\nsep=,\nseries,value\nAAPL,1250000\nBRK B,-40000\n",
-        "# mine\nAAPL  $1,250,000\n\nBRK B (40 000)",
-        "value\tnote\tseries\n1250000\tx\tAAPL\n-4e4\t\tBRK B\n"}) {
-    const Holdings found = read_holdings(scratch.write("holdings", text));
-    ASSERT_EQ(found.size(), 2) << text;
-    EXPECT_EQ(found[0].series + found[1].series, "AAPLBRK B") << text;
-    EXPECT_EQ(std::pair(found[0].value, found[1].value), std::pair(1.25e6, -4e4)) << text;
-  }
-  for (const auto& [text, cause] : {std::pair{"A,5\nB,much\n", "line 2"},
-                                    {"A,40%\n", "money"},
-                                    {"ticker,shares\nA,5\n", "value"},
-                                    {"A;40.000\n", "decimal"}}) {
-    const std::string path = scratch.write("holdings", text);
-    EXPECT_TRUE(mentions(error_of([&] { read_holdings(path); }), {cause}));
-  }
 }
 
 }  // namespace

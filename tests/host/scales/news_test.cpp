@@ -83,6 +83,50 @@ TEST(PlannedNews, AFileMayNameItsSeries) {
   EXPECT_TRUE(mentions(error_of([&] { dates("2024-02-01\nsoon\n"); }), {"line 2", "soon"}));
 }
 
+TEST(PlannedNews, AfterTheCloseFallsOnTheNextSession) {
+  const Scratch scratch;
+  const auto sessions = [&](const std::string& text) {
+    const auto news = detail::NewsCalendar::of(
+        detail::read_events(scratch.write("events", text)).dates_of({"X"}, false));
+    std::string found;
+    for (int t = 1; t < 10; ++t) {
+      const bool due = news.between(detail::stamp_of(trading_day(t - 1)),
+                                    detail::stamp_of(trading_day(t)), false);
+      found += due ? trading_day(t) + " " : "";
+    }
+    return found;
+  };
+  for (const char* text :
+       {"2021-01-06 07:30\n2021-01-08T16:10:00-05:00\n", "2021-01-06,bmo\n2021-01-08,amc\n",
+        "Symbol,Date,Time\nX,2021-01-06,8:00 AM ET\nX,2021-01-08,4:30 PM ET\nY,,\n",
+        "Earnings\nTicker,Report Date,When\nX,2021-01-05,After Market Close\nX,2021-01-11,\n",
+        "Period End,Q1 EPS,Announced,Revenue\n2020-12-31,2,2021-01-06,20210107\n"
+        "2021-01-05,3,2021-01-11,20210112\n"}) {
+    EXPECT_EQ(sessions(text), "2021-01-06 2021-01-11 ") << text;
+  }
+  EXPECT_TRUE(mentions(error_of([&] { sessions("first,second\n2021-01-06,2021-01-07\n"); }),
+                       {"'first' and 'second'"}));
+}
+
+TEST(PlannedNews, WarnsOfDatesThatAreASessionOff) {
+  for (const auto& [off, word] : {std::pair{-1, "after the dates"}, {1, "before the dates"}}) {
+    Quarterly wild(12, 6, 1);
+    EXPECT_FALSE(mentions(joined(wild.run(true).summary.warnings), {"wild ones"}));
+    for (int quarter = 1; quarter <= 12; ++quarter) {
+      wild.options.events[quarter - 1] = trading_day(63 * quarter - 1 + off);
+    }
+    EXPECT_TRUE(mentions(joined(wild.run(true).summary.warnings), {word, "wild ones"}));
+  }
+}
+
+TEST(PlannedNews, GoesWithAMissingReturn) {
+  Quarterly wild(4, 5, 1);
+  wild.data[125].y = kMissing;
+  const Filtered run = wild.run(true);
+  EXPECT_FALSE(run.steps[126].events.news);
+  EXPECT_NEAR(run.steps[125].risk->next.variance / run.steps[123].risk->next.variance, 1, 0.5);
+}
+
 TEST(PlannedNews, SurvivesAResume) {
   const Scratch scratch;
   const Quarterly wild(6, 5, 1);
