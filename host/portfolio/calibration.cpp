@@ -12,6 +12,11 @@ constexpr std::uint32_t kMostParticles = 20'000;
 /// It counts in full once the holdings beside the largest bear this share of the risk.
 constexpr double kFullSpread = 0.25;
 
+/// Those for returns would insist on a volatility that moves, which a good copula's errors lack.
+std::map<std::string, Prior> error_priors() {
+  return {{"sigma", {2.5, 0.002}}, {"sigma_fast", {1.5, 0.005}}, {"nu", {1, 0.04}}};
+}
+
 }  // namespace
 
 Calibration::Calibration(const Margins& margins, const History& history, int horizon)
@@ -34,6 +39,7 @@ Calibration::Calibration(const Margins& margins, const History& history, int hor
   const Settings settings{.model = "sv2",
                           .options = {.particles = std::min(given.particles, kMostParticles),
                                       .seed = given.seed,
+                                      .priors = error_priors(),
                                       .warmup = given.warmup,
                                       .risk = {.levels = given.risk.levels}},
                           .hardware = margins.settings.hardware};

@@ -54,15 +54,17 @@ void LagSums::add(double score) {
 }
 
 LeadLag LagSums::estimate() const {
+  constexpr double kFewest = 60;
   LeadLag found;
-  const double spread = count < 10 ? 0 : squares - sum * sum / count;
+  const double spread = count < kFewest ? 0 : squares - sum * sum / count;
   for (int k = 1; k <= LeadLag::kLags && spread > 0; ++k) {
     const double r = (products[k - 1] - sum * sum / count) / spread;
     const double noise = 1 / count;
     const double prior = square(0.25 / k);
     const double odds_against = std::sqrt((noise + prior) / noise) *
                                 std::exp(-r * r * (1 / noise - 1 / (noise + prior)) / 2);
-    found.correlations[k - 1] = r * prior / (prior + noise) / (1 + odds_against);
+    found.correlations[k - 1] =
+        r * prior / (prior + noise) * std::max((1 - odds_against) / (1 + odds_against), 0.0);
   }
   return found;
 }

@@ -35,7 +35,7 @@ struct LagSums {
 
   /// Takes a return as a normal score.
   void add(double score);
-  /// Half of each correlation's prior is at 0.
+  /// Half of each correlation's prior is at 0, and it stays there while that is the likelier.
   [[nodiscard]] LeadLag estimate() const;
 };
 
