@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 
 #include "host/model/parameter_space.hpp"
 #include "host/model/skewed_t.hpp"
@@ -43,10 +44,22 @@ void KernelFutures::set_origins(const Particles& origins, const Units& units, st
   const std::size_t count = origins.size();
   const std::size_t columns = Origin::values + model_->size();
   std::vector<float> table(count * columns);
-  for (std::size_t i = 0; i < count; ++i) {
-    const Origin origin = origin_of(*model_, origins[i], units);
-    for (std::size_t k = 0; k < columns; ++k) {
-      table[k * count + i] = origin.at[k];
+  std::vector<std::exception_ptr> errors((count + kTile - 1) / kTile);
+  share_out(errors.size(), [&](std::size_t tile) {
+    try {
+      for (std::size_t i = tile * kTile; i < std::min(count, (tile + 1) * kTile); ++i) {
+        const Origin origin = origin_of(*model_, origins[i], units);
+        for (std::size_t k = 0; k < columns; ++k) {
+          table[k * count + i] = origin.at[k];
+        }
+      }
+    } catch (...) {
+      errors[tile] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) {
+      std::rethrow_exception(error);
     }
   }
   float* const kept = reserve(kOrigins, table.size());

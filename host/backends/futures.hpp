@@ -58,6 +58,8 @@ class KernelFutures : public Futures {
   virtual float* reserve(Buffer buffer, std::size_t floats) = 0;
   virtual void send(float* to, std::span<const float> from) = 0;
   virtual std::span<const float> fetch(const float* from, std::size_t floats) = 0;
+  /// Calls `work` with each number below `count`, on the host's threads.
+  virtual void share_out(std::size_t count, const std::function<void(std::size_t)>& work) = 0;
   virtual void run(const DrawWork& work) = 0;
   virtual void run(const WalkWork& work) = 0;
 

@@ -24,7 +24,7 @@ detail::Particles detail::Engine::draw(std::size_t count, const Reshape& reshape
   const Binding& model = *problem.model;
   const Units& units = problem.units;
   std::vector<std::vector<double>> draws(count, std::vector<double>(model.states + model.size()));
-  host_for(count < 4096 ? 1 : host_threads(placement_.hardware), count, [&](std::size_t i) {
+  host_for(count < 1024 ? 1 : host_threads(placement_.hardware), count, [&](std::size_t i) {
     Theta<double> theta = problem.space.centre();
     for (int k = 0; k * count < sample.size(); ++k) {
       const double value = sample[k * count + i];

@@ -1,5 +1,6 @@
 #include "host/learning/refresh.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 
@@ -63,16 +64,24 @@ std::vector<double> clipped(std::span<const double> log_weights, double wanted) 
     }
   }
   sort_by_value(order);
-  std::vector<double> cut(log_weights.size());
-  for (std::size_t rank = 0;; rank += 1 + rank / 2) {
-    const double ceiling = log_weights[order[std::min(rank, order.size() - 1)].second];
-    std::transform(log_weights.begin(), log_weights.end(), cut.begin(),
-                   [&](double w) { return std::min(w, ceiling); });
-    Weights weights = Weights::of(cut);
-    if (weights.ess >= wanted || static_cast<double>(rank) >= wanted) {
-      return std::move(weights.shares);
+  // From the lightest up, the sums of the weights and of their squares, each over the heaviest.
+  std::vector<std::array<double, 2>> sums(order.size(), {1, 1});
+  for (std::size_t rank = order.size() - 1; rank > 0; --rank) {
+    const double ratio =
+        std::exp(log_weights[order[rank].second] - log_weights[order[rank - 1].second]);
+    sums[rank - 1] = {1 + ratio * sums[rank][0], 1 + square(ratio) * sums[rank][1]};
+  }
+  std::size_t rank = 0;
+  for (; rank + 1 < order.size(); rank = std::min(rank + 1 + rank / 2, order.size() - 1)) {
+    const auto level = static_cast<double>(rank);  // so many are cut down to this one
+    if (square(level + sums[rank][0]) >= wanted * (level + sums[rank][1]) || level >= wanted) {
+      break;
     }
   }
+  std::vector<double> cut(log_weights.size());
+  std::ranges::transform(log_weights, cut.begin(),
+                         [&](double w) { return std::min(w, log_weights[order[rank].second]); });
+  return normalised(cut);
 }
 
 /// The draws of one refresh so far, each round's weighted by its effective size. A mixture has too
@@ -283,25 +292,25 @@ NewCloud Refresh::share_out(std::span<const Theta<float>> thetas,
                             std::span<const double> weights) const {
   const std::uint32_t particles = problem.options.particles;
   const double offset = stream(Purpose::scatter).block(0, 1)[0] * 0x1p-32;
-  NewCloud draws{.laws = source.resident(), .starts = {0}};
-  draws.thetas.reserve(thetas.size());
+  NewCloud draws{
+      .thetas = {thetas.begin(), thetas.end()}, .laws = source.resident(), .starts = {0}};
+  problem.space.carry(draws.thetas);
+  draws.starts.reserve(thetas.size() + 1);
   double cumulative = 0;
   std::ptrdiff_t last = 0;
-  Theta<double> mean{};
+  Eigen::Vector<double, kMaxParameters> mean = decltype(mean)::Zero();
   for (std::ptrdiff_t k = 0; k < std::ssize(thetas); ++k) {
-    draws.thetas.push_back(problem.space.carried(thetas[k]));
     cumulative += weights[k];
     draws.starts.push_back(
         static_cast<std::uint32_t>(std::min(cumulative, 1.0) * particles + offset));
     if (weights[k] > 0) {
       last = k;
-      for (int j = 0; j < kMaxParameters; ++j) {
-        mean[j] += weights[k] * draws.thetas[k][j];
-      }
+      mean += weights[k] *
+              Eigen::Vector<float, kMaxParameters>::Map(draws.thetas[k].data()).cast<double>();
     }
   }
-  std::ranges::transform(mean, draws.theta_mean.begin(),
-                         [](double m) { return static_cast<float>(m); });
+  std::transform(mean.begin(), mean.end(), draws.theta_mean.begin(),
+                 [](double m) { return static_cast<float>(m); });
   std::fill(draws.starts.begin() + last + 1, draws.starts.end(), particles);
   return draws;
 }

@@ -155,11 +155,10 @@ Theta<double> ParameterSpace::draw(std::mt19937_64& random) const {
   return theta;
 }
 
-Theta<float> ParameterSpace::carried(Theta<float> theta) const {
-  if (intercept_) {
+void ParameterSpace::carry(std::span<Theta<float>> thetas) const {
+  for (Theta<float>& theta : thetas.first(intercept_ ? thetas.size() : 0)) {
     theta[0] *= 2 / (1 + std::exp(theta[1]));
   }
-  return theta;
 }
 
 }  // namespace svpf::detail

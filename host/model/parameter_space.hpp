@@ -29,8 +29,8 @@ class ParameterSpace {
   [[nodiscard]] double log_prior_mass() const;
   [[nodiscard]] Theta<double> draw(std::mt19937_64& random) const;
 
-  /// Theta as particles carry it. See `decode`.
-  [[nodiscard]] Theta<float> carried(Theta<float> theta) const;
+  /// Puts thetas in the form that particles carry. See `decode`.
+  void carry(std::span<Theta<float>> thetas) const;
 
  private:
   std::array<std::shared_ptr<const PriorLaw>, kMaxParameters> priors_;  ///< of the free ones

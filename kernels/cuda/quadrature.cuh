@@ -8,10 +8,13 @@
 
 namespace svpf::detail {
 
+/// On an H100, eight were no quicker.
+using GridWarps = WarpsTeam<4>;
+
 /// The widest grid sets a launch's time, and a narrow one would leave most of a team idle. So each
 /// theta keeps the warps that its first grid fills.
 template <class M>
-__global__ void __launch_bounds__(kLanes* WarpsTeam::kMostWarps)
+__global__ void __launch_bounds__(kLanes* GridWarps::kMostWarps)
     quadrature_kernel(const M model, const FilterWork work) {
   __shared__ Nodes nodes;
   const Theta<float>& theta = work.thetas[blockIdx.x];
@@ -20,17 +23,17 @@ __global__ void __launch_bounds__(kLanes* WarpsTeam::kMostWarps)
   if (threadIdx.y >= warps) {
     return;
   }
-  Quadrature<M, WarpsTeam> quadrature(model, theta, nodes, WarpsTeam(warps));
-  const double before = WarpsTeam::leads() && work.begin > 0 ? work.log_likelihoods[blockIdx.x] : 0;
+  Quadrature<M, GridWarps> quadrature(model, theta, nodes, GridWarps(warps));
+  const double before = GridWarps::leads() && work.begin > 0 ? work.log_likelihoods[blockIdx.x] : 0;
   const double log_likelihood = quadrature.run(work, work.laws.grids[blockIdx.x], before);
-  if (WarpsTeam::leads()) {
+  if (GridWarps::leads()) {
     work.log_likelihoods[blockIdx.x] = log_likelihood;
   }
 }
 
 template <class M>
 void launch_quadrature(const Launch& launch, const FilterWork& work) {
-  const dim3 block(kLanes, WarpsTeam::kMostWarps);
+  const dim3 block(kLanes, GridWarps::kMostWarps);
   quadrature_kernel<<<work.filters, block, 0, launch.stream>>>(device_model<M>(launch), work);
   SVPF_CUDA(cudaGetLastError());
 }
@@ -50,20 +53,23 @@ void launch_smoother(const Launch& launch, const FilterWork& work, const Segment
 }
 
 template <class M>
-__global__ void __launch_bounds__(kLanes) wide_grid_kernel(const M model, const FilterWork work) {
+__global__ void __launch_bounds__(kLanes* GridWarps::kMostWarps)
+    wide_grid_kernel(const M model, const FilterWork work) {
   __shared__ WideNodes<M> nodes;
-  const double before = WarpTeam::leads() && work.begin > 0 ? work.log_likelihoods[blockIdx.x] : 0;
+  const double before = GridWarps::leads() && work.begin > 0 ? work.log_likelihoods[blockIdx.x] : 0;
   const double log_likelihood =
-      WideGrid<M, WarpTeam>(model, work.thetas[blockIdx.x], nodes)
+      WideGrid<M, GridWarps>(model, work.thetas[blockIdx.x], nodes,
+                             GridWarps(GridWarps::kMostWarps))
           .run(work, work.laws.grids + blockIdx.x * regimes_of<M>(), false, before);
-  if (WarpTeam::leads()) {
+  if (GridWarps::leads()) {
     work.log_likelihoods[blockIdx.x] = log_likelihood;
   }
 }
 
 template <class M>
 void launch_wide_grid(const Launch& launch, const FilterWork& work) {
-  wide_grid_kernel<<<work.filters, kLanes, 0, launch.stream>>>(device_model<M>(launch), work);
+  const dim3 block(kLanes, GridWarps::kMostWarps);
+  wide_grid_kernel<<<work.filters, block, 0, launch.stream>>>(device_model<M>(launch), work);
   SVPF_CUDA(cudaGetLastError());
 }
 

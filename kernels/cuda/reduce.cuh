@@ -84,20 +84,34 @@ __device__ float combine_blocks(BlockSums partials, unsigned blocks, double* sum
   const int lane = threadIdx.x % kLanes;
 
   float highest = -kInfinity;
-#pragma unroll 1
+#pragma unroll 4
   for (unsigned block = threadIdx.x; block < blocks; block += kBlockSize) {
     highest = fmax(highest, __ldcg(partials.references() + block));
   }
   const float reference = block_max(highest);
 
   double own[kEach] = {};
+  // Every load is a wait for the second-level cache, so several blocks' are under way at once.
+  constexpr int kAtOnce = kEach <= 3 ? 8 : kEach <= 7 ? 4 : 2;
 #pragma unroll 1
-  for (unsigned block = lane; block < blocks; block += kLanes) {
-    const float factor = exp(__ldcg(partials.references() + block) - reference);
+  for (unsigned first = lane; first < blocks; first += kAtOnce * kLanes) {
+    float loaded[kAtOnce][kEach + 1];
     SVPF_UNROLL
-    for (int j = 0; j < kEach; ++j) {
-      const int k = min(warp + j * kWarps, size - 1);
-      own[j] += __ldcg(partials.column(k) + block) * (j == 0 ? rescaling(k, factor) : factor);
+    for (int b = 0; b < kAtOnce; ++b) {
+      const unsigned block = min(first + b * kLanes, blocks - 1);
+      loaded[b][kEach] = __ldcg(partials.references() + block);
+      SVPF_UNROLL
+      for (int j = 0; j < kEach; ++j) {
+        loaded[b][j] = __ldcg(partials.column(min(warp + j * kWarps, size - 1)) + block);
+      }
+    }
+    SVPF_UNROLL
+    for (int b = 0; b < kAtOnce && first + b * kLanes < blocks; ++b) {
+      const float factor = exp(loaded[b][kEach] - reference);
+      SVPF_UNROLL
+      for (int j = 0; j < kEach; ++j) {
+        own[j] += loaded[b][j] * (j == 0 ? rescaling(min(warp, size - 1), factor) : factor);
+      }
     }
   }
   SVPF_UNROLL
@@ -134,8 +148,8 @@ __device__ __noinline__ void reduce_grid(DeviceState state, unsigned reset_total
     conclusion.quantity(lane);
   } else if (warp == 2 && lane < Layout::risk_size) {
     conclusion.risk(lane);
-  } else if (warp == 3 && lane == 0) {
-    conclusion.covariance(scratch);
+  } else if (warp == 3 && covariance > 0) {
+    conclusion.covariance(scratch, {lane, kLanes});
   }
   __syncthreads();
   if (threadIdx.x == 0) {

@@ -1,12 +1,11 @@
 // A warp, or a few, that run one small filter.
 #pragma once
 
-#include <cub/warp/warp_scan.cuh>
-
-#include "kernels/likelihood/bank.hpp"
-#include "kernels/stages/resample.hpp"
+#include "kernels/numbers/random.hpp"
 
 namespace svpf::detail {
+
+inline constexpr unsigned kWholeWarp = 0xFFFFFFFFU;
 
 /// Combines the values of each `width` neighbouring lanes. Unlike CUB's warp reduction, a butterfly
 /// leaves the result in every lane. The whole warp must call it.
@@ -14,12 +13,12 @@ template <int width, class Combine>
 __device__ float all_reduce(float value, Combine combine) {
   SVPF_UNROLL
   for (int distance = width / 2; distance > 0; distance /= 2) {
-    value = combine(value, __shfl_xor_sync(0xFFFFFFFFU, value, distance));
+    value = combine(value, __shfl_xor_sync(kWholeWarp, value, distance));
   }
   return value;
 }
 
-/// See `Quadrature` and `BankFilter`.
+/// See `Quadrature`.
 struct WarpTeam {
   using Real = float;
   static constexpr int width = kLanes;
@@ -33,56 +32,33 @@ struct WarpTeam {
   static __device__ void sync() { __syncwarp(); }
   static __device__ bool leads() { return threadIdx.x == 0; }
   static __device__ float min(float value) { return -max(-value); }
+  /// A NaN counts as -infinity.
   static __device__ float max(float value) {
+    value = fmax(value, -kInfinity);
+#if __CUDA_ARCH__ >= 800  // One instruction finds the highest integer.
+    const auto in_order = [](int bits) { return bits ^ (bits >> 31 & INT32_MAX); };
+    return __int_as_float(in_order(__reduce_max_sync(kWholeWarp, in_order(__float_as_int(value)))));
+#else
     return all_reduce<width>(value, [](float a, float b) { return fmax(a, b); });
+#endif
   }
   static __device__ float sum(float value) {
     return all_reduce<width>(value, [](float a, float b) { return a + b; });
   }
   /// A thread has its own loop, so its own bound will do.
-  static __device__ float lowest(float value) { return value; }
-  static __device__ float highest(float value) { return value; }
-
-  /// Each lane draws the normals that it will load.
-  static __device__ void normals(const Stream& stream, std::uint32_t first, std::uint32_t count,
-                                 std::uint32_t draw, float* out) {
-    for (std::uint32_t tile = 0; tile < count; tile += kTile) {
-      const Block words = stream.block((first + tile) / 4 + threadIdx.x, draw);
-      float* const own = out + tile + threadIdx.x;
-      box_muller(words[0], words[2], own[0], own[2 * kLanes]);
-      box_muller(words[1], words[3], own[kLanes], own[3 * kLanes]);
-    }
+  static __device__ float lowest(float value) {
+    return value;
   }
-
-  /// `parents` has room for twice `count`.
-  static __device__ void find_parents(const float* weights, std::uint32_t count,
-                                      const Offspring& offspring, std::uint32_t* parents) {
-    using Scan = cub::WarpScan<std::uint32_t>;
-    __shared__ Scan::TempStorage storage;
-    std::uint32_t* const ends = parents + count;
-    std::uint32_t before = 0;
-    for (std::uint32_t i = threadIdx.x; i < count; i += width) {
-      std::uint32_t within = 0;
-      std::uint32_t all = 0;
-      Scan(storage).InclusiveSum(offspring.share(weights[i]), within, all);
-      ends[i] = offspring.children(before + within);
-      before += all;
-      sync();
-    }
-    for (std::uint32_t child = threadIdx.x; child < count; child += width) {
-      parents[child] = first_above(ends, count, child);
-    }
-  }
-
-  static __device__ float gather(const float* from, const std::uint32_t* indices) {
-    return from[indices[threadIdx.x]];
+  static __device__ float highest(float value) {
+    return value;
   }
 };
 
-/// The first `warps` rows of a block that is a warp wide. See `Quadrature`.
+/// The first `warps` rows of a block that is a warp wide, and has `most` rows at most.
+template <int most>
 class WarpsTeam : public WarpTeam {
  public:
-  static constexpr int kMostWarps = 4;
+  static constexpr int kMostWarps = most;
 
   explicit __device__ WarpsTeam(int warps) : warps_(warps) {}
 
@@ -98,23 +74,30 @@ class WarpsTeam : public WarpTeam {
     return across(WarpTeam::sum(value), [](float a, float b) { return a + b; });
   }
 
+ protected:
+  /// Shows every thread one value from each warp. Two rows of slots take turns, so that one barrier
+  /// is enough.
+  template <class T>
+  __device__ const T* of_each_warp(T value) const {
+    __shared__ alignas(16) T slots[2][most];
+    turn_ = 1 - turn_;
+    if (threadIdx.x == 0) {
+      slots[turn_][threadIdx.y] = value;
+    }
+    sync();
+    return slots[turn_];
+  }
+
  private:
-  /// Two rows of slots take turns, so that one barrier is enough.
   template <class Combine>
   __device__ float across(float value, Combine combine) const {
-    __shared__ float slots[2][kMostWarps];
     if (warps_ == 1) {
       return value;
     }
-    turn_ = 1 - turn_;
-    float* const row = slots[turn_];
-    if (threadIdx.x == 0) {
-      row[threadIdx.y] = value;
-    }
-    sync();
+    const float* const row = of_each_warp(value);
     value = combine(row[0], row[1]);
     SVPF_UNROLL
-    for (int warp = 2; warp < kMostWarps; ++warp) {
+    for (int warp = 2; warp < most && (most <= 4 || warp < warps_); ++warp) {
       value = warp < warps_ ? combine(value, row[warp]) : value;
     }
     return value;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/cloud/window.hpp"
+#include "kernels/cuda/team.cuh"
 
 namespace svpf::detail {
 
@@ -45,7 +46,7 @@ class WarpSums {
           sum += (part.x + part.y) + (part.z + part.w);
         }
       }
-      sum += __shfl_xor_sync(0xFFFFFFFFU, sum, kRows);
+      sum += __shfl_xor_sync(kWholeWarp, sum, kRows);
       if (used && lane() < kRows) {
         float& total = sums_[t * size + first + row];
         total = total * (first == 0 ? rescaling(row, factor) : factor) + sum;

@@ -30,22 +30,50 @@ __device__ __forceinline__ void carry_window(Particles particles, int steps) {
   particles.store_states();
 }
 
-/// The steps that the pilot's blocks call for. A whole warp must call it, a lane for each step.
+/// The steps that the pilot's blocks call for, in the first warp. The whole block must call it. A
+/// lane takes a step, and the warps share the pilot's blocks.
 __device__ inline int steps_to_take(const Window& window, const BlockSums& partials, int size) {
-  const int t = min(static_cast<int>(threadIdx.x), window.steps - 1);
+  using Weights = Sums<float, Layout::invalid>;
+  constexpr int kAtOnce = 8;
+  __shared__ float parts[kWindowWarps][1 + Layout::invalid][kLanes];
+  const int lane = threadIdx.x % kLanes;
+  const int t = min(lane, window.steps - 1);
   const BlockSums own = partials.of_step(t, size);
-  Sums<float, Layout::invalid> all;
-  for (unsigned block = 0; block < gridDim.x; ++block) {
-    const float reference = __ldcg(own.references() + block);
-    all.rebase(fmax(all.reference, reference));
-    const float factor = exp(reference - all.reference);
+  Weights all;
+  const auto join = [&](const float(&part)[1 + Layout::invalid]) {
+    all.rebase(fmax(all.reference, part[0]));
+    const float factor = exp(part[0] - all.reference);
     SVPF_UNROLL
     for (int k = 0; k < Layout::invalid; ++k) {
-      all.add(k, __ldcg(own.column(k) + block) * rescaling(k, factor));
+      all.add(k, part[1 + k] * rescaling(k, factor));
+    }
+  };
+  for (unsigned first = threadIdx.x / kLanes * kAtOnce; first < gridDim.x;
+       first += kWindowWarps * kAtOnce) {
+    float loaded[kAtOnce][1 + Layout::invalid];
+    SVPF_UNROLL
+    for (int b = 0; b < kAtOnce; ++b) {
+      SVPF_UNROLL
+      for (int k = 0; k <= Layout::invalid; ++k) {
+        loaded[b][k] = __ldcg(own.column(k - 1) + min(first + b, gridDim.x - 1));
+      }
+    }
+    SVPF_UNROLL
+    for (int b = 0; b < kAtOnce && first + b < gridDim.x; ++b) {
+      join(loaded[b]);
     }
   }
+  auto& mine = parts[threadIdx.x / kLanes];
+  mine[0][lane] = all.reference;
+  mine[1][lane] = all.sums[0];
+  mine[2][lane] = all.sums[1];
+  __syncthreads();
+  SVPF_UNROLL
+  for (int warp = 1; warp < kWindowWarps; ++warp) {
+    join({parts[warp][0][lane], parts[warp][1][lane], parts[warp][2][lane]});
+  }
   const bool ends = window.ends(all.reference, all.sums[0], all.sums[1]);
-  return __ffs(__ballot_sync(0xFFFFFFFFU, ends || t + 1 == window.steps));
+  return __ffs(__ballot_sync(kWholeWarp, ends || t + 1 == window.steps));
 }
 
 /// Joins the sums of a block's warps, for each step.
@@ -108,7 +136,7 @@ __global__ void __launch_bounds__(kWindowWarps* kLanes, 4)
   store_block_sums(totals, steps, memory.partials);
   if (pilots) {
     __syncthreads();
-    if (arrives_last(state.results->status) && warp == 0) {
+    if (arrives_last(state.results->status)) {
       const int chosen = steps_to_take(window, memory.partials, kSums);
       if (threadIdx.x == 0) {
         memory.sums->steps = chosen;

@@ -25,7 +25,8 @@ struct Offspring {
   static constexpr int kBits = 19;
 };
 
-/// A `Team` is as for `Quadrature`. It also draws normals, finds parents and gathers from them.
+/// A `Team` is as for `Quadrature`. It also visits its share of the particles with `for_each`,
+/// draws normals, finds parents and gathers from them.
 template <class M, class Team>
 class BankFilter {
   static constexpr int kD = kStates<M>;
@@ -38,9 +39,14 @@ class BankFilter {
   static constexpr float kNone = -1e30F;
 
  public:
-  SVPF_HD BankFilter(const M& model, const FilterWork& work, int filter)
+  /// The numbers of one particle: its states twice or with its normals, two favours, its weight and
+  /// its parent.
+  static constexpr int kColumns = kD + kZ + 4;
+
+  SVPF_HD BankFilter(const M& model, const FilterWork& work, int filter, Team team = {})
       : model_(model),
         work_(work),
+        team_(team),
         filter_(filter),
         size_(work.laws.size),
         values_(decode<M>(work.thetas[filter])),
@@ -50,42 +56,81 @@ class BankFilter {
         favours_(new_favours_ + size_),
         weights_(favours_ + size_),
         twists_(reinterpret_cast<Twist<kD>*>(weights_ + size_)),
-        parents_(work.bank.words + filter * BankWork::words_each(size_)) {}
+        parents_(work.bank.words + filter * BankWork::words_each(size_)),
+        has_twists_(parents_ + BankWork::words_each(size_) - 1) {}
 
   /// Adds the stretch's log-likelihood to its argument, and leaves equally weighted particles.
   /// It calls `after_step(t)` once step t has resampled.
   template <class AfterStep>
   SVPF_HD double run(double log_likelihood, const AfterStep& after_step) {
     for (int first = work_.begin; first < work_.end && first < work_.steps; first += Leg::kSteps) {
-      const Leg leg = Leg::of(first, work_.steps, work_.restart);
-      const bool twisted = work_.bank.twisted && fit_twists(leg);
-      for (int s = leg.draws ? 0 : 1; s < leg.moves && s <= Leg::kSteps; ++s) {
-        const int t = first + s - 1;
-        const Stream stream = work_.bank.stream(t);
-        const float top = move(t, stream, twisted ? twists_ + s : nullptr);
-        const float total = exponentiate(top);
-        resample({static_cast<float>(size_) / total,
-                  stream.block(filter_, BankWork::resampling_draw(kZ))[0]});
-        log_likelihood += top > kNone ? top + log(total / static_cast<float>(size_)) : -kInfinity;
-        after_step(t);
+      if (work_.bank.twisted) {
+        fit_twists(first);
       }
+      log_likelihood = run_leg(first, log_likelihood, after_step);
     }
     return log_likelihood;
   }
 
- private:
-  SVPF_HD bool fit_twists(const Leg& leg) {
+  /// For the leg from step `first`. The team must be one warp or one SIMD batch.
+  SVPF_HD void fit_twists(int first) {
+    const Leg leg = Leg::of(first, work_.steps, work_.restart);
     const auto mean = S::each([&](int j) {
       Real total = 0.0F;
-      for (std::size_t i = 0; i < size_ && !leg.draws; i += Team::width) {
+      for (std::uint32_t i = 0; i < size_ && !leg.draws; i += Team::width) {
         total = total + Team::load(states_ + j * size_ + i);
       }
-      return Team::sum(total) / static_cast<float>(size_);
+      return team_.sum(total) / static_cast<float>(size_);
     });
-    const bool found =
-        Team::leads() && Twister<M>{model_, work_, values_, leg, mean, twists_}.fit();
-    Team::sync();
-    return Team::max(found ? 1.0F : 0.0F) > 0;
+    if (Team::leads()) {
+      *has_twists_ = Twister<M>{model_, work_, values_, leg, mean, twists_}.fit() ? 1 : 0;
+    }
+  }
+
+  /// As `run`, for one leg whose twists have been fitted.
+  template <class AfterStep>
+  SVPF_HD double run_leg(int first, double log_likelihood, const AfterStep& after_step) {
+    const Leg leg = Leg::of(first, work_.steps, work_.restart);
+    const bool twisted = work_.bank.twisted && *has_twists_ != 0;
+    for (int s = leg.draws ? 0 : 1; s < leg.moves && s <= Leg::kSteps; ++s) {
+      const int t = first + s - 1;
+      const Stream stream = work_.bank.stream(t);
+      const float top = move(t, stream, twisted ? twists_ + s : nullptr);
+      const float total = exponentiate(top);
+      resample({static_cast<float>(size_) / total,
+                stream.block(filter_, BankWork::resampling_draw(kZ))[0]});
+      log_likelihood += top > kNone ? top + log(total / static_cast<float>(size_)) : -kInfinity;
+      after_step(t);
+    }
+    return log_likelihood;
+  }
+
+  /// Works in `kColumns` of nearer memory, until `move_back`.
+  SVPF_HD void move_into(float* near) {
+    home_ = {states_, favours_};
+    states_ = near;
+    moved_ = states_ + kD * size_;
+    new_favours_ = moved_ + kZ * size_;
+    favours_ = new_favours_ + size_;
+    weights_ = favours_ + size_;
+    parents_ = reinterpret_cast<std::uint32_t*>(weights_ + size_);
+    if (work_.begin > 0 || !work_.restart) {
+      copy(home_[0], states_, kD);
+      copy(home_[1], favours_, work_.begin > 0 ? 1 : 0);
+    }
+  }
+  SVPF_HD void move_back() const {
+    copy(states_, home_[0], kD);
+    copy(favours_, home_[1], 1);
+  }
+
+ private:
+  SVPF_HD void copy(const float* from, float* to, int columns) const {
+    for (std::uint32_t first = 0; first < columns * size_; first += size_) {
+      team_.for_each(size_, [&](std::uint32_t i) {
+        Team::store(to + first + i, Team::load(from + first + i));
+      });
+    }
   }
 
   /// Moves and weights every particle. Returns the highest log-weight.
@@ -95,10 +140,10 @@ class BankFilter {
     const Datum<float> previous = work_.before(t);
     const bool favoured = t > (work_.restart ? -1 : 0);
     for (int j = 0; j < kZ; ++j) {
-      Team::normals(stream, filter_ * size_, size_, j, moved_ + j * size_);
+      team_.normals(stream, filter_ * size_, size_, j, moved_ + j * size_);
     }
     Real top = kNone;
-    for (std::size_t i = 0; i < size_; i += Team::width) {
+    team_.for_each(size_, [&](std::uint32_t i) {
       const X from =
           S::each([&](int j) { return t < 0 ? Real(0.0F) : Team::load(states_ + j * size_ + i); });
       const X z = S::each([&](int j) { return Team::load(moved_ + j * size_ + i); });
@@ -129,37 +174,38 @@ class BankFilter {
       for (int j = 0; j < kD; ++j) {
         Team::store(moved_ + j * size_ + i, x[j]);
       }
-    }
-    return Team::max(top);
+    });
+    return team_.max(top);
   }
 
   /// Turns the log-weights into weights, and returns their sum.
   SVPF_HD float exponentiate(float top) {
     Real total = 0.0F;
-    for (std::size_t i = 0; i < size_; i += Team::width) {
+    team_.for_each(size_, [&](std::uint32_t i) {
       const Real weight = Lanes<Real>::exp_bounded(Team::load(weights_ + i) - top);
       Team::store(weights_ + i, weight);
       total = total + weight;
-    }
-    return Team::sum(total);
+    });
+    return team_.sum(total);
   }
 
   SVPF_HD void resample(const Offspring& offspring) {
-    Team::find_parents(weights_, size_, offspring, parents_);
-    for (std::size_t i = 0; i < size_; i += Team::width) {
+    team_.find_parents(weights_, size_, offspring, parents_);
+    team_.for_each(size_, [&](std::uint32_t i) {
       SVPF_UNROLL
       for (int j = 0; j < kD; ++j) {
         Team::store(states_ + j * size_ + i, Team::gather(moved_ + j * size_, parents_ + i));
       }
       Team::store(favours_ + i, Team::gather(new_favours_, parents_ + i));
-    }
-    Team::sync();
+    });
+    team_.sync();
   }
 
   const M& model_;
   const FilterWork& work_;
+  Team team_;
   std::uint32_t filter_;
-  std::size_t size_;
+  std::uint32_t size_;
   Values<float> values_;
   float* states_;
   float* moved_;  ///< first a move's normals, then the states that it reaches
@@ -168,6 +214,8 @@ class BankFilter {
   float* weights_;
   Twist<kD>* twists_;
   std::uint32_t* parents_;
+  std::uint32_t* has_twists_;
+  std::array<float*, 2> home_{};  ///< of the states and the favours
 };
 
 }  // namespace svpf::detail

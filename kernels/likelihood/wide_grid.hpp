@@ -31,7 +31,7 @@ struct WideNodes {
   std::array<float, kNodes> stays;  ///< the share of a jump that ends within half a cell
 };
 
-/// A `Team` is as for `Quadrature`, and is one warp or one SIMD batch.
+/// A `Team` is as for `Quadrature`.
 template <class M, class Team>
 class WideGrid {
   using Real = typename Team::Real;
@@ -46,12 +46,12 @@ class WideGrid {
   static_assert(Team::width <= kPad);
 
  public:
-  SVPF_HD WideGrid(const M& model, const Theta<float>& theta, Scratch& nodes)
-      : model_(model), nodes_(nodes), p_(decode_for_all<M, Real>(theta)) {}
+  SVPF_HD WideGrid(const M& model, const Theta<float>& theta, Scratch& nodes, Team team = {})
+      : model_(model), nodes_(nodes), team_(team), p_(decode_for_all<M, Real>(theta)) {}
 
   /// As `Quadrature::run`. If it `keeps` them, it leaves the grids of every step in turn.
   SVPF_HD double run(const FilterWork& work, Grid* grids, bool keeps, double log_likelihood = 0) {
-    for (int base = 0; base < kMargin; base += Team::width) {
+    for (int base = team_.first(); base < kMargin; base += team_.stride()) {
       Team::store(&nodes_.mass[base], 0.0F);
     }
     work.begin == 0 && work.restart ? start() : load(grids);
@@ -144,16 +144,16 @@ class WideGrid {
     return move;
   }
 
-  /// Calls `visit(k, move, the regime that it leads to, base)` for the moves from one regime.
+  /// Calls `visit(k, move, base)` for the moves from one regime.
   template <class Visit>
   SVPF_HD void for_each_move(int regime, const Data& previous, const Data& now, float depth,
                              const Visit& visit) const {
-    for (int base = 0; base < axis_.size; base += Team::width) {
+    for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
       const auto law = law_after(warp().state(axis_.at(base)), regime, previous, now);
       const Real log_mass = Team::load(&nodes_.log_mass[regime][base]);
       SVPF_UNROLL
       for (int k = 0; k < kMoves; ++k) {
-        visit(k, move_of(law.parts[k], log_mass, depth), law.parts[k].regime, base);
+        visit(k, move_of(law.parts[k], log_mass, depth), base);
       }
     }
   }
@@ -185,7 +185,7 @@ class WideGrid {
     Real typical = 0.0F;
     Real centre = 0.0F;
     for (int regime = 0; regime < kRegimes; ++regime) {
-      for_each_move(regime, previous, now, depth, [&](int, const Move& move, int, int) {
+      for_each_move(regime, previous, now, depth, [&](int, const Move& move, int) {
         const auto counts = move.log_mass > -kInfinity;
         const Real reach = move.sd * move.reach;
         const Real top = move.mean + reach + move.jump * (0.5F * square(move.reach));
@@ -199,9 +199,9 @@ class WideGrid {
       });
     }
     const float step =
-        kStepInSds * fmax(Team::min(least), WideStep::kLeastShare * Team::sum(typical));
-    const float own = step_at(Team::sum(centre), previous, now);
-    return {Team::lowest(landing(Team::min(low))), Team::lowest(landing(Team::max(high))),
+        kStepInSds * fmax(team_.min(least), WideStep::kLeastShare * team_.sum(typical));
+    const float own = step_at(team_.sum(centre), previous, now);
+    return {Team::lowest(landing(team_.min(low))), Team::lowest(landing(team_.max(high))),
             step > 0 ? fmin(step, own) : own};
   }
 
@@ -236,7 +236,7 @@ class WideGrid {
     for (const auto& part : law.parts) {
       const auto [mean, variance] = part.law.moments();
       const Real least_sd = next.step / WideStep::kMostSds * warp().slope(warp().coordinate(mean));
-      for (int base = 0; base < next.size; base += Team::width) {
+      for (int base = team_.first(); base < next.size; base += team_.stride()) {
         const Real x = warp().state(next.at(base));
         const Real log_density =
             select(variance < square(least_sd), laws::Normal<Real>{mean, least_sd}.log_density(x),
@@ -267,6 +267,11 @@ class WideGrid {
     return correct(next, previous, now);
   }
 
+  /// The axis's size, with the idle lanes of its last nodes.
+  [[nodiscard]] SVPF_HD int whole_size() const {
+    return (axis_.size + Team::width - 1) / Team::width * Team::width;
+  }
+
   /// Whether the first node of that axis holds all the mass that would end below it.
   static SVPF_HD bool floored(const Axis& axis) {
     return kLowest > -kInfinity && axis.first <= Team::lowest(landing(+kLowest));
@@ -279,9 +284,14 @@ class WideGrid {
     const bool has_floor = floored(next);
     const float edge = warp().state(next.first + 0.5F * next.step);
     std::array<Band, kMoves> bands;
+    const auto left = law_after(warp().state(axis_.first), regime, previous, now);
+    SVPF_UNROLL
+    for (int k = 0; k < kMoves; ++k) {  // These two are the same from every node.
+      bands[k].jump = Team::lowest(move_of(left.parts[k], 0.0F, depth).jump);
+      bands[k].regime = left.parts[k].regime;
+    }
     if constexpr (kEven) {
       const auto end = static_cast<float>(axis_.size - 1);
-      const auto left = law_after(axis_.first, regime, previous, now);
       const auto right = law_after(axis_.first + end * axis_.step, regime, previous, now);
       SVPF_UNROLL
       for (int k = 0; k < kMoves; ++k) {
@@ -291,8 +301,8 @@ class WideGrid {
                          Team::lowest(fmax(law.sd, Real(least_width)))};
       }
     }
-    Team::sync();
-    for_each_move(regime, previous, now, depth, [&](int k, const Move& move, int to, int base) {
+    team_.sync();
+    for_each_move(regime, previous, now, depth, [&](int k, const Move& move, int base) {
       const Real least_sd =
           least_width * warp().slope(fmax(landing(move.mean), Real(next.first + 0.5F * next.step)));
       const Real sd = fmax(move.sd, least_sd);
@@ -320,33 +330,29 @@ class WideGrid {
         band.floored = band.floored + Lanes<Real>::exp_bounded(move.log_mass + kLift) *
                                           laws::ndtr<Real>((edge - move.mean) * inverse_sd);
       }
-      band.jump = Team::lowest(move.jump);
-      band.regime = to;
     });
-    const int end = (axis_.size + Team::width - 1) / Team::width * Team::width;
-    for (auto& sources : nodes_.sources) {
-      for (const int at : {kPad - Team::width, kPad + end}) {
+    for (int k = 0; k < kMoves && team_.first() == 0; ++k) {
+      auto& sources = nodes_.sources[k];
+      for (const int at : {kPad - Team::width, kPad + whole_size()}) {
         Team::store(&sources.mean[at], 0.0F);
         Team::store(&sources.inverse_sd[at], 0.0F);
         Team::store(&sources.level[at], -kInfinity);
       }
     }
-    Team::sync();
+    team_.sync();
     return bands;
   }
 
   /// Readies the masses for a `Convolution`.
   SVPF_HD void exponentiate(const typename Scratch::Sources& sources) {
-    Team::sync();
-    int base = 0;
-    for (; base < axis_.size; base += Team::width) {
+    team_.sync();
+    for (int base = team_.first(); base < whole_size() + kMargin; base += team_.stride()) {
       Team::store(&nodes_.mass[kMargin + base],
-                  Lanes<Real>::exp_bounded(Team::load(&sources.level[kPad + base])));
+                  base < axis_.size
+                      ? Lanes<Real>::exp_bounded(Team::load(&sources.level[kPad + base]))
+                      : Real(0.0F));
     }
-    for (int margin = 0; margin < kMargin; margin += Team::width) {
-      Team::store(&nodes_.mass[kMargin + base + margin], 0.0F);
-    }
-    Team::sync();
+    team_.sync();
   }
 
   /// The lifted density at x, from sources `from` to `to` for the first lane. Neighbouring lanes
@@ -370,7 +376,7 @@ class WideGrid {
                        float depth) {
     if constexpr (kEven) {
       const Convolution<Team> convolution(band.line, next.step, sqrt(2 * depth));
-      if (convolution.suits() && Team::max(band.off_line) < kStraight * band.line.sd) {
+      if (convolution.suits() && team_.max(band.off_line) < kStraight * band.line.sd) {
         exponentiate(sources);
         land(band, next, [&](const Real& x, int /*base*/) {
           return convolution.sum(x, &nodes_.mass[kMargin], axis_.size);
@@ -378,8 +384,8 @@ class WideGrid {
         return;
       }
     }
-    const float first = Team::min(band.first);
-    const float last = Team::max(band.last);
+    const float first = team_.min(band.first);
+    const float last = team_.max(band.last);
     if (first <= last) {
       const int lowest = first > -kNodes ? -static_cast<int>(floor(-first)) : -kNodes;
       const int highest = last < kNodes ? static_cast<int>(floor(last)) : kNodes;
@@ -392,9 +398,9 @@ class WideGrid {
   template <class Density>
   SVPF_HD void land(const Band& band, const Axis& next, const Density& density) {
     const bool has_floor = floored(next);
-    const float at_floor = has_floor ? Team::sum(band.floored) : 0;
+    const float at_floor = has_floor ? team_.sum(band.floored) : 0;
     const bool jumps = kJumps && band.jump > 0;
-    for (int base = 0; base < next.size; base += Team::width) {
+    for (int base = team_.first(); base < next.size; base += team_.stride()) {
       const Real cell = next.step * warp().slope(next.at(base));
       Real mass = density(warp().state(next.at(base)), base) * cell;
       mass = has_floor ? select(Team::index(base) < 0.5F, Real(at_floor), mass) : mass;
@@ -414,15 +420,26 @@ class WideGrid {
 
   /// An exponential jump has no memory, so one sweep upwards carries all that are under way.
   SVPF_HD void add_jumps(std::array<float, kNodes>& predicted, int size) {
-    Team::sync();
+    team_.sync();
     float under_way = 0;
-    for (int j = 0; j < size && Team::leads(); ++j) {
-      const float stays = nodes_.stays[j];
-      const float passes = 1 - stays;
-      predicted[j] += stays * (under_way * (1 + passes) + nodes_.landed[j]);
-      under_way = under_way * (passes * passes) + nodes_.landed[j] * passes;
+    // Reading a few ahead keeps the waits for memory out of the chain.
+    constexpr int kAtOnce = 8;
+    for (int first = 0; first < size && Team::leads(); first += kAtOnce) {
+      std::array<float, kAtOnce> sums;
+      SVPF_UNROLL
+      for (int k = 0; k < kAtOnce; ++k) {
+        const float stays = nodes_.stays[first + k];
+        const float landed = nodes_.landed[first + k];
+        const float passes = 1 - stays;
+        sums[k] = predicted[first + k] + stays * (under_way * (1 + passes) + landed);
+        under_way = under_way * (passes * passes) + landed * passes;
+      }
+      SVPF_UNROLL
+      for (int k = 0; k < kAtOnce; ++k) {
+        predicted[first + k] = sums[k];
+      }
     }
-    Team::sync();
+    team_.sync();
   }
 
   static SVPF_HD void add(std::array<float, kNodes>& masses, int base, const Real& more) {
@@ -431,7 +448,7 @@ class WideGrid {
 
   SVPF_HD void clear_predicted(const Axis& next) {
     for (auto& masses : nodes_.predicted) {
-      for (int base = 0; base < next.size; base += Team::width) {
+      for (int base = team_.first(); base < next.size; base += team_.stride()) {
         Team::store(&masses[base], 0.0F);
       }
     }
@@ -456,7 +473,7 @@ class WideGrid {
       totals = totals + mass;
       peaks = fmax(peaks, own);
     });
-    const float peak = Team::max(peaks);
+    const float peak = team_.max(peaks);
     if (!(peak > -kInfinity)) {
       axis_.size = 0;
       return 0;
@@ -465,20 +482,20 @@ class WideGrid {
     for_each_node([&](int, int, float* log_mass) {
       sums = sums + Lanes<Real>::exp_bounded(Team::load(log_mass) - peak);
     });
-    const float sum = Team::sum(sums);
+    const float sum = team_.sum(sums);
     const float log_sum = Team::lowest(log(Real(sum)));
     for_each_node([&](int, int, float* log_mass) {
       Team::store(log_mass, Team::load(log_mass) - peak - log_sum);
     });
     constexpr float kLifted = 1.14200739e26F;
     static_assert(kLift == 60);
-    return peak + Team::lowest(log(Real(sum * (kLifted / Team::sum(totals)))));
+    return peak + Team::lowest(log(Real(sum * (kLifted / team_.sum(totals)))));
   }
 
   template <class Visit>
   SVPF_HD void for_each_node(const Visit& visit) {
     for (int regime = 0; regime < kRegimes; ++regime) {
-      for (int base = 0; base < axis_.size; base += Team::width) {
+      for (int base = team_.first(); base < axis_.size; base += team_.stride()) {
         visit(regime, base, &nodes_.log_mass[regime][base]);
       }
     }
@@ -489,13 +506,13 @@ class WideGrid {
     for_each_node([&](int regime, int base, float* log_mass) {
       Team::store(log_mass, Team::load(&grids[regime].log_mass[base]));
     });
-    Team::sync();
+    team_.sync();
   }
 
   SVPF_HD void save(Grid* grids) const {
     for (int regime = 0; regime < kRegimes; ++regime) {
       Grid& grid = grids[regime];
-      for (int base = 0; base < kNodes; base += Team::width) {
+      for (int base = team_.first(); base < kNodes; base += team_.stride()) {
         Team::store(&grid.log_mass[base], base < axis_.size
                                               ? Team::load(&nodes_.log_mass[regime][base])
                                               : Real(-kInfinity));
@@ -510,6 +527,7 @@ class WideGrid {
 
   const M& model_;
   Scratch& nodes_;
+  Team team_;
   Constants<M, Real> p_;
   Axis axis_{};
 };

@@ -45,6 +45,13 @@ using GridTeam = PackTeam<16 / kWidth>;
 
 /// See `BankFilter`.
 struct BatchTeam : PackTeam<1> {
+  template <class Visit>
+  static void for_each(std::uint32_t count, const Visit& visit) {
+    for (std::uint32_t i = 0; i < count; i += width) {
+      visit(i);
+    }
+  }
+
   static void normals(const Stream& stream, std::uint32_t first, std::uint32_t count,
                       std::uint32_t draw, float* out) {
     fill_normals(stream, first, count, draw, out);

@@ -74,21 +74,40 @@ SVPF_HD void tally(const M& model, const Particle& particle, const P& p, Real we
   }
 }
 
+/// The rows of a matrix that a thread works on: all of them, or one for each lane of a warp.
+struct OwnRows {
+  int first = 0;
+  int stride = 1;
+
+  static SVPF_HD void sync() {
+#if defined(__CUDA_ARCH__)
+    __syncwarp();
+#endif
+  }
+};
+
 /// Factorises the lower triangle in place. A direction without variance gets a zero column.
-SVPF_HD void cholesky(Matrix<float>& a, int size) {
+SVPF_HD void cholesky(Matrix<float>& a, int size, OwnRows rows = {}) {
   for (int k = 0; k < size; ++k) {
+    OwnRows::sync();
     const float variance = a[k][k];
-    for (int j = k; j < size; ++j) {
+    OwnRows::sync();
+    for (int j = k + rows.first; j < size; j += rows.stride) {
+      float rest = a[j][k];
       for (int i = 0; i < k; ++i) {
-        a[j][k] -= a[j][i] * a[k][i];
+        rest -= a[j][i] * a[k][i];
       }
+      a[j][k] = rest;
     }
+    OwnRows::sync();
     const bool spreads = a[k][k] > 1e-5F * variance && a[k][k] > 1e-30F;
     const float scale = spreads ? 1.0F / sqrt(a[k][k]) : 0.0F;
-    for (int j = k; j < size; ++j) {
+    OwnRows::sync();
+    for (int j = k + rows.first; j < size; j += rows.stride) {
       a[j][k] *= scale;
     }
   }
+  OwnRows::sync();
 }
 
 /// The end of a pass. Its four parts share nothing, so a GPU gives them to different threads.
@@ -132,9 +151,9 @@ class SumsToMoments {
   }
 
   /// `root` is scratch.
-  SVPF_HD void covariance(Matrix<float>& root) const {
+  SVPF_HD void covariance(Matrix<float>& root, OwnRows rows = {}) const {
     const int size = layout_.covariance;
-    for (int j = 0; j < size; ++j) {
+    for (int j = rows.first; j < size; j += rows.stride) {
       const double drift = sums_[layout_.theta(j)] * inverse_;
       statistics_.theta_mean[j] = static_cast<float>(statistics_.theta_mean[j] + drift);
       for (int k = 0; k <= j; ++k) {
@@ -142,8 +161,8 @@ class SumsToMoments {
             (sums_[layout_.product(j, k)] - drift * sums_[layout_.theta(k)]) * inverse_);
       }
     }
-    cholesky(root, size);
-    for (int j = 0; j < size; ++j) {
+    cholesky(root, size, rows);
+    for (int j = rows.first; j < size; j += rows.stride) {
       for (int k = 0; k <= j; ++k) {
         statistics_.root[j][k] = root[j][k];
       }

@@ -25,6 +25,10 @@ class CpuFutures final : public KernelFutures {
     return {from, floats};
   }
 
+  void share_out(std::size_t count, const std::function<void(std::size_t)>& work) override {
+    host_for(threads_, count, work);
+  }
+
   void run(const DrawWork& work) override {
     constexpr std::uint32_t kShare = 8 * kTile;
     parallel_for(threads_, (work.paths + kShare - 1) / kShare, [&](std::size_t share) {

@@ -50,6 +50,6 @@ std::unique_ptr<Cloud> make_cuda_cloud(const Model& model, const Setup& setup, i
 std::unique_ptr<Likelihoods> make_cuda_likelihoods(const Model& model, int device);
 /// The pool refers to `plan`.
 std::unique_ptr<PathPool> make_cuda_paths(const PoolPlan& plan, int device);
-std::unique_ptr<Futures> make_cuda_futures(const Model& model, int device);
+std::unique_ptr<Futures> make_cuda_futures(const Model& model, int device, int threads);
 
 }  // namespace svpf::detail

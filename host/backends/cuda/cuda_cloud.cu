@@ -110,6 +110,7 @@ class CudaCloud final : public SweepCloud {
 
   bool try_run(const Sweep& sweep) override {
     const OnDevice on = queue_.enter();
+    has_results_ = true;
     return queue_.kernels().sweep(queue_.launch(state_), sweep);
   }
 
@@ -129,7 +130,7 @@ class CudaCloud final : public SweepCloud {
     const OnDevice on = queue_.enter();
     const auto& fetched = *static_cast<const decltype(Records::fetched)*>(
         queue_.stage(&records_->fetched, sizeof records_->fetched));
-    clear(&state_.results->status, 1);
+    clear_results();
     statistics = fetched.statistics;
     return fetched.sums;
   }
@@ -138,12 +139,18 @@ class CudaCloud final : public SweepCloud {
     const OnDevice on = queue_.enter();
     const std::size_t bytes = offsetof(PassResults, reductions) + queued * sizeof(Reduction);
     const auto& seen = *static_cast<const PassResults*>(queue_.stage(state_.results, bytes));
-    clear(&state_.results->status, 1);
+    clear_results();
     return {seen.reductions.begin(), seen.reductions.begin() + seen.status.done};
   }
 
   void copy(void* to, const void* from, std::size_t bytes) const override {
     queue_.copy(to, from, bytes);
+  }
+
+  void clear_results() {
+    if (std::exchange(has_results_, false)) {
+      clear(&state_.results->status, 1);
+    }
   }
 
   template <class T>
@@ -157,6 +164,7 @@ class CudaCloud final : public SweepCloud {
   Records* records_;
   DeviceState state_;
   DeviceArray<std::byte> requests_;
+  bool has_results_ = false;
 };
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include "host/backends/cpu/parallel.hpp"
+#include "host/backends/cpu/processor.hpp"
 #include "host/backends/cuda/cuda.hpp"
 #include "host/backends/cuda/device_queue.cuh"
 #include "kernels/cuda/shocks.cuh"
@@ -7,7 +9,8 @@ namespace {
 
 class CudaFutures final : public KernelFutures {
  public:
-  CudaFutures(const Model& model, int device) : KernelFutures(model), queue_(model, device) {}
+  CudaFutures(const Model& model, int device, int threads)
+      : KernelFutures(model), queue_(model, device), threads_(thread_count(threads)) {}
   ~CudaFutures() override { queue_.close(); }
 
   double time(const std::function<void()>& work) override { return queue_.time(work); }
@@ -24,9 +27,17 @@ class CudaFutures final : public KernelFutures {
   }
 
   std::span<const float> fetch(const float* from, std::size_t floats) override {
-    fetched_.resize(floats);
-    queue_.copy(fetched_.data(), from, floats * sizeof(float));
-    return fetched_;
+    const OnDevice on = queue_.enter();
+    if (floats > room_) {
+      fetched_ = Memory::pinned(floats * sizeof(float));
+      room_ = floats;
+    }
+    queue_.copy(fetched_.get(), from, floats * sizeof(float));
+    return {static_cast<const float*>(fetched_.get()), floats};
+  }
+
+  void share_out(std::size_t count, const std::function<void(std::size_t)>& work) override {
+    host_for(threads_, count, work);
   }
 
   void run(const DrawWork& work) override {
@@ -44,13 +55,15 @@ class CudaFutures final : public KernelFutures {
   DeviceQueue queue_;
   DeviceArray<float> buffers_[kBuffers]{DeviceArray<float>(), DeviceArray<float>(),
                                         DeviceArray<float>(), DeviceArray<float>()};
-  std::vector<float> fetched_;
+  Memory fetched_;  ///< pinned, since a copy to other memory takes four times as long
+  std::size_t room_ = 0;
+  int threads_;
 };
 
 }  // namespace
 
-std::unique_ptr<Futures> make_cuda_futures(const Model& model, int device) {
-  return make_on_device<CudaFutures>(model, device);
+std::unique_ptr<Futures> make_cuda_futures(const Model& model, int device, int threads) {
+  return make_on_device<CudaFutures>(model, device, threads);
 }
 
 }  // namespace svpf::detail

@@ -17,6 +17,8 @@ class CudaPaths final : public PathPool {
   CudaPaths(const Model& model, int device, const PoolPlan& plan)
       : queue_(model, device), plan_(plan) {
     initial_law_ = plan.initial_law(queue_.upload(origins_, std::span(plan.origins)).data());
+    // The report is fetched whole, with the padding that no kernel writes.
+    SVPF_CUDA(cudaMemsetAsync(report_.get(), 0, sizeof(RoundReport), queue_.stream()));
   }
   ~CudaPaths() override { queue_.close(); }
 

@@ -50,7 +50,8 @@ std::unique_ptr<Likelihoods> make_cuda_likelihoods(const Model& /*model*/, int /
   throw DeviceError(kObstacle);
 }
 
-std::unique_ptr<Futures> make_cuda_futures(const Model& /*model*/, int /*device*/) {
+std::unique_ptr<Futures> make_cuda_futures(const Model& /*model*/, int /*device*/,
+                                           int /*threads*/) {
   throw DeviceError(kObstacle);
 }
 

@@ -37,7 +37,7 @@ std::unique_ptr<Futures> make_futures(const Model& model, Hardware hardware) {
     model->require(kFutures);
   }
   if (device) {
-    return make_cuda_futures(model, *device);
+    return make_cuda_futures(model, *device, threads);
   }
   return kind == BackendKind::cpu ? make_cpu_futures(model, threads)
                                   : make_reference_futures(model);
