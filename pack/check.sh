@@ -7,7 +7,8 @@ done
 job "The flagship run, cuda against cpu" awk -f "$here/agree.awk" cuda.csv cpu.csv
 
 for model in $(svpf compare --help | sed -n 's/^ *--model \([^ ]*\).*/\1/p' | tr '|' ' '); do
-  job "svpf compare, $model" svpf compare --model "$model" --backend cuda \
+  [[ $model != FILE ]] || model=$(dirname "$(command -v svpf)")/mssv.so
+  job "svpf compare, ${model##*/}" svpf compare --model "$model" --backend cuda \
     --particles "$(sized 20011 1000)"
 done
 

@@ -94,9 +94,18 @@ class Twins {
       return cloud.collect().at(0);
     };
     const Moments found = run(*subject_);
-    const Moments expected = run(*reference_);
-    compare_particles(name, choices.resample ? same_ancestors() : std::vector<bool>());
-    add(name + ": moments", moments_error(found, expected),
+    Moments expected = run(*reference_);
+    const CloudStatistics statistics = reference_->statistics();
+    const std::vector<bool> same = choices.resample ? same_ancestors() : std::vector<bool>();
+    compare_particles(name, same);
+    if (const auto moved = std::ranges::count(same, false);
+        moved > 0 && static_cast<double>(moved) <= kMovedChildren * setup_.particles) {
+      const double log_gain = expected.log_gain;
+      take_moved_children(same);
+      expected = reference_->moments(choices.now);
+      expected.log_gain = log_gain;
+    }
+    add(name + ": moments", moments_error(found, expected, statistics),
         choices.resample ? 5 * kMoment : kMoment);
   }
 
@@ -160,7 +169,9 @@ class Twins {
     std::vector<double> errors(filters);
     for (const auto& after : {std::optional<Datum<float>>(), std::optional(samples.back().datum)}) {
       if (noisy) {
-        const BankPlan plan{model_->states, 2 * kTile, setup_.seed, twists && !after};
+        // A GPU keeps small filters in shared memory, and large ones in global memory.
+        const BankPlan plan{model_->states, after ? kMostInFilter / 2 : 2 * kTile, setup_.seed,
+                            twists && !after};
         source->plan(plan);
         exact->plan(plan);
       }
@@ -282,6 +293,25 @@ class Twins {
     return same;
   }
 
+  /// Gives the reference the subject's particles where rounding chose another parent. Under a
+  /// heavy-tailed prior, a single one of those can move a variance by more than its tolerance.
+  void take_moved_children(const std::vector<bool>& same) {
+    const std::size_t kept = std::ranges::find(same, true) - same.begin();
+    for (int k = 0; k < subject_->columns(); ++k) {
+      const std::vector<double> found = subject_->read(k);
+      std::vector<double> own = reference_->read(k);
+      double offset = 0;  // between the log-weights, as the heaviest shared particle shows it
+      for (std::size_t i = kept, best = kept; k + 1 == subject_->columns() && i < own.size(); ++i) {
+        best = same[i] && own[i] > own[best] ? i : best;
+        offset = own[best] - found[best];
+      }
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        own[i] = same[i] ? own[i] : found[i] + offset;
+      }
+      reference_->write(k, own);
+    }
+  }
+
   /// Only where `same`, unless that is empty. Log-weights are compared after normalising.
   void compare_particles(const std::string& name, const std::vector<bool>& same) {
     double typical = 0;
@@ -308,7 +338,8 @@ class Twins {
 
   /// A mean is measured against its sd plus a twentieth of 1 + |mean|, which allows for rounding
   /// where the sd is tiny. Everything else is relative to its size.
-  [[nodiscard]] double moments_error(const Moments& found, const Moments& expected) const {
+  [[nodiscard]] double moments_error(const Moments& found, const Moments& expected,
+                                     const std::optional<CloudStatistics>& statistics = {}) const {
     const int quantities = subject_->columns() - 1;
     double error =
         worse(std::abs(found.ess / expected.ess - 1), std::abs(found.log_gain - expected.log_gain));
@@ -328,7 +359,7 @@ class Twins {
       compare(found.next_state, expected.next_state);
     }
     const CloudStatistics a = subject_->statistics();
-    const CloudStatistics b = reference_->statistics();
+    const CloudStatistics b = statistics.value_or(reference_->statistics());
     for (int j = 0; setup_.learns && j < model_->size(); ++j) {
       error = worse(error, difference(a.theta_mean[j], b.theta_mean[j]));
       for (int k = 0; k <= j; ++k) {
