@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from harness import DATA, load, summary
 
-PANELS = load("portfolios.json")
+PANELS = load("portfolios.json") | load("books.json")
 LONG = "SVPF_LONG" in os.environ
 
 
@@ -58,10 +58,22 @@ def test_the_joint_score_and_the_value_at_risk(tmp_path):
             assert rows["breach_99"][1:].sum() == np.sum(gap < 0)
             breaches, expected = breaches + np.sum(gap < 0), expected + len(gap) / 100
             print(f"{name} {kind}: {np.sum(gap < 0)} breaches, pinball {pinballs[-1]:.3f}")
+        if "rivals" not in panel:
+            continue
         score = rows["log_pred"][1:].sum()
         lead = score - max(panel["rivals"].values())
         print(f"{name}: {lead:+.0f} on the best rival, {score - panel['trial']:+.0f} on the trial")
         assert lead > 0
         assert score > panel["trial"] - 30
-    assert breaches == pytest.approx(expected, rel=0.25)
-    assert np.mean(pinballs) < 1.03
+    assert breaches == pytest.approx(expected, rel=0.2)
+    assert np.mean(pinballs) < 1.01
+
+
+@pytest.mark.skipif(not LONG, reason="a unit test has a gap that all share")
+def test_on_the_dates_that_all_markets_share_it_leads_dcc(tmp_path):
+    pd.read_csv(DATA / "panel_world9.csv", dtype=str).dropna().to_csv(tmp_path / "p.csv", index=False)
+    rival = PANELS["world9"]["shared_dates"]
+    scores = book_rows(tmp_path / "p.csv", np.ones(9) / 9, tmp_path)["log_pred"]
+    lead = scores[-rival["days"] :].sum() - rival["dcc_copula"]
+    print(f"{lead:+.0f} on DCC")
+    assert lead > 0

@@ -212,3 +212,19 @@ def test_dask_gives_the_serial_bytes_even_when_a_worker_is_killed():
         killer.join()
     assert 20 <= done_at_kill[0] < 40
     assert as_bytes(batch.results) == expected
+
+
+def test_a_ragged_table_gives_what_the_command_does(command):
+    prices = 100 * np.exp(market(2).cumsum() / 100).set_axis(["a", "b"], axis=1)
+    prices.iloc[[30, 31, 55], 1] = np.nan
+    prices.to_csv("ragged.csv")
+    skip = f"b={prices.index[40]:%Y-%m-%d}"
+    flags = [each for name, value in SMALL.items() for each in (f"--{name}", value)]
+    expected = command("many", "ragged.csv", "--skip", skip, "--json", *flags)["series"]["b"]
+    found = svpf.filter_many(svpf.read("ragged.csv", columns="all", skip=skip), **SMALL)
+    assert found.results["b"].forecast == pytest.approx(expected["forecast"])
+
+
+def test_news_of_an_unknown_name_gets_a_warning():
+    with pytest.warns(RuntimeWarning, match="not in the input: 'ZZZ'"):
+        svpf.filter_many(market(1), events={"ZZZ": ["2020-01-10"]}, **SMALL)

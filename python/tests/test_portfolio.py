@@ -41,3 +41,36 @@ def test_python_gives_the_commands_figures(command, rates):
 def test_a_holding_without_a_series_is_named(rates):
     with pytest.raises(ValueError, match="no series 'XAU'"):
         svpf.portfolio(rates, HOLDINGS | {"XAU": 1}, prices=True, **SMALL)
+
+
+def test_a_table_of_holdings_is_read_as_a_file_is(rates):
+    def loss(holdings, **more):
+        return svpf.portfolio(rates, holdings, prices=True, **SMALL, **more).forecast["var_99"]
+
+    expected = loss({"EURUSD": 700, "EURJPY": -300})
+    table = pd.DataFrame({"Side": ["long", "short"], "Cost": [1, 2], "Market Value": [700, 300]})
+    table.index = pd.Index(["EURUSD", "EURJPY"], name="Symbol")
+    assert loss(table) == expected
+    assert loss(table.assign(Exposure=[7, 3]), value_column="Market Value") == expected
+    shares = pd.Series({"EURUSD": 700, "EURJPY": -300}) / rates.iloc[-1]
+    assert loss(shares.dropna().to_frame("shares")) == pytest.approx(expected, rel=0.02)
+    with pytest.raises(ValueError, match="`value_column`"):
+        loss(table.assign(Exposure=[7, 3]))
+    with pytest.raises(ValueError, match="JPY, USD"):
+        loss(table.assign(currency=["USD", "JPY"]))
+
+
+def test_daily_series_of_two_time_zones_keep_their_correlation():
+    days = pd.bdate_range("2021-01-04", periods=200)
+    y = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], len(days))
+    zones = {"a": "America/New_York", "b": "Asia/Tokyo"}
+    series = {name: pd.Series(y[:, k], days.tz_localize(zones[name])) for k, name in enumerate(zones)}
+    book = svpf.portfolio(pd.concat(series, axis=1, sort=True), {"a": 1, "b": 1}, **SMALL)
+    assert book.correlation.loc["a", "b"] == pytest.approx(0.8, abs=0.1)
+    assert len(book.steps) == len(days)
+
+
+def test_a_report_cannot_replace_a_file_of_a_store(rates):
+    book = svpf.portfolio(rates, HOLDINGS, prices=True, store="store", **SMALL)
+    with pytest.raises(OSError, match="part of a store"):
+        book.report(next(Path("store").glob("*.csv")))
