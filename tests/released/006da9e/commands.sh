@@ -82,7 +82,9 @@ done
 
 portfolio=("$svpf" portfolio "${book[@]}" --holdings "$stored/holdings.csv" --store portfolio --json)
 "${portfolio[@]}" --to 2019-03-29 >kept.json
-within kept.json log_likelihood -17.1506 -17.1505
+# That release's copula learned nothing in the warm-up. The second figure is the corrected one.
+within kept.json log_likelihood -17.1506 -17.1505 ||
+  within kept.json log_likelihood -16.5336 -16.5335
 "${portfolio[@]}" --to 2019-04-05 --backend cpu --horizon 2 --output book.csv --table held.csv \
   --report book.html --paths paths.csv --sample 3 >book.json
 has book.json forecast copula own standard_error horizon_forecast contributions holdings alone \
