@@ -167,11 +167,9 @@ class Twins {
       twists = plan.twisted && !hopeless;
     }
     std::vector<double> errors(filters);
-    for (const auto& after : {std::optional<Datum<float>>(), std::optional(samples.back().datum)}) {
+    const auto run = [&](std::uint32_t size, std::optional<Datum<float>> after) {
       if (noisy) {
-        // A GPU keeps small filters in shared memory, and large ones in global memory.
-        const BankPlan plan{model_->states, after ? kMostInFilter / 2 : 2 * kTile, setup_.seed,
-                            twists && !after};
+        const BankPlan plan{model_->states, size, setup_.seed, twists && !after};
         source->plan(plan);
         exact->plan(plan);
       }
@@ -181,6 +179,12 @@ class Twins {
         const double error = std::abs(found[k] - expected[k]) / std::max(1.0, -expected[k] / 1000);
         errors[k] = std::isnan(error) ? kInfinity : std::max(errors[k], error);
       }
+    };
+    run(2 * kTile, std::nullopt);
+    run(2 * kTile, samples.back().datum);
+    if (noisy) {  // A GPU keeps large filters in global memory. They soon part ways.
+      samples.resize(2);
+      run(kMostInFilter / 2, std::nullopt);
     }
     std::sort(errors.begin(), errors.end());
     if (noisy) {  // Where rounding changes one parent, two particle filters part ways.
