@@ -87,3 +87,7 @@ def test_periods_as_text_parquet_and_excel_are_read(options):
         found = svpf.filter(svpf.read(MORE / name), **options)
         assert str(found.steps.index[-1]).startswith("2024-02-26")
         assert 11 < found.volatility["mean"] < 14
+
+
+def test_a_ticker_named_na_keeps_its_name():
+    assert "NA" in svpf.read(SHARED / "troubles/books/ticker_na.xlsx", columns="all")

@@ -101,7 +101,10 @@ def test_it_warns(line, words):
 @pytest.mark.parametrize(
     ("line", "right", "within"),
     [
-        *[(f"earn --events ev_{kind}", 21.58, 0.03) for kind in ("stamped", "amc", "fiscal", "blank")],
+        *[
+            (f"earn --events ev_{kind}", 21.58, 0.03)
+            for kind in ("stamped", "amc", "fiscal", "blank")
+        ],
         ("earn --events ev_clean --skip 2024-04-01 --to 2024-04-01", 3.5, 0.1),
         ("smooth_nav --horizon 10", 5.14, 0.12),
         ("ohlc_low_slip --model sv2x", 2.87, 0.1),
@@ -143,5 +146,8 @@ def test_a_store_gives_what_a_run_without_one_does(first, second, tmp_path):
 
 def test_a_store_names_what_it_refuses(tmp_path):
     summary(*arguments("many night1"), "--store", tmp_path)
-    for line, cause in [("night1 --levels 0.975", "--levels"), ("night2_failed", "BBB failed: its")]:
+    for line, cause in [
+        ("night1 --levels 0.975", "--levels"),
+        ("night2_failed", "BBB failed: its"),
+    ]:
         assert cause in svpf(*arguments(f"many {line}"), "--store", tmp_path).stderr

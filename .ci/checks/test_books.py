@@ -71,7 +71,9 @@ def test_the_joint_score_and_the_value_at_risk(tmp_path):
 
 @pytest.mark.skipif(not LONG, reason="a unit test has a gap that all share")
 def test_on_the_dates_that_all_markets_share_it_leads_dcc(tmp_path):
-    pd.read_csv(DATA / "panel_world9.csv", dtype=str).dropna().to_csv(tmp_path / "p.csv", index=False)
+    pd.read_csv(DATA / "panel_world9.csv", dtype=str).dropna().to_csv(
+        tmp_path / "p.csv", index=False
+    )
     rival = PANELS["world9"]["shared_dates"]
     scores = book_rows(tmp_path / "p.csv", np.ones(9) / 9, tmp_path)["log_pred"]
     lead = scores[-rival["days"] :].sum() - rival["dcc_copula"]

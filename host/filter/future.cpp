@@ -29,7 +29,7 @@ std::vector<std::vector<double>> no_inputs(const Binding& model, int periods) {
   return std::vector<std::vector<double>>(periods);
 }
 
-/// From the paths' log-variances. Each end of the band is found as a tail, which spares a sort.
+/// From the paths' log-variances.
 void set_volatility(Horizon& horizon, const std::vector<double>& x, double year, double band) {
   std::vector<float> ratios(x.size());
   auto all = Eigen::ArrayXf::Map(ratios.data(), std::ssize(ratios));
@@ -37,10 +37,33 @@ void set_volatility(Horizon& horizon, const std::vector<double>& x, double year,
   all = all.exp();
   const double unit = year * std::exp(x[0] / 2);
   horizon.volatility = unit * capped_mean_of(ratios);
-  horizon.volatility_low = -tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
-  all = -all;
-  horizon.volatility_high = tails_of(ratios, {(1 + band) / 2}, unit)[0].value_at_risk;
+  const auto [low, high] = central_band(ratios, band);
+  horizon.volatility_low = unit * low;
+  horizon.volatility_high = unit * high;
 }
+
+/// The variance of all the periods so far: that expected, and that which each path has realized.
+class WholePeriod {
+ public:
+  void add(Horizon& horizon, const std::vector<double>& returns, const RiskOptions& risk) {
+    const double year = risk.periods_per_year / ++periods_;
+    horizon.total_volatility = std::sqrt(year * (expected_ += horizon.variance));
+    unit_ = unit_ > 0 ? unit_ : std::max(expected_, 1e-300);
+    squares_.resize(returns.size());
+    for (std::size_t i = 0; i < returns.size(); ++i) {
+      squares_[i] += static_cast<float>(square(returns[i]) / unit_);
+    }
+    const auto [low, high] = central_band(squares_, risk.band);
+    horizon.realized_low = std::sqrt(year * unit_ * low);
+    horizon.realized_high = std::sqrt(year * unit_ * high);
+  }
+
+ private:
+  double periods_ = 0;
+  double expected_ = 0;
+  double unit_ = 0;  ///< of the squares, so that they fit a float
+  std::vector<float> squares_;
+};
 
 std::vector<Horizon> simulate_term(const Filter& filter,
                                    std::span<const std::vector<double>> inputs,
@@ -55,6 +78,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
   const auto paths = PathSimulation::of(origin, std::move(origin.draws), count);
   double noise_before = 0;
   double drift = 0;
+  WholePeriod whole;
   std::vector<Horizon> term;
   for (std::size_t t = 0; t < inputs.size(); ++t) {
     paths->step(inputs[t], scales[t]);
@@ -69,6 +93,7 @@ std::vector<Horizon> simulate_term(const Filter& filter,
       horizon.variance = empirical_forecast(returns, {}).variance;
     }
     require_finite_future(horizon.sum.variance + horizon.volatility);
+    whole.add(horizon, paths->returns(kStarts), risk);
     horizon.sum = origin.lead_lag.widened(horizon.sum, static_cast<int>(t) + 1, paths->mean());
     if (poll) {
       poll();

@@ -38,7 +38,7 @@ const Margin& clock_of(const Positions& held) {
             const bool intraday = is_intraday(margin);
             return std::tuple(margin.spacing == 0, intraday,
                               intraday ? -margin.spacing : margin.spacing,
-                              has_weekends(margin) == (closed > kMostClosed * all));
+                              has_weekends(margin) == (closed >= kMostClosed * all));
           }).margin;
 }
 

@@ -12,6 +12,10 @@ constexpr std::uint32_t kMostParticles = 20'000;
 /// It counts in full once the holdings beside the largest bear this share of the risk.
 constexpr double kFullSpread = 0.25;
 
+double weight_at(double spread) {
+  return std::min(spread / kFullSpread, 1.0);
+}
+
 /// Those for returns would insist on a volatility that moves, which a good copula's errors lack.
 std::map<std::string, Prior> error_priors() {
   return {{"sigma", {2.5, 0.002}}, {"sigma_fast", {1.5, 0.005}}, {"nu", {1, 0.04}}};
@@ -21,9 +25,7 @@ std::map<std::string, Prior> error_priors() {
 
 Calibration::Calibration(const Margins& margins, const History& history, int horizon)
     : rows_(history.rows.size()) {
-  for (const double spread : history.spreads) {
-    weights_.push_back(std::min(spread / kFullSpread, 1.0));
-  }
+  std::ranges::transform(history.spreads, std::back_inserter(weights_), weight_at);
   const Options& given = margins.settings.options;
   const auto is_known = [](double error) { return !std::isnan(error); };
   if (std::ranges::max(weights_) == 0 ||
@@ -72,6 +74,12 @@ std::vector<TailRisk> Calibration::applied(std::size_t t, std::vector<TailRisk> 
     }
   }
   return tails;
+}
+
+double Calibration::factor(std::size_t t, double spread, std::size_t level) const {
+  return rows_[t].empty()
+             ? 1
+             : std::lerp(1, rows_[t][level].value_at_risk / kErrorScale, weight_at(spread));
 }
 
 LeadLag Calibration::lead_lag(LeadLag largest) const {

@@ -14,6 +14,8 @@ class Calibration {
   /// by the rows' formula.
   [[nodiscard]] std::vector<TailRisk> applied(std::size_t t, std::vector<TailRisk> tails,
                                               double unit) const;
+  /// What the formula's value at risk is multiplied by, after row t, for a book of that spread.
+  [[nodiscard]] double factor(std::size_t t, double spread, std::size_t level) const;
   /// How much larger its factor is over the horizon than in the next period.
   [[nodiscard]] double growth() const { return growth_; }
   /// The book's, given that of the holding which bears most of its risk.

@@ -17,12 +17,6 @@ using Eigen::VectorXd;
 constexpr double kSwitch = 0.05;  ///< the chance in each period that the candidate is drawn afresh
 constexpr std::size_t kForEachShare = kModeFactors.size() * kNus.size();
 
-/// Of a t in so many dimensions, whose matrix has a determinant of 1.
-double log_t(double distance, double size, double nu) {
-  return Eigen::numext::lgamma((nu + size) / 2) - Eigen::numext::lgamma(nu / 2) -
-         size / 2 * std::log(std::numbers::pi * nu) - (nu + size) / 2 * std::log1p(distance / nu);
-}
-
 /// The joint log density of each column of `x`, under each factor of the mode v. With g = c v, the
 /// matrix c + (f - 1) g g' / (v' g) has f times the determinant of c, and the inverse c^-1 + (1 / f
 /// - 1) v v' / (v' g). So one Cholesky factor serves them all.
@@ -45,6 +39,11 @@ void log_densities(MatrixXd c, const VectorXd& v, const MatrixXd& x, double* out
 }
 
 }  // namespace
+
+double log_t(double distance, double size, double nu) {
+  return Eigen::numext::lgamma((nu + size) / 2) - Eigen::numext::lgamma(nu / 2) -
+         size / 2 * std::log(std::numbers::pi * nu) - (nu + size) / 2 * std::log1p(distance / nu);
+}
 
 Copula::Copula(Index size, int threads) : correlations_(size), threads_(size > 30 ? threads : 1) {
   // A moving average of fewer days than series says little.

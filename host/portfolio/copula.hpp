@@ -11,6 +11,9 @@ namespace svpf::detail {
 /// The multipliers of the market mode's variance.
 inline constexpr std::array<double, 3> kModeFactors{0.5, 1, 2};
 
+/// The log density of a t in so many dimensions, whose matrix has a determinant of 1.
+double log_t(double distance, double size, double nu);
+
 class Copula {
  public:
   /// What scoring a row gave. With that, the row can be taken again at far less cost.

@@ -81,8 +81,10 @@ struct Moves {
 /// Takes the copula through the book's dates.
 class Replay {
  public:
-  Replay(const Margins& margins, const Positions& positions)
-      : positions_(positions),
+  Replay(const Margins& margins, const Positions& positions, Schedule schedule)
+      : margins_(margins),
+        positions_(positions),
+        schedule_(std::move(schedule)),
         levels_(margins.settings.options.risk.levels),
         formula_(positions, levels_),
         cache_(cache_path(margins, positions), history_.warnings),
@@ -95,39 +97,71 @@ class Replay {
     }
   }
 
-  void add(std::int64_t when, const Stamp& stamp) {
+  History run(const RowWatcher& watch) && {
+    const std::map<std::int64_t, Stamp> dates = all_dates(positions_);
+    for (auto date = dates.begin(); date != dates.end(); ++date) {
+      margins_.reach(history_.rows.size(), dates.size());
+      const auto next = std::next(date);
+      const VectorXd before = schedule_.values();
+      history_.first_held += schedule_.begun(date->second) ? 0 : 1;
+      if (!schedule_.close(date->second, next == dates.end() ? nullptr : &next->second)) {
+        break;
+      }
+      add(date->first, date->second, before);
+      if (watch) {
+        watch(history_.rows.back().time, copula_,
+              VectorXd::NullaryExpr(size_, [&, own = sds(false)](Index i) {
+                return own[i] > 0 && !positions_[i].margin->steps[steps_[i] - 1].warmup ? own[i]
+                                                                                        : 0;
+              }));
+      }
+      if (history_.rows.size() + 2 > dates.size()) {
+        history_.ends.push_back(
+            {copula_, schedule_.amounts(), schedule_.prices(), steps_, sds(true)});
+        history_.ends.back().copula.list_all();
+      }
+    }
+    cache_.save();
+    if (history_.rows.size() == dates.size()) {
+      finish();
+    }
+    return std::move(history_);
+  }
+
+ private:
+  /// The row's profit is that of the values `before` it.
+  void add(std::int64_t when, const Stamp& stamp, const VectorXd& before) {
     BookRow row{stamp.dated() ? stamp.iso() : std::to_string(when)};
-    const Moves moves = advance(when, row);
+    const Moves moves = advance(when, before, row);
     const Moves compared = moves.in_step(positions_);
     history_.errors.push_back(error_of(compared));
     cache_.note(moves.scores);
     row.log_pred += cache_.step(copula_, compared.pits, compared.scores);
     tie_slow_series(moves);
 
-    exposure_ = exposure(false);
-    const std::vector<TailRisk> tails = formula_.risk(copula_, exposure_, steps_);
+    const VectorXd values = schedule_.values();
+    exposure_ = values.cwiseProduct(sds(false));
+    const std::vector<TailRisk> tails = formula_.risk(copula_, values, exposure_, steps_);
     row.next = ready_ ? tails : std::vector<TailRisk>();
     history_.units.push_back(unit_of(tails));
-    history_.spreads.push_back(spread_of(exposure_));
+    history_.spreads.push_back(spread_of(positions_, exposure_));
     history_.whens.push_back(when);
     history_.rows.push_back(std::move(row));
   }
 
   /// Tomorrow's risk counts the holdings that have stopped too.
-  History finish() && {
-    cache_.save();
-    copula_.list_all();
-    const VectorXd all = exposure(true);
-    history_.units.back() = unit_of(formula_.risk(copula_, all, steps_));
-    history_.spreads.back() = spread_of(all);
-    history_.law = copula_.law();
-    return std::move(history_);
+  void finish() {
+    const BookState& last = history_.ends.back();
+    const VectorXd values = schedule_.values();
+    const VectorXd all = values.cwiseProduct(last.sds);
+    history_.units.back() = unit_of(formula_.risk(last.copula, values, all, steps_));
+    history_.spreads.back() = spread_of(positions_, all);
+    history_.law = last.copula.law();
   }
 
- private:
   [[nodiscard]] std::ptrdiff_t now() const { return std::ssize(history_.rows); }
 
-  Moves advance(std::int64_t when, BookRow& row) {
+  Moves advance(std::int64_t when, const VectorXd& values, BookRow& row) {
     Moves moves(size_);
     for (Index i = 0; i < size_; ++i) {
       const std::vector<Margin::Step>& steps = positions_[i].margin->steps;
@@ -136,7 +170,7 @@ class Replay {
         if (std::isnan(step.y)) {
           continue;
         }
-        moves.profits[i] = positions_[i].value * std::expm1(step.y / 100);
+        moves.profits[i] = values[i] * std::expm1(step.y / 100);
         row.pnl += moves.profits[i];
         row.log_pred += step.log_pred;
         priced_[i] = now();
@@ -152,23 +186,16 @@ class Replay {
     return moves;
   }
 
-  [[nodiscard]] VectorXd exposure(bool of_all) const {
+  [[nodiscard]] VectorXd sds(bool of_all) const {
     return VectorXd::NullaryExpr(size_, [&](Index i) {
       const Margin& margin = *positions_[i].margin;
       const bool trades = of_all || margin.lagging || now() - priced_[i] <= kQuietRows;
-      return trades && steps_[i] > 0 && priced_[i] >= 0
-                 ? positions_[i].value * margin.steps[steps_[i] - 1].sd
-                 : 0.0;
+      return trades && steps_[i] > 0 && priced_[i] >= 0 ? margin.steps[steps_[i] - 1].sd : 0.0;
     });
   }
 
   [[nodiscard]] double unit_of(const std::vector<TailRisk>& tails) const {
     return tails[std::ranges::find(levels_, 0.99) - levels_.begin()].value_at_risk;
-  }
-
-  [[nodiscard]] double spread_of(const VectorXd& exposure) const {
-    const VectorXd sizes = exposure.cwiseAbs().cwiseProduct(in_time_);
-    return (sizes.sum() - sizes.maxCoeff()) / std::max(exposure.cwiseAbs().sum(), 1e-300);
   }
 
   /// Their profit, over the value at risk that the row before gave them.
@@ -212,7 +239,9 @@ class Replay {
     }
   }
 
+  const Margins& margins_;
   const Positions& positions_;
+  Schedule schedule_;
   const std::vector<double>& levels_;
   const Index size_ = std::ssize(positions_);
   History history_;
@@ -231,15 +260,23 @@ class Replay {
 
 }  // namespace
 
-History replay(const Margins& margins, const Positions& positions) {
-  const std::map<std::int64_t, Stamp> dates = all_dates(positions);
-  Replay replay(margins, positions);
-  std::size_t done = 0;
-  for (const auto& [when, stamp] : dates) {
-    margins.reach(done++, dates.size());
-    replay.add(when, stamp);
-  }
-  return std::move(replay).finish();
+double spread_of(const Positions& positions, const VectorXd& exposure) {
+  const VectorXd sizes = VectorXd::NullaryExpr(exposure.size(), [&](Index i) {
+    return positions[i].margin->lagging ? 0 : std::abs(exposure[i]);
+  });
+  return (sizes.sum() - sizes.maxCoeff()) / std::max(exposure.cwiseAbs().sum(), 1e-300);
+}
+
+History replay(const Margins& margins, const Positions& positions, const RowWatcher& watch) {
+  return Replay(margins, positions, Schedule(positions)).run(watch);
+}
+
+History replay(const Margins& margins, const Positions& positions, Schedule schedule) {
+  return Replay(margins, positions, std::move(schedule)).run({});
+}
+
+std::size_t count_rows(const Positions& positions) {
+  return all_dates(positions).size();
 }
 
 }  // namespace svpf::detail

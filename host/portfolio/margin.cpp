@@ -39,6 +39,9 @@ void set_dates(Margin& margin, bool intraday) {
     margin.moved = std::isnan(margin.steps[t].score) ? margin.moved : margin.steps[t].when;
   }
   if (eve) {
+    for (auto& [local, price] : margin.prices) {
+      local += kMicrosecondsADay - kLate;
+    }
     margin.warnings.push_back(
         message("Its dates run from Sunday to Thursday, late in the day, like midnights that were "
                 "turned into UTC. Each was shifted to the next day, to match the other holdings."));
@@ -139,6 +142,11 @@ void Margin::fill(SeriesRun& run, int horizon) {
   warnings = run.summary().advice;
   dated = run.seen().format.dated;
   offset = run.seen().mean;
+  for (const Row& row : run.seen().rows) {
+    if (!std::isnan(price) && !std::isnan(row.value)) {
+      prices.emplace_back(row.stamp.local(), row.value);
+    }
+  }
   spacing = origin.scale.spacing;
   periods_per_year = origin.scale.periods_per_year;
   usual_size = origin.usual_size * origin.scale.typical;
@@ -170,6 +178,12 @@ bool Margin::take_if_thin(std::span<const Observation> returns) {
         {dated ? Stamp{stamp.day}.universal() : std::ssize(steps) + 1, {stamp.day}, each.y});
   }
   return thin;
+}
+
+double Margin::price_before(std::int64_t local) const {
+  const auto later =
+      std::ranges::lower_bound(prices, local, {}, [](auto each) { return each.first; });
+  return later == prices.end() ? price : (later == prices.begin() ? *later : later[-1]).second;
 }
 
 Message Margin::failure() const {

@@ -1,6 +1,7 @@
 #include "host/portfolio/margins.hpp"
 
 #include <atomic>
+#include <set>
 
 #include "host/text/message.hpp"
 #include "host/text/text.hpp"
@@ -38,25 +39,33 @@ void check_portfolio(const Settings& settings, std::size_t holdings, int horizon
   }
 }
 
-std::vector<Member> members_held(Book book, std::span<const Holding> holdings, bool stores) {
+std::vector<Member> members_held(const Book& book, const HoldingsRead& read,
+                                 std::span<const Move> moves, bool stores) {
   std::vector<Member> all = book.members;
-  std::vector<std::string> names;
-  for (const Holding& holding : holdings) {
-    if (!is_cash(holding.series) || std::ranges::count(all, holding.series, &Member::name) > 0) {
-      names.push_back(holding.series);
-    }
+  std::set<std::string> wanted;
+  const auto select = [&](const std::vector<std::string>& names, const char* what) {
+    Book own = book;
+    select_members(own, names, what);
+    std::ranges::transform(own.members, std::inserter(wanted, wanted.end()), &Member::name);
+  };
+  std::vector<std::string> names = read.names();
+  std::erase_if(names, [&](const std::string& name) {
+    return is_cash(name) && std::ranges::count(all, name, &Member::name) == 0;
+  });
+  select(names, "the holdings");
+  for (const Move& move : moves) {
+    select({move.series}, "the shock");
   }
-  select_members(book, names, "the holdings");
   std::erase_if(all, [&](const Member& member) {
-    return !stores &&
-           std::ranges::find(book.members, member.name, &Member::name) == book.members.end();
+    return !stores && !read.holdings.empty() && !wanted.contains(member.name);
   });
   return all;
 }
 
-Margins::Margins(std::span<const Member> members, Settings given, std::string folder, int periods,
+Margins::Margins(std::span<const Member> series, Settings given, std::string folder, int periods,
                  Meter progress)
-    : settings(std::move(given)),
+    : members(series.begin(), series.end()),
+      settings(std::move(given)),
       store(std::move(folder)),
       horizon(periods),
       progress_(std::move(progress)),
@@ -95,14 +104,14 @@ Margins::Margins(std::span<const Member> members, Settings given, std::string fo
   std::ranges::copy(settings.news.unmatched(names), std::back_inserter(warnings));
 }
 
-const Margin* Margins::find(const std::string& name) const {
+const Margin* Margins::find(const std::string& name, const char* of) const {
   auto found = std::ranges::find(all_, name, &Margin::name);
   if (found == all_.end() && !is_cash(name)) {
     found =
         std::ranges::find(all_, lower(name), [](const Margin& each) { return lower(each.name); });
   }
   if (found == all_.end() && !is_cash(name)) {
-    throw InputError(message("there is no series '{}' of the holdings", printable(name)));
+    throw InputError(message("there is no series '{}' of {}", printable(name), of));
   }
   if (found != all_.end() && !found->error.parts.empty() && !found->thin) {
     throw InputError(found->failure());
@@ -110,19 +119,19 @@ const Margin* Margins::find(const std::string& name) const {
   return found == all_.end() ? nullptr : &*found;
 }
 
-std::vector<Holding> Margins::in_money(const HoldingsRead& read) const {
-  std::vector<Holding> holdings = read.holdings;
-  for (Holding& holding : read.counts ? std::span(holdings) : std::span<Holding>()) {
-    const Margin* const margin = find(holding.series);
-    if (margin != nullptr && std::isnan(margin->price)) {
-      throw InputError(
-          message("the holdings are numbers of shares, and '{}' came without prices; "
-                  "give its prices, or a column `value` with each holding in money",
-                  printable(margin->name)));
+HoldingsRead Margins::none_of_each() const {
+  HoldingsRead read;
+  for (const Margin& margin : all_) {
+    if (margin.error.parts.empty()) {
+      read.holdings.push_back({margin.name});
+    } else {
+      read.warnings.push_back(message("{} was left out: ", printable(margin.name)) + margin.error);
     }
-    holding.value *= margin != nullptr ? margin->price : 1;
   }
-  return holdings;
+  if (read.holdings.empty() && !all_.empty()) {
+    throw InputError(all_.front().failure());
+  }
+  return read;
 }
 
 }  // namespace svpf::detail

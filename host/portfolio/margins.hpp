@@ -47,6 +47,7 @@ struct Margin {
   std::int64_t moved = 0;   ///< likewise
   double offset = 0;        ///< the mean that was taken off its returns, and is put back here
   double price = kMissing;  ///< the last, if the series came as prices
+  std::vector<std::pair<std::int64_t, double>> prices;  ///< then all, by their local times
   std::vector<Step> steps;
   std::vector<float> tails;  ///< for each step, each level's value at risk and expected shortfall
   Quantiles change;          ///< of the price, in the next period
@@ -58,6 +59,8 @@ struct Margin {
   /// Takes these returns if they are `thin`, and returns whether they are.
   bool take_if_thin(std::span<const Observation> returns);
   [[nodiscard]] Message failure() const;
+  /// The last price before that local time, or else the first.
+  [[nodiscard]] double price_before(std::int64_t local) const;
 };
 
 /// A holding of this name has no risk, unless a series is named just so.
@@ -71,18 +74,19 @@ class Margins {
   using Meter = std::function<void(std::size_t, std::size_t)>;
 
   /// Paths can then be so many `periods` long.
-  Margins(std::span<const Member> members, Settings given, std::string folder, int periods,
+  Margins(std::span<const Member> series, Settings given, std::string folder, int periods,
           Meter progress);
 
   /// Null for cash that has no series. Throws InputError if there is no other such, or it failed.
-  [[nodiscard]] const Margin* find(const std::string& name) const;
-  /// Values any numbers of shares at the last prices. Throws InputError for a series without one.
-  [[nodiscard]] std::vector<Holding> in_money(const HoldingsRead& read) const;
+  [[nodiscard]] const Margin* find(const std::string& name, const char* of = "the holdings") const;
+  /// A holding of no value in each series, with a warning for one that failed.
+  [[nodiscard]] HoldingsRead none_of_each() const;
   void reach(std::size_t done, std::size_t total) const {
     std::apply(progress_, reached_ = {done, total});
   }
   void poll() const { std::apply(progress_, reached_); }
 
+  const std::vector<Member> members;
   const Settings settings;
   /// Empty if there is none, or if it has got further than the input and must stay as it is.
   std::string store;
@@ -99,8 +103,9 @@ class Margins {
 /// Throws InputError for settings, or a size, that no portfolio would take.
 void check_portfolio(const Settings& settings, std::size_t holdings, int horizon);
 
-/// The members that a portfolio filters: those held or, for a store, all. Throws InputError for a
-/// holding that has none.
-std::vector<Member> members_held(Book book, std::span<const Holding> holdings, bool stores);
+/// The members that a portfolio filters: those held or moved, or else all, as for a store. Throws
+/// InputError for a name that has none.
+std::vector<Member> members_held(const Book& book, const HoldingsRead& read,
+                                 std::span<const Move> moves, bool stores);
 
 }  // namespace svpf::detail

@@ -25,7 +25,8 @@ RowFormula::StudentTails RowFormula::student_tails(double level) {
 /// If the margins were the copula's own t, the book would be one too. Each margin's departure from
 /// that is even or odd in its score. A term of degree k enters the book's tail by the k-th power of
 /// its correlation with the book, to first order. That is exact for one holding.
-std::vector<TailRisk> RowFormula::risk(const Copula& copula, const Eigen::VectorXd& exposure,
+std::vector<TailRisk> RowFormula::risk(const Copula& copula, const Eigen::VectorXd& values,
+                                       const Eigen::VectorXd& exposure,
                                        std::span<const std::size_t> steps) const {
   const Eigen::VectorXd covariances = copula.times(exposure);
   const double sd = std::sqrt(std::max(exposure.dot(covariances), 1e-300));
@@ -58,7 +59,7 @@ std::vector<TailRisk> RowFormula::risk(const Copula& copula, const Eigen::Vector
         const double shift = bends[m] * skew.shift(i, square(with_mode), r * r);
         const double y = step.mean - step.sd * (r * factor - shift) +
                          r * r * (tilt * either - r * (either - step.sd * factor));
-        losses[m] -= positions_[i].value * (change_of(y) + (1 - r * r) * square(step.sd / 100) / 2);
+        losses[m] -= values[i] * (change_of(y) + (1 - r * r) * square(step.sd / 100) / 2);
       }
     }
     tails.push_back({levels_[l], losses[0], losses[1]});

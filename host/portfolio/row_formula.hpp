@@ -12,7 +12,8 @@ class RowFormula {
 
   /// Position i has taken `steps[i]` of its steps. `exposure` is its value times its sd, or 0 if it
   /// is left out.
-  [[nodiscard]] std::vector<TailRisk> risk(const Copula& copula, const Eigen::VectorXd& exposure,
+  [[nodiscard]] std::vector<TailRisk> risk(const Copula& copula, const Eigen::VectorXd& values,
+                                           const Eigen::VectorXd& exposure,
                                            std::span<const std::size_t> steps) const;
 
  private:

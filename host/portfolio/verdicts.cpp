@@ -43,6 +43,9 @@ void back_test(PortfolioRisk& risk, const std::vector<double>& levels) {
     rows[t].breaches.resize(levels.size());
     for (std::size_t l = 0; t > 0 && l < rows[t - 1].next.size(); ++l) {
       const TailRisk& forecast = rows[t - 1].next[l];
+      if (forecast.expected_shortfall == 0 && rows[t].pnl == 0) {
+        continue;  // Nothing was held.
+      }
       records[l].add(rows[t].pnl, forecast, chance_of(-rows[t].pnl, forecast));
       rows[t].breaches[l] = records[l].last ? 1 : 0;
       if (levels[l] == 0.99 && t + kBaselDays >= rows.size()) {

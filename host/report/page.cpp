@@ -26,6 +26,10 @@ td { overflow-wrap: break-word; }
 svg.narrow { display: none; }
 svg.small { width: 168px; height: 26px; }
 .lead { font-size: 18px; }
+.tiles { display: flex; flex-wrap: wrap; gap: 8px; margin: 10px 0; }
+.tiles div { flex: 1 1 140px; max-width: 320px; background: #f4f6f8; padding: 8px 12px; }
+.tiles span { display: block; color: #5a636e; font-size: 12px; }
+.tiles b { font-size: 20px; white-space: nowrap; }
 .scroll { overflow-x: auto; }
 .figures th, .figures td { vertical-align: middle; white-space: nowrap; text-align: right; }
 .figures th:first-child { text-align: left; max-width: 240px; overflow: hidden; text-overflow: ellipsis; }

@@ -1,10 +1,14 @@
-// A page for a manager: the loss, who causes it, the back-test and the correlations.
+// A page for a manager: the loss and why it changed, who causes it, any shock, and then the
+// evidence.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "host/io/rows/steps_csv.hpp"
 #include "host/report/chart.hpp"
+#include "host/report/morning.hpp"
 #include "host/report/page.hpp"
 #include "host/report/portfolio_summary.hpp"
 #include "host/text/text.hpp"
@@ -12,7 +16,8 @@
 namespace svpf::detail {
 namespace {
 
-constexpr std::size_t kHoldingsShown = 40;
+constexpr std::size_t kHoldingsShown = 20;
+constexpr std::size_t kShockedShown = 10;
 
 /// Those that add most to the risk, and those that take most from it.
 std::vector<const HoldingRisk*> largest(const PortfolioSummary& book) {
@@ -24,6 +29,77 @@ std::vector<const HoldingRisk*> largest(const PortfolioSummary& book) {
     all.erase(std::ranges::min_element(all, {}, size));
   }
   return all;
+}
+
+std::string tile(const std::string& label, const std::string& figure, const std::string& note) {
+  return fmt::format("<div><span>{}</span><b>{}</b><span>{}</span></div>\n", escape(label),
+                     escape(figure), escape(note));
+}
+
+std::string tiles(const std::string& each) {
+  return "<div class=\"tiles\">\n" + each + "</div>\n";
+}
+
+std::string lead(const PortfolioSummary& book) {
+  const PortfolioRisk& risk = book.risk;
+  const TailRisk& tail = risk.next.tails[book.main_level()];
+  std::string html =
+      fmt::format("<p class=\"lead\">One period in a hundred, the book loses <b>{}</b> or more.",
+                  money(tail.value_at_risk));
+  std::string figures = tile("Value at risk (VaR)", money(tail.value_at_risk), "99%, next period");
+  if (const auto& change = risk.change) {
+    const std::string cause = largest_cause(*change);
+    html += escape(fmt::format(" That is {}.{}", change_in_words(*change),
+                               cause.empty() ? "" : " The largest part is " + cause + "."));
+    figures += tile("Before", money(change->previous), "at " + change->since) +
+               tile("Trades", signed_money(change->parts.trades), "part of the change") +
+               tile("Volatility", signed_money(change->parts.volatility), "part of the change") +
+               tile("Correlation", signed_money(change->parts.correlation), "part of the change");
+  }
+  html += "</p>\n" + tiles(figures) +
+          fmt::format("<p>The mean of those losses is <b>{}</b>, the expected shortfall (ES).",
+                      money(tail.expected_shortfall));
+  if (risk.horizon) {
+    html += fmt::format(" Over {} periods the VaR is <b>{}</b>.", book.horizon,
+                        money(risk.horizon->tails[book.main_level()].value_at_risk));
+  }
+  if (!risk.traffic_light.empty()) {
+    html += fmt::format(
+        " The back-test of {} is <b>{}</b>: {} of the last {} periods breached the VaR.",
+        book.holdings_in_rows(), risk.traffic_light, risk.last_year.breaches,
+        risk.last_year.forecasts);
+  }
+  return html + "</p>\n";
+}
+
+std::string shock_section(const PortfolioSummary& book, const Shock& shock) {
+  std::vector<std::size_t> order(shock.profits.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater<>(),
+                           [&](std::size_t k) { return std::abs(shock.profits[k]); });
+  const std::size_t shown = std::min(order.size(), kShockedShown);
+  std::string rows;
+  double rest = shock.pnl;
+  for (const std::size_t k : std::span(order).first(shown)) {
+    rest -= shock.profits[k];
+    rows += fmt::format("<tr><th>{}</th><td>{}</td><td>{:+.2f}%</td><td>{}</td></tr>\n",
+                        escape(shock.returns[k].series), money(book.risk.holdings[k].holding.value),
+                        shock.returns[k].percent, signed_money(shock.profits[k]));
+  }
+  if (shown < order.size()) {
+    rows += fmt::format("<tr><th>The other {}</th><td></td><td></td><td>{}</td></tr>\n",
+                        order.size() - shown, signed_money(rest));
+  }
+  const TailRisk& after = shock.next.tails[book.main_level()];
+  return "<h2>What if: " + escape(moves_in_words(shock.given)) + "</h2>\n" +
+         tiles(tile("Expected profit", signed_money(shock.pnl),
+                    fmt::format("{}% band: {} to {}", level_name(book.options.risk.band),
+                                signed_money(shock.band.low), signed_money(shock.band.high))) +
+               tile("VaR of the period after", money(after.value_at_risk),
+                    "ES " + money(after.expected_shortfall))) +
+         R"(<div class="scroll"><table class="figures"><tr><th>Holding</th><th>Value</th>)"
+         "<th>Expected return</th><th>Profit</th></tr>\n" +
+         rows + "</table></div>\n";
 }
 
 std::string contributions_table(const PortfolioSummary& book,
@@ -65,7 +141,8 @@ std::string back_test_chart(const PortfolioSummary& book) {
     limits[t] = t > 0 ? -limits[t - 1] / unit : kMissing;
     breaches[t] = breaches[t] > 0 ? profits[t] : kMissing;
   }
-  return Chart::over(fmt::format("Profit and loss of today's holdings{}", words), times, 960, 260)
+  return Chart::over(fmt::format("Profit and loss of {}{}", book.holdings_in_rows(), words), times,
+                     960, 260)
       .line(profits, kGrey, "profit")
       .line(limits, kBlue, "99% value at risk")
       .dots(breaches, kRed, "breach")
@@ -105,9 +182,8 @@ std::string heat_map(const PortfolioRisk& risk, std::span<const HoldingRisk* con
 }  // namespace
 
 std::string PortfolioSummary::html() const {
-  const TailRisk& tail = risk.next.tails[main_level()];
   TableRows figures;
-  for (const auto& [label, value] : lines()) {
+  for (const auto& [label, value] : details()) {
     figures.push_back({label, value});
   }
   const std::vector<const HoldingRisk*> shown = largest(*this);
@@ -117,13 +193,9 @@ std::string PortfolioSummary::html() const {
           : "";
   const auto first_warnings =
       std::span(risk.warnings).first(std::min<std::size_t>(risk.warnings.size(), 3));
-  std::string body = fmt::format(
-      "<p class=\"lead\">One period in a hundred, the book loses <b>{}</b> or more. That is the "
-      "value at risk "
-      "(VaR). The mean of those losses is <b>{}</b>, the expected shortfall (ES).</p>\n",
-      money(tail.value_at_risk), money(tail.expected_shortfall));
-  body += html_table(figures) + html_warnings({first_warnings.begin(), first_warnings.end()}) +
-          "<h2>Who causes it" + which + "</h2>\n" + contributions_table(*this, shown);
+  std::string body = lead(*this) + html_warnings({first_warnings.begin(), first_warnings.end()}) +
+                     "<h2>Who causes it" + which + "</h2>\n" + contributions_table(*this, shown);
+  body += shock ? shock_section(*this, *shock) : "";
   body += risk.rows.empty() ? "" : "<h2>The back-test</h2>\n" + back_test_chart(*this);
   body += "<h2>Correlations" + which + "</h2>\n" + heat_map(risk, shown);
   if (risk.warnings.size() > first_warnings.size()) {
@@ -131,6 +203,7 @@ std::string PortfolioSummary::html() const {
         "<h2>More warnings</h2>\n" +
         html_warnings({risk.warnings.begin() + std::ssize(first_warnings), risk.warnings.end()});
   }
+  body += "<h2>The details</h2>\n" + html_table(figures);
   return html_page("The book's risk" + (risk.rows.empty() ? "" : " at " + risk.rows.back().time),
                    body);
 }

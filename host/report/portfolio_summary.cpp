@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "host/io/rows/steps_csv.hpp"
+#include "host/report/morning.hpp"
 #include "host/text/text.hpp"
 
 namespace svpf::detail {
@@ -66,7 +67,40 @@ std::vector<const HoldingRisk*> PortfolioSummary::ranked() const {
   return all;
 }
 
+std::string PortfolioSummary::holdings_in_rows() const {
+  return risk.holding_dates == 0 ? "today's holdings" : "the holdings of each day";
+}
+
 std::vector<std::pair<std::string, std::string>> PortfolioSummary::lines() const {
+  std::vector<std::pair<std::string, std::string>> lines;
+  if (const auto& change = risk.change) {
+    const auto& [total, trades, volatility, correlation] = change->parts;
+    lines.emplace_back("Change", "the 99% VaR is " + change_in_words(*change));
+    if (total != 0) {
+      lines.emplace_back("  its parts", fmt::format("trades {}, volatility {}, correlation {}",
+                                                    signed_money(trades), signed_money(volatility),
+                                                    signed_money(correlation)));
+      lines.emplace_back("  the largest", largest_cause(*change));
+    }
+  }
+  if (shock) {
+    const TailRisk& after = shock->next.tails[main_level()];
+    lines.emplace_back("Shock", moves_in_words(shock->given));
+    lines.emplace_back("  profit",
+                       fmt::format("{} ({}% band {} to {})", signed_money(shock->pnl),
+                                   level_name(options.risk.band), signed_money(shock->band.low),
+                                   signed_money(shock->band.high)));
+    lines.emplace_back("  period after",
+                       fmt::format("99% VaR {}, ES {}", money(after.value_at_risk),
+                                   money(after.expected_shortfall)));
+  }
+  std::vector<std::pair<std::string, std::string>> all = details();
+  all.insert(std::ranges::find(all, "Book", [](const auto& line) { return line.first; }),
+             lines.begin(), lines.end());
+  return all;
+}
+
+std::vector<std::pair<std::string, std::string>> PortfolioSummary::details() const {
   std::vector<std::pair<std::string, std::string>> lines;
   add_losses(lines, "Next period", risk.next);
   if (risk.horizon) {
@@ -82,7 +116,12 @@ std::vector<std::pair<std::string, std::string>> PortfolioSummary::lines() const
                           risk.rows.empty() ? "" : ", at " + risk.rows.back().time));
   if (!value_column.empty() && value_column != "value") {
     lines.emplace_back("Values", fmt::format("from the column '{}'{}", printable(value_column),
-                                             counts ? ", times the last prices" : ""));
+                                             counts ? ", times the prices" : ""));
+  }
+  if (risk.holding_dates > 0) {
+    lines.emplace_back("History",
+                       fmt::format("the rows and their tests follow {}, listed at {} dates",
+                                   holdings_in_rows(), grouped(risk.holding_dates)));
   }
   for (const Backtest& test : risk.backtests) {
     std::ranges::copy(backtest_lines(test), std::back_inserter(lines));
@@ -108,15 +147,20 @@ std::string PortfolioSummary::text() const {
     text += labelled(label, value);
   }
   const auto line = [&](const auto&... cells) {
-    text += fmt::format("{:<17}{:>15}{:>17}{:>15}\n", cells...);
+    text += fmt::format("{:<17}{:>15}{:>17}{:>15}{}\n", cells...);
   };
   text += "\n";
-  line("Holding", "Value", "Part of 99% ES", "ES alone");
+  line("Holding", "Value", "Part of 99% ES", "ES alone",
+       shock ? fmt::format("{:>15}{:>15}", "In the shock", "Its profit") : "");
   const std::vector<const HoldingRisk*> all = ranked();
   for (const HoldingRisk* const each : std::span(all).first(std::min(kShown, all.size()))) {
+    const std::size_t k = each - risk.holdings.data();
     line(printable(each->holding.series), money(each->holding.value),
          money(each->contributions[main_level()]),
-         money(each->alone[main_level()].expected_shortfall));
+         money(each->alone[main_level()].expected_shortfall),
+         shock ? fmt::format("{:>+14.2f}%{:>15}", shock->returns[k].percent,
+                             signed_money(shock->profits[k]))
+               : "");
   }
   return all.size() > kShown ? text + fmt::format("and {} more\n", all.size() - kShown) : text;
 }
@@ -158,6 +202,12 @@ Json PortfolioSummary::json() const {
   json["approximation"] = risk.approximation;
   json["warnings"] = risk.warnings;
   json["value_column"] = value_column.empty() ? Json() : Json(value_column);
+  json["holding_dates"] = risk.holding_dates;
+  json["change"] = risk.change ? change_json(*risk.change) : Json();
+  if (shock) {
+    json["shock"] = shock_json(*shock, options.risk.band);
+    json["shock"]["forecast"] = book_json(shock->next);
+  }
   return json;
 }
 
@@ -190,11 +240,18 @@ Frame PortfolioSummary::holdings() const {
     const std::string name = level_name(level);
     table.names.insert(table.names.end(), {"contribution_" + name, "var_" + name, "es_" + name});
   }
+  if (shock) {
+    table.names.insert(table.names.end(), {"shock_return", "shock_pnl"});
+  }
   for (const HoldingRisk& each : risk.holdings) {
+    const std::size_t k = &each - risk.holdings.data();
     table.numbers.push_back(each.holding.value);
     for (std::size_t l = 0; l < each.alone.size(); ++l) {
       table.add(std::array{each.contributions[l], each.alone[l].value_at_risk,
                            each.alone[l].expected_shortfall});
+    }
+    if (shock) {
+      table.add(std::array{shock->returns[k].percent, shock->profits[k]});
     }
   }
   return table;

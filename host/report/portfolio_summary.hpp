@@ -13,11 +13,16 @@ struct PortfolioSummary {
   int horizon = 1;
   std::string value_column{};  ///< that was read from a table of holdings
   bool counts = false;         ///< it held numbers of shares
+  std::optional<Shock> shock{};
 
   /// The place of 0.99 among the levels.
   [[nodiscard]] std::size_t main_level() const;
   /// Labelled lines for people, the loss first.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> lines() const;
+  /// Those of them that a page leaves to its end.
+  [[nodiscard]] std::vector<std::pair<std::string, std::string>> details() const;
+  /// Whose profit the rows hold.
+  [[nodiscard]] std::string holdings_in_rows() const;
   /// The holdings, by falling contribution.
   [[nodiscard]] std::vector<const HoldingRisk*> ranked() const;
 

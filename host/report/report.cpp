@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/io/rows/steps_csv.hpp"
 #include "host/report/chart.hpp"
 #include "host/report/check_charts.hpp"
 #include "host/report/page.hpp"
 #include "host/risk/volatility.hpp"
+#include "host/text/text.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -24,6 +26,21 @@ Chart::Values shifted(Chart::Values a, double times, const Chart::Values& b) {
     a[t] += times * b.at(t);
   }
   return a;
+}
+
+Chart::Values roots(Chart::Values values) {
+  std::ranges::for_each(values, [](double& value) { value = std::sqrt(value); });
+  return values;
+}
+
+/// Of the `count` values after each; NaN if one is missing.
+Chart::Values sums_ahead(const Chart::Values& values, std::size_t count) {
+  Chart::Values sums(values.size(), kMissing);
+  for (std::size_t t = 0; t + count < values.size(); ++t) {
+    const std::span<const double> next = std::span(values).subspan(t + 1, count);
+    sums[t] = std::reduce(next.begin(), next.end());
+  }
+  return sums;
 }
 
 /// The name of the first level of value at risk among the columns; empty if there is none.
@@ -113,6 +130,34 @@ class ReportCharts {
            term_rows();
   }
 
+  /// The forecasts of `ahead`, each at the date when it was made.
+  [[nodiscard]] std::string outcomes() const {
+    std::string html;
+    for (const std::string& name : steps_.names) {
+      const std::string periods = name.substr(name.find('_') + 1);
+      if (!name.starts_with("variance_") || !std::ranges::all_of(periods, is_digit)) {
+        continue;
+      }
+      const auto forecast = [&](const std::string& column) {
+        return kept(steps_[column], &Events::warmup, false);
+      };
+      Chart::Values squares = steps_["y"];
+      std::ranges::for_each(squares, [](double& y) { y *= y; });
+      html += Chart::over("Sd of the sum of the next " + periods + " returns", report_.times)
+                  .include(0)
+                  .line(roots(sums_ahead(squares, std::stoul(periods))), kGrey, "realized")
+                  .line(roots(forecast(name)), kBlue, "forecast")
+                  .html();
+      const std::string level = first_level(steps_);
+      html += Chart::over("Sum of the next " + periods + " returns", report_.times)
+                  .line(sums_ahead(steps_["y"], std::stoul(periods)), kGrey, "what followed")
+                  .line(negated(forecast(fmt::format("var_{}_{}", level, periods))), kBlue,
+                        level + "% value at risk")
+                  .html();
+    }
+    return html;
+  }
+
   [[nodiscard]] std::string parameters() const {
     std::string html;
     for (const std::string& name : report_.learned) {
@@ -172,6 +217,10 @@ class ReportCharts {
     const Frame& term = report_.term;
     const std::string level = first_level(term);
     TableRows rows{{"Periods ahead", "Volatility", band_, level + "% VaR", "ES"}};
+    const bool whole = !term["total_volatility"].empty();  // An earlier release's result has none.
+    if (whole) {
+      rows[0].insert(rows[0].end(), {"Volatility up to then", "Realized, " + band_});
+    }
     constexpr std::array<std::size_t, 9> kRound{1, 2, 5, 10, 20, 50, 100, 250, 500};
     for (std::size_t t = 0; t < term.rows(); ++t) {
       const auto cell = [&](const std::string& name) {
@@ -181,9 +230,15 @@ class ReportCharts {
         rows.push_back({cell("periods"), cell("volatility"),
                         cell("volatility_low") + " to " + cell("volatility_high"),
                         cell("var_" + level), cell("es_" + level)});
+        if (whole) {
+          rows.back().insert(
+              rows.back().end(),
+              {cell("total_volatility"), cell("realized_low") + " to " + cell("realized_high")});
+        }
       }
     }
-    return html_table(rows);
+    return "<div class=\"scroll\">" + html_table(rows) +
+           "<p>These are under the real-world law, so they hold no premium for risk.</p></div>\n";
   }
 
   const Report& report_;
@@ -208,6 +263,7 @@ std::string Report::html() const {
       title, html_table(risk) + html_warnings(warnings) +
                  section("Returns and volatility", charts.returns() + charts.volatilities()) +
                  section("The periods ahead", charts.fans()) +
+                 section("Past forecasts, and what followed", charts.outcomes()) +
                  section("Checks of the model", check_charts(steps, times)) +
                  section("The model and its parameters", html_table(rest) + charts.parameters()) +
                  section("The particles", charts.sample_size()));

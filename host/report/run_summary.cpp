@@ -16,9 +16,9 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source,
                           std::span<const double> future_inputs) {
   const std::vector<std::vector<double>> coming =
       inputs_by_period(*model_of(filter), horizon, future_inputs);
-  const std::vector<Horizon> term = !coming.empty() ? term_given(filter, coming, poll)
-                                    : horizon > 1   ? filter.term_structure(horizon, poll)
-                                                    : std::vector<Horizon>();
+  std::vector<Horizon> term = !coming.empty() ? term_given(filter, coming, poll)
+                              : horizon > 1   ? filter.term_structure(horizon, poll)
+                                              : std::vector<Horizon>();
   RunSummary run{.source = std::move(source),
                  .model = filter.model_name(),
                  .parameter_names = filter.parameter_names(),
@@ -27,11 +27,13 @@ RunSummary RunSummary::of(const Filter& filter, int horizon, Source source,
                  .summary = filter.summary(),
                  .horizon = horizon,
                  .horizon_forecast = term.empty() ? std::nullopt : std::optional(term.back().sum),
-                 .intervals = filter.intervals(filter.options().risk.band),
-                 .term = term_table(term)};
+                 .intervals = filter.intervals(filter.options().risk.band)};
   if (auto& risk = run.summary.last.risk; risk && risk->next.tails.empty() && !term.empty()) {
     risk->next = term.front().sum;
+  } else if (risk && horizon > 1) {  // The filter's own figures have no error of simulation.
+    term.front().sum.tails = risk->next.tails;
   }
+  run.term = term_table(term);
   run.factors = !model_of(filter)->has_law;
   const ForecastOrigin origin = forecast_origin(filter, 0, horizon);
   run.source.ended |= run.summary.last.time != origin.time;

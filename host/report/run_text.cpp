@@ -52,6 +52,12 @@ std::vector<std::pair<std::string, std::string>> RunSummary::lines() const {
   }
   if (horizon_forecast) {
     out.emplace_back(fmt::format("Next {} returns", horizon), describe(*horizon_forecast, source));
+    out.emplace_back("Volatility ahead",
+                     fmt::format("{0:.4g}{3} a year over those {5} (the realized one, {4}% band: "
+                                 "{1:.4g}{3} to {2:.4g}{3})",
+                                 term["total_volatility"].back(), term["realized_low"].back(),
+                                 term["realized_high"].back(), source.log_percent ? "%" : "",
+                                 level_name(options.risk.band), horizon));
   }
   if (summary.last.risk) {
     out.emplace_back("Losses",

@@ -80,12 +80,15 @@ Frame term_table(std::span<const Horizon> term) {
     table.names.insert(table.names.end(),
                        {"var_" + level_name(tail.level), "es_" + level_name(tail.level)});
   }
+  table.names.insert(table.names.end(), {"total_volatility", "realized_low", "realized_high"});
   double periods = 0;
-  for (const auto& [volatility, low, high, variance, sum] : term) {
-    table.add(std::array{++periods, volatility, low, high, variance, sum.variance});
-    for (const TailRisk& tail : sum.tails) {
+  for (const Horizon& each : term) {
+    table.add(std::array{++periods, each.volatility, each.volatility_low, each.volatility_high,
+                         each.variance, each.sum.variance});
+    for (const TailRisk& tail : each.sum.tails) {
       table.add(std::array{tail.value_at_risk, tail.expected_shortfall});
     }
+    table.add(std::array{each.total_volatility, each.realized_low, each.realized_high});
   }
   return table;
 }

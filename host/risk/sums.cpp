@@ -83,6 +83,13 @@ std::vector<TailRisk> tails_of(std::span<const float> sums, const std::vector<do
   return tails;
 }
 
+CredibleInterval central_band(std::span<const float> values, double share) {
+  std::vector<float> negated(values.size());
+  std::ranges::transform(values, negated.begin(), std::negate<>());
+  return {-tails_of(values, {(1 + share) / 2}, 1)[0].value_at_risk,
+          tails_of(negated, {(1 + share) / 2}, 1)[0].value_at_risk};
+}
+
 double mean_of(std::span<const float> values) {
   std::array<double, 8> sums{};  // several, so that the additions need not wait for each other
   for (std::size_t i = 0; i + sums.size() <= values.size(); i += sums.size()) {

@@ -12,6 +12,9 @@ namespace svpf::detail {
 /// The tails of simulated sums, which are in no order, times `unit`.
 std::vector<TailRisk> tails_of(std::span<const float> sums, const std::vector<double>& levels,
                                double unit);
+/// The interval that holds that share of the values. Each end is found as a tail, which spares a
+/// sort.
+CredibleInterval central_band(std::span<const float> values, double share);
 double mean_of(std::span<const float> values);
 /// The mean of a variance some periods ahead is infinite where its posterior has a heavy tail, and
 /// one draw would set its estimate. So each value is capped at the 99.9% point of them all.

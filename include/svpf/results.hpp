@@ -49,6 +49,11 @@ struct Horizon {
   double volatility_high = 0;
   double variance = 0;  ///< of that period's return
   Forecast sum;         ///< of the returns from now to the end of that period
+  /// The annualised volatility of all the periods up to then, which prices a variance swap.
+  double total_volatility = 0;
+  /// The band for the volatility that those periods' returns will realize, annualised.
+  double realized_low = 0;
+  double realized_high = 0;
 };
 
 struct Events {

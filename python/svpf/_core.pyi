@@ -196,6 +196,7 @@ def holdings_in_table(
 def series_needed(
     names: list[str],
     holdings: Holdings,
+    shock: list[tuple[str, float]],
     request: Request,
     horizon: int,
     stores: bool,
@@ -204,10 +205,12 @@ def series_needed(
 def portfolio(
     series: list[tuple[str, Rows]],
     holdings: Holdings,
+    shock: list[tuple[str, float]],
     request: Request,
     store: str,
     horizon: int,
     paths: int,
+    covariance: bool,
     progress: Callable[[int], object],
     /,
 ) -> _Fields: ...

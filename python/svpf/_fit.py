@@ -1,6 +1,6 @@
 """Maximum likelihood."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -12,7 +12,7 @@ from svpf._authoring.model import prepared
 from svpf._authoring.toolchain import Kernels
 from svpf._inputs import inputs_for
 from svpf._messages import warn
-from svpf._options import Backend, Model, with_help
+from svpf._options import Backend, Fixed, Model, with_help
 from svpf._request import options_in, to_request
 from svpf._results import Displayed, MaybeNone, own_fields
 from svpf._series import to_returns
@@ -43,6 +43,11 @@ class Fit(Displayed):
     steps: pd.DataFrame | MaybeNone
     """Of a recursive fit: the estimates after each return."""
 
+    @property
+    def estimates(self) -> dict[str, float]:
+        """Each parameter's, as `fixed` takes them."""
+        return {name: value["estimate"] for name, value in self.parameters.items()}
+
     def _lines(self) -> Iterator[tuple[str, str]]:
         yield "Fit", f"{self.observations:,} returns, on {self.backend}"
         for name, value in self.parameters.items():
@@ -63,7 +68,7 @@ def fit(
     profile: bool = False,
     recursive: bool = False,
     model: Model = "sv",
-    fixed: Mapping[str, float] | None = None,
+    fixed: Fixed | None = None,
     seed: int = 1,
     particles: int = 20_000,
     backend: Backend = "auto",

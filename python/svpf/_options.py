@@ -6,7 +6,7 @@ import inspect
 import os
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Annotated, Any, Literal, TypedDict, TypeVar, cast, get_args
+from typing import Annotated, Any, Literal, Protocol, TypedDict, TypeVar, cast, get_args
 
 from svpf._authoring import model as authoring
 
@@ -20,10 +20,20 @@ Date = str | datetime.date
 Events = Iterable[Date] | Mapping[str, Iterable[Date]] | os.PathLike[str]
 
 
+class Fitted(Protocol):
+    """The result of `svpf.fit`."""
+
+    @property
+    def estimates(self) -> dict[str, float]: ...
+
+
+Fixed = Mapping[str, float] | Fitted
+
+
 class ChoiceOptions(TypedDict, total=False):
     """The keywords of a filter, each with its type and the library's default."""
 
-    fixed: Annotated[Mapping[str, float] | None, None]
+    fixed: Annotated[Fixed | None, None]
     prior: Annotated[Prior, "default"]
     seed: Annotated[int, 1]
     particles: Annotated[int, 1_000_000]
@@ -39,8 +49,7 @@ class ChoiceOptions(TypedDict, total=False):
     device: Annotated[int | None, None]
 
 
-class FilterOptions(ChoiceOptions, total=False):
-    model: Annotated[Model, "sv"]
+class _EngineOptions(ChoiceOptions, total=False):
     risk: Annotated[bool, True]
     algorithm: Annotated[str, "auto"]
     refresh: Annotated[bool, True]
@@ -51,8 +60,16 @@ class FilterOptions(ChoiceOptions, total=False):
     start: Annotated[Start, "refresh"]
 
 
-class ManyOptions(FilterOptions, total=False):
+class FilterOptions(_EngineOptions, total=False):
+    model: Annotated[Model, "sv"]
+
+
+class PortfolioOptions(_EngineOptions, total=False):
     mixed_gpus: Annotated[bool, False]
+
+
+class ManyOptions(FilterOptions, PortfolioOptions, total=False):
+    pass
 
 
 HELP = {
@@ -70,7 +87,7 @@ HELP = {
     "inputs": "A table of the model's inputs: by their names if it has any, or else in its order. "
     "The rows are matched to the series by their dates.",
     "future_inputs": "The same for each period of `horizon`, whose forecast needs them.",
-    "fixed": 'Parameters that are known, like {"phi": 0.97}.',
+    "fixed": 'Parameters that are known, like {"phi": 0.97}; or a result of `svpf.fit`.',
     "prior": 'Priors in place of the model\'s own, like {"mu": (0, 3)}; or "casarin-marin".',
     "seed": "Of the random numbers.",
     "particles": "More make the estimates steadier, and take longer.",

@@ -1,5 +1,6 @@
 """The charts of a filtered series, and of a choice among models."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -38,23 +39,35 @@ def plot_result(
 ) -> Figure:
     panels = _panels(result)
     main = "volatility" if "volatility" in panels else "x"
-    usual = [main] if isinstance(ax, Axes) else ["returns", main, *result.learned]
+    given = None if ax is None else _flattened(ax)
+    leading = [main, *(name for name in ("fan", "ahead") if name in panels), "returns"]
+    usual = leading + result.learned
+    if given is not None:
+        usual = [main] if isinstance(ax, Axes) else ["returns", main, *result.learned]
     chosen = usual if names is None else [names] if isinstance(names, str) else list(names)
     if not chosen or set(chosen) - panels.keys():
         raise ValueError(f"this result has the charts {', '.join(panels)}; not {chosen}")
-    if ax is None:
+    if given is not None:
+        axes = given
+    elif names is None:
+        axes = _new_axes([2] * len(leading), small=len(result.learned))
+    else:
         axes = _new_axes([1 if name in result.parameters else 2 for name in chosen])
         if not set(chosen) & set(_NOT_OVER_TIME):
             for chart in axes[:-1]:
                 chart.sharex(axes[-1])
                 chart.tick_params(labelbottom=False)
-    else:
-        axes = list(np.ravel(np.array(ax if isinstance(ax, Axes) else list(ax), dtype=object)))
     if len(axes) != len(chosen):
         raise ValueError(f"give one of `ax` for each of {', '.join(chosen)}; not {len(axes)}")
     for chart, name in zip(axes, chosen, strict=True):
         panels[name](chart)
+    for chart in axes[len(leading) :] if given is None and names is None else []:
+        chart.set_xticks([])
     return _figure_of(axes[0])
+
+
+def _flattened(ax: Axes | Iterable[Axes]) -> list[Axes]:
+    return list(np.ravel(np.array(ax if isinstance(ax, Axes) else list(ax), dtype=object)))
 
 
 def plot_leads(leads: pd.DataFrame, ax: Axes | None) -> Figure:
@@ -68,20 +81,21 @@ def plot_leads(leads: pd.DataFrame, ax: Axes | None) -> Figure:
     return _figure_of(chart)
 
 
-def _new_axes(heights: list[int]) -> list[Axes]:
-    figure, axes = plt.subplots(
-        len(heights),
-        height_ratios=heights,
-        figsize=(10, 1.2 * max(sum(heights), 2)),
-        layout="constrained",
-        squeeze=False,
-        FigureClass=_ShownOnce,
-    )
-    for chart in axes.flat:
+def _new_axes(heights: list[int], small: int = 0) -> list[Axes]:
+    """Charts of the whole width, and then so many `small` ones side by side."""
+    across = min(max(small, 1), 5)
+    rows = heights + [0.7] * math.ceil(small / across)
+    size = (10, 1.2 * max(sum(rows), 2))
+    figure = plt.figure(figsize=size, layout="constrained", FigureClass=_ShownOnce)
+    grid = figure.add_gridspec(len(rows), across, height_ratios=rows)
+    places = [grid[k, :] for k in range(len(heights))]
+    places += [grid[len(heights) + k // across, k % across] for k in range(small)]
+    axes = [figure.add_subplot(place) for place in places]
+    for chart in axes:
         chart.spines[["top", "right"]].set_visible(False)
         chart.margins(x=0)
     figure.align_ylabels()
-    return list(axes.flat)
+    return axes
 
 
 def _figure_of(chart: Axes) -> Figure:
@@ -102,6 +116,8 @@ def _panels(result: Tables) -> dict[str, Callable[[Axes], None]]:
         panels["pit"] = partial(_draw_pits, steps)
     if result.term_structure is not None:
         panels["fan"] = partial(_draw_fan, result.term_structure)
+    if ahead := steps.filter(regex=r"^variance_\d+$").columns.tolist():
+        panels["ahead"] = partial(_draw_ahead, steps, int(ahead[-1].removeprefix("variance_")))
     return panels
 
 
@@ -135,6 +151,15 @@ def _draw_volatility(table: pd.DataFrame, smoothed: pd.DataFrame | None, chart: 
 def _draw_fan(term: pd.DataFrame, chart: Axes) -> None:
     _draw_volatility(term, None, chart)
     chart.set_xlabel("periods ahead")
+
+
+def _draw_ahead(steps: pd.DataFrame, periods: int, chart: Axes) -> None:
+    realized = (steps["y"] ** 2).rolling(periods).sum().shift(-periods) ** 0.5
+    forecast = steps[f"variance_{periods}"].mask(steps["event"].str.contains("warmup")) ** 0.5
+    chart.plot(steps.index, realized, color=GREY, linewidth=0.7, label="realized")
+    chart.plot(steps.index, forecast, color=BLUE, linewidth=1, label="forecast")
+    chart.set_ylabel(f"sd of the next {periods} returns")
+    chart.legend(loc="upper left", frameon=False, ncols=2)
 
 
 def _draw_residuals(steps: pd.DataFrame, chart: Axes) -> None:

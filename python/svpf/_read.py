@@ -36,7 +36,9 @@ def as_text(path: Path, sheet: str | int = 0) -> Iterator[str]:
             table = pd.read_parquet(path)
             table.to_csv(copy, index=not isinstance(table.index, pd.RangeIndex))
         else:
-            cells = pd.read_excel(path, sheet_name=sheet, header=None, dtype=object, keep_default_na=False)
+            cells = pd.read_excel(
+                path, sheet_name=sheet, header=None, dtype=object, keep_default_na=False
+            )
             cells.map(_without_midnight).to_csv(copy, index=False, header=False)
         yield copy
 

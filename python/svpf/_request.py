@@ -194,6 +194,8 @@ def to_request(
     The last three say what a model in Python is compiled for, as for `loadable`.
     """
     request = _core.Request()
+    if hasattr(options.get("fixed"), "estimates"):
+        options = {**options, "fixed": options["fixed"].estimates}
     for name, value in options.items():
         if value is not None and name != "model":
             path, take = _MEMBERS[name]

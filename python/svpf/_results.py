@@ -139,13 +139,15 @@ class Summary(Displayed):
         *,
         ax: "Axes | Iterable[Axes] | None" = None,
     ) -> "Figure":
-        """Draw the returns with their value at risk, the volatility and the learned parameters.
+        """Draw the volatility, any forecasts, the returns and, small, the learned parameters.
 
         Args:
             charts: Others to draw instead, among "returns", "volatility", "x", any parameter's
-                name, "residual", "pit", and "fan" for the term structure.
+                name, "residual", "pit", "fan" for the term structure, and "ahead" for the longest
+                of those forecasts beside what followed.
             ax: One of Matplotlib's axes for each chart, in place of a new figure. A single one
-                gets the volatility, unless `charts` says otherwise.
+                gets the volatility, and several the returns, the volatility and the learned
+                parameters, unless `charts` says otherwise.
         """
         from svpf._plot import Tables, plot_result  # Matplotlib is slow to import.
 

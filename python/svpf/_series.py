@@ -1,7 +1,6 @@
 """Where returns come from: a user's array or a model."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,7 @@ from svpf._authoring.model import prepared
 from svpf._dates import dates_of
 from svpf._frames import split_measure, to_series
 from svpf._inputs import inputs_for, matched_inputs, rows_of
-from svpf._options import Model, with_help
+from svpf._options import Fixed, Model, with_help
 from svpf._request import options_in, to_request
 from svpf._tables import to_frame
 
@@ -81,7 +80,7 @@ def simulate(
     length: int | None = None,
     *,
     model: Model = "sv",
-    fixed: Mapping[str, float] | None = None,
+    fixed: Fixed | None = None,
     seed: int = 1,
     inputs: ArrayLike | None = None,
 ) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from svpf import _core
 from svpf._authoring.toolchain import Kernels
 from svpf._filter import Filter, feed
 from svpf._messages import warn
-from svpf._options import Backend, Jitter, Model, Prior, Resampling, Start, with_help
+from svpf._options import Backend, Fixed, Jitter, Model, Prior, Resampling, Start, with_help
 from svpf._request import choice, count, options_in, real, to_request
 from svpf._results import Displayed, MaybeNone, own_fields
 from svpf._series import to_returns
@@ -58,7 +58,7 @@ def tail(
     simple_returns: bool = False,
     progress: bool | None = None,
     model: Model | None = None,
-    fixed: Mapping[str, float] | None = None,
+    fixed: Fixed | None = None,
     prior: Prior | None = None,
     seed: int | None = None,
     particles: int | None = None,

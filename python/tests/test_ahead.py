@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,3 +36,20 @@ def test_measures_events_and_forecasts_ahead_are_the_commands(command, prices):
             assert np.allclose(result.steps["var_99_5"], rows["var_99_5"])
             assert result.news_scale == pytest.approx(summary["news_scale"])
             assert result.ahead_tests[1] == pytest.approx(summary["ahead_tests"][1])
+
+
+def test_a_traders_charts_and_figures(prices):
+    fit = svpf.fit(prices, prices=True)
+    result = svpf.filter(prices, prices=True, fixed=fit, particles=2000, horizon=5, ahead=5)
+    assert result.parameters["phi"]["mean"] == pytest.approx(fit.parameters["phi"]["estimate"])
+    term = result.term_structure
+    assert term.loc[1, "es_99"] == result.forecast["es_99"]
+    whole = (252 * term["period_variance"].mean()) ** 0.5
+    assert term.loc[5, "total_volatility"] == pytest.approx(whole)
+    assert term.loc[5, "realized_low"] < whole < term.loc[5, "realized_high"]
+    charts = result.plot().axes
+    assert [chart.get_ylabel().split()[0] for chart in charts] == ["annual"] * 2 + ["sd", "return"]
+    followed = (result.steps["y"].iloc[151:156] ** 2).sum() ** 0.5
+    assert charts[2].lines[0].get_ydata()[150] == pytest.approx(followed)
+    result.report("page.html")
+    assert "Sum of the next 5 returns" in Path("page.html").read_text()

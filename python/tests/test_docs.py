@@ -24,7 +24,8 @@ def test_the_examples_run(runner, script, prices):
     prices.to_csv("examples/eurusd.csv")  # One year of it, for speed.
     rates = (ROOT / "examples/euro_rates.csv").read_text().splitlines(keepends=True)
     Path("examples/euro_rates.csv").write_text("".join(rates[:250]))
-    Path("examples/holdings.csv").write_text((ROOT / "examples/holdings.csv").read_text())
+    for name in ("examples/holdings.csv", "examples/holdings_dated.csv"):
+        Path(name).write_text((ROOT / name).read_text())
     Path("script").write_text(script)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(

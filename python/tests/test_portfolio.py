@@ -1,3 +1,4 @@
+import inspect
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +65,9 @@ def test_daily_series_of_two_time_zones_keep_their_correlation():
     days = pd.bdate_range("2021-01-04", periods=200)
     y = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], len(days))
     zones = {"a": "America/New_York", "b": "Asia/Tokyo"}
-    series = {name: pd.Series(y[:, k], days.tz_localize(zones[name])) for k, name in enumerate(zones)}
+    series = {
+        name: pd.Series(y[:, k], days.tz_localize(zones[name])) for k, name in enumerate(zones)
+    }
     book = svpf.portfolio(pd.concat(series, axis=1, sort=True), {"a": 1, "b": 1}, **SMALL)
     assert book.correlation.loc["a", "b"] == pytest.approx(0.8, abs=0.1)
     assert len(book.steps) == len(days)
@@ -74,3 +77,60 @@ def test_a_report_cannot_replace_a_file_of_a_store(rates):
     book = svpf.portfolio(rates, HOLDINGS, prices=True, store="store", **SMALL)
     with pytest.raises(OSError, match="part of a store"):
         book.report(next(Path("store").glob("*.csv")))
+
+
+def test_the_morning_is_the_commands(command, rates):
+    days = rates.index[[99, 200, -1]]
+    held = pd.DataFrame({"EURUSD": [900, 500, 700], "EURGBP": [np.nan, -300, -300]}, days)
+    held.stack().dropna().rename_axis(["date", "series"]).rename("value").to_csv("held.csv")
+    flags = ["--particles", 2000, "--warmup", 30, "--shock", "EURJPY=-2%,EURUSD=+1", "--json"]
+    flags += ["--covariance", "covariance.csv"]
+    expected = command("portfolio", "rates.csv", "--holdings", "held.csv", *flags)
+    shock = {"EURJPY": -2, "EURUSD": 1}
+    book = svpf.portfolio(rates, held, prices=True, shock=shock, covariance=True, **SMALL)
+    assert (book.change, book.shock) == (expected["change"], expected["shock"])
+    assert book.time == days[-1] and book.holding_dates == 3
+    assert book.shock["returns"]["EURUSD"] == 1 and book.change["trades"] > 0
+    sheet = held.fillna(0).reindex(rates.index).ffill().shift() * rates[held.columns].pct_change()
+    assert np.allclose(book.steps["pnl"], sheet[100:].sum(axis=1))
+    written = pd.read_csv("covariance.csv", index_col=[0, 1, 2], parse_dates=[0])["covariance"]
+    assert np.allclose(book.covariance.stack().sort_index(), written.sort_index())
+    book.report("page.html")
+    page = Path("page.html").read_text()
+    places = [page.index(words) for words in ("part is trades", "Who causes", "What if", "details")]
+    assert places == sorted(places)
+
+
+def test_dated_shares_move_with_their_prices(rates):
+    held = pd.DataFrame({"date": rates.index[[50, 150]], "series": "EURUSD", "shares": [100, -40]})
+    book = svpf.portfolio(rates, held, prices=True, **SMALL)
+    shares = held.set_index("date")["shares"].reindex(rates.index).ffill()
+    assert np.allclose(book.steps["pnl"], (shares.shift() * rates["EURUSD"].diff())[51:])
+    assert book.change["trades"] == 0
+
+
+def test_the_day_after_a_shock_is_that_of_one_more_price(rates):
+    book = svpf.portfolio(rates, HOLDINGS, prices=True, shock={"EURUSD": -2}, store="s", **SMALL)
+    moves = pd.Series(book.shock["returns"]).reindex(rates.columns)
+    longer = rates.copy()
+    longer.loc[rates.index[-1] + pd.offsets.BDay()] = rates.iloc[-1] * (1 + moves / 100)
+    after = svpf.portfolio(longer, HOLDINGS, prices=True, **SMALL)
+    assert book.shock["forecast"]["var_99"] == pytest.approx(after.forecast["var_99"], rel=1e-3)
+    again = svpf.portfolio(rates, HOLDINGS, prices=True, store="s", **SMALL)
+    assert again.steps.equals(book.steps)
+
+
+def test_covariances_need_no_holdings(command, rates):
+    rates.iloc[:100, 2] = np.nan
+    rates.to_csv("rates.csv")
+    flags = ["--particles", 2000, "--warmup", 30, "--covariance", "c.csv", "--json"]
+    found = svpf.portfolio(rates, prices=True, covariance=True, **SMALL).covariance
+    assert command("portfolio", "rates.csv", *flags)["covariance"]["rows"] == len(found) / 6
+    assert found.loc[rates.index[60]].isna().sum().tolist() == [1, 1, 6, 1, 1, 1]
+    assert np.linalg.eigvalsh(found.loc[rates.index[-1]]).min() > 0
+    with pytest.raises(TypeError, match="holdings"):
+        svpf.portfolio(rates, prices=True)
+
+
+def test_the_signature_shows_the_default_model():
+    assert inspect.signature(svpf.portfolio).parameters["model"].default == "sv2"

@@ -39,6 +39,7 @@ class HoldingsReader {
     const Line* line;
     bool cash;
     double value = 0;
+    std::int32_t day = Stamp::kNoDay;
   };
 
  public:
@@ -50,17 +51,30 @@ class HoldingsReader {
 
   HoldingsRead read() && {
     gather();
-    keep_last_date();
+    read_dates();
     read_amounts();
-    drop_totals();
-    require_one_currency();
+    std::map<std::int32_t, std::vector<Entry>> books;
     for (const Entry& entry : entries_) {
-      found_.holdings.push_back({entry.cash && lower(name(entry)) != "cash" ? "cash" : name(entry),
-                                 entry.cash ? entry.value : signed_size(entry)});
+      books[entry.day].push_back(entry);
     }
+    entries_.clear();
+    for (const auto& [day, entries] : books) {
+      found_.holdings.clear();
+      for (const Entry& entry : without_totals(entries)) {
+        entries_.push_back(entry);
+        found_.holdings.push_back(
+            {entry.cash && lower(name(entry)) != "cash" ? "cash" : name(entry),
+             entry.cash ? entry.value : signed_size(entry)});
+      }
+      if (books.size() > 1) {
+        found_.dated.push_back({Stamp{day}.iso(), found_.holdings});
+      }
+    }
+    require_one_currency();
     if (found_.holdings.empty()) {
       throw InputError(message("{} lists no holdings", table_.source));
     }
+    doubt_the_dates();
     return std::move(found_);
   }
 
@@ -139,8 +153,7 @@ class HoldingsReader {
     }
   }
 
-  /// Snapshots of one book share most of their holdings, and the lots of a holding do not.
-  void keep_last_date() {
+  void read_dates() {
     std::vector<std::string> labels;
     for (const Entry& entry : entries_) {
       if (!is_missing(cell(entry, columns_.date)) && !says_total(*entry.line)) {
@@ -155,31 +168,36 @@ class HoldingsReader {
     for (std::size_t k = 0; k < stamps.size(); ++k) {
       day_of[labels[k]] = stamps[k].day;
     }
-    std::map<std::int32_t, std::multiset<std::string>, std::greater<>> books;
-    for (const Entry& entry : entries_) {
-      if (const auto day = day_of.find(cell(entry, columns_.date)); day != day_of.end()) {
-        books[day->second].insert(name(entry));
-      } else if (!says_total(*entry.line)) {
+    std::int32_t above = Stamp::kNoDay;
+    for (Entry& entry : entries_) {
+      const auto day = day_of.find(cell(entry, columns_.date));
+      if (day == day_of.end() && !says_total(*entry.line)) {
         refuse(*entry.line, "has no clear date, where others have one; write it like 2020-01-31");
       }
+      above = entry.day = day == day_of.end() ? above : day->second;
     }
-    const auto& [last, held] = *books.begin();
-    const auto& before = books.size() > 1 ? std::next(books.begin())->second : held;
-    std::vector<std::string> shared;
-    std::ranges::set_intersection(held, before, std::back_inserter(shared));
-    if (2 * shared.size() <= std::max(held.size(), before.size())) {
-      throw InputError(message(
-          "{} has several dates in its column '{}', with other holdings at each. Keep only the "
-          "lines of today's book or, if they are all held, remove that column",
-          table_.source, printable(table_.names[columns_.date.value_or(0)])));
+    std::erase_if(entries_, [](const Entry& entry) { return entry.day == Stamp::kNoDay; });
+  }
+
+  /// The books of two dates share most of their holdings. Lots that were bought then, or trades, do
+  /// not.
+  void doubt_the_dates() {
+    std::size_t kept = 0;
+    std::size_t all = 0;
+    std::set<std::string> before;
+    for (const DatedHoldings& book : found_.dated) {
+      std::set<std::string> held;
+      std::ranges::transform(book.holdings, std::inserter(held, held.end()), &Holding::series);
+      kept += std::ranges::count_if(held, [&](auto& name) { return before.contains(name); });
+      all += before.empty() ? 0 : std::max(held.size(), before.size());
+      before = std::move(held);
     }
-    std::erase_if(entries_, [&, day = last](const Entry& entry) {
-      const auto own = day_of.find(cell(entry, columns_.date));
-      return own == day_of.end() || own->second != day;
-    });
-    if (books.size() > 1) {
-      found_.warnings.push_back(message("{} lists the book at {} dates, and that of {} was read.",
-                                        table_.source, books.size(), Stamp{last}.iso()));
+    if (2 * kept < all) {
+      found_.warnings.push_back(message(
+          "{} has other holdings at each date in its column '{}'. Each date was taken to list the "
+          "whole book, so only those of {} are held now. If they are all held, remove that column.",
+          table_.source, printable(table_.names[columns_.date.value_or(0)]),
+          found_.dated.back().time));
     }
   }
 
@@ -223,20 +241,20 @@ class HoldingsReader {
 
   /// A share may be named like a total, so a total must also be a sum: of all the others, or of
   /// those since the last total.
-  void drop_totals() {
+  std::vector<Entry> without_totals(const std::vector<Entry>& entries) {
     const auto may_be_total = [&](const Entry& entry) {
       return !entry.cash && (says_total(*entry.line) || name(entry).empty());
     };
     std::array<double, 4> sums{};  // of all, and since the last total; then the same without cash
     double gross = 0;
-    for (const Entry& entry : entries_) {
+    for (const Entry& entry : entries) {
       const double value = may_be_total(entry) ? 0 : entry.value;
       sums[0] += value;
       sums[2] += entry.cash ? 0 : value;
       gross += std::abs(value);
     }
     std::vector<Entry> kept;
-    for (const Entry& entry : entries_) {
+    for (const Entry& entry : entries) {
       if (!may_be_total(entry)) {
         kept.push_back(entry);
         sums[1] += entry.value;
@@ -259,7 +277,7 @@ class HoldingsReader {
       }
       sums[1] = sums[3] = 0;
     }
-    entries_ = std::move(kept);
+    return kept;
   }
 
   void require_one_currency() const {
@@ -316,13 +334,62 @@ class HoldingsReader {
   HoldingsRead found_;
 };
 
+/// A table with a line for each date and a column for each series, as one with a line for each
+/// holding. Any other gives nothing.
+std::optional<HoldingsTable> lengthened(const HoldingsTable& table,
+                                        const HoldingsOptions& options) {
+  const auto is_dated = [](const HoldingsTable::Line& line) {
+    return parse_date(line.at(0)).has_value();
+  };
+  const auto is_series = [&](const std::string& name) {
+    return std::ranges::any_of(options.series,
+                               [&](auto& each) { return lower(each) == lower(name); });
+  };
+  if (table.lines.empty() || !std::ranges::all_of(table.lines, is_dated) ||
+      heads_holdings({table.names.begin(), table.names.end()}) ||
+      !(options.series.empty() || std::ranges::any_of(table.names, is_series))) {
+    return std::nullopt;
+  }
+  HoldingsTable longer{table.source, {"date", "series", "value"}};
+  for (const HoldingsTable::Line& line : table.lines) {
+    const std::size_t before = longer.lines.size();
+    for (std::size_t k = 1; k < std::max(table.names.size(), line.cells.size()); ++k) {
+      if (!line.at(k).empty()) {
+        longer.lines.push_back(
+            {{line.cells[0], k < table.names.size() ? table.names[k] : "", line.cells[k]},
+             line.where});
+      }
+    }
+    if (longer.lines.size() == before) {
+      longer.lines.push_back({{line.cells[0], "cash", "0"}, line.where});
+    }
+  }
+  return longer;
+}
+
 }  // namespace
+
+std::vector<std::string> HoldingsRead::names() const {
+  std::vector<std::string> all;
+  std::set<std::string> known;
+  const auto add = [&](const Holding& holding) {
+    if (known.insert(holding.series).second) {
+      all.push_back(holding.series);
+    }
+  };
+  std::ranges::for_each(holdings, add);
+  for (const DatedHoldings& book : dated) {
+    std::ranges::for_each(book.holdings, add);
+  }
+  return all;
+}
 
 HoldingsRead holdings_in(const HoldingsTable& table, const HoldingsOptions& options) {
   if (table.names.size() < 2) {
     throw InputError(message("{} needs a column of names, and one of values", table.source));
   }
-  return HoldingsReader(table, options).read();
+  const std::optional<HoldingsTable> longer = lengthened(table, options);
+  return HoldingsReader(longer ? *longer : table, options).read();
 }
 
 }  // namespace svpf::detail

@@ -28,10 +28,14 @@ struct HoldingsTable {
 };
 
 struct HoldingsRead {
-  std::vector<Holding> holdings;
-  bool counts = false;   ///< each value is a number of shares
-  std::string column{};  ///< of the values; empty without a header
+  std::vector<Holding> holdings;  ///< at the last date
+  bool counts = false;            ///< each value is a number of shares
+  std::string column{};           ///< of the values; empty without a header
   std::vector<Message> warnings{};
+  std::vector<DatedHoldings> dated{};  ///< at each date, if there are several
+
+  /// Of all that was ever held, once each.
+  [[nodiscard]] std::vector<std::string> names() const;
 };
 
 /// These throw InputError for whatever could be misread.

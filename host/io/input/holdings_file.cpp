@@ -56,7 +56,8 @@ HoldingsRead holdings_in(const std::string& path, const HoldingsOptions& options
   TypedList list(path, heads_holdings);
   list.separator = is_spaced(list) ? ' ' : list.separator;
   const Cells first = list.cells(list.lines[0]);
-  const bool header = list.headed || looks_like_header(list, options);
+  const bool header =
+      list.headed || looks_like_header(list, options) || (first.size() > 1 && names_time(first[0]));
   const bool by_columns =
       header && (first.size() > 2 || names_amount(first[0])) && list.separator != ' ';
   HoldingsTable table{"'" + path + "'", {"", ""}};
@@ -79,14 +80,20 @@ HoldingsRead holdings_in(const std::string& path, const HoldingsOptions& options
 
 }  // namespace detail
 
-std::vector<Holding> read_holdings(const std::string& path, std::optional<Decimal> decimal,
-                                   const std::string& value_column) {
-  detail::HoldingsRead found = detail::holdings_in(path, {decimal, value_column});
+std::vector<DatedHoldings> read_dated_holdings(const std::string& path,
+                                               std::optional<Decimal> decimal,
+                                               const std::string& value_column) {
+  const detail::HoldingsRead found = detail::holdings_in(path, {decimal, value_column});
   if (found.counts) {
     throw InputError(
         detail::message("'{}' needs a column `value`, with each holding in money", path));
   }
-  return std::move(found.holdings);
+  return found.dated.empty() ? std::vector<DatedHoldings>{{"", found.holdings}} : found.dated;
+}
+
+std::vector<Holding> read_holdings(const std::string& path, std::optional<Decimal> decimal,
+                                   const std::string& value_column) {
+  return read_dated_holdings(path, decimal, value_column).back().holdings;
 }
 
 }  // namespace svpf

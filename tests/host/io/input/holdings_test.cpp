@@ -70,10 +70,26 @@ TEST(HoldingsFile, GivesTheMoneyAmongABrokersColumns) {
             "X=700 cash=5 cash=6 ");
 }
 
+TEST(HoldingsFile, GivesTheBookAtEachDate) {
+  const Scratch scratch;
+  for (const char* text :
+       {"asof,id,value\n2024-05-03,X,7\n2024-05-03,Y,-3\n,Sum,4\n2024-05-02,X,8\n",
+        "date,X,Y\n2024-05-02,8,\n2024-05-03,7,-3\n"}) {
+    std::string all;
+    for (const auto& [time, holdings] : read_dated_holdings(scratch.write("h", text))) {
+      all += time;
+      for (const auto& [series, value] : holdings) {
+        all += fmt::format(" {}={:g} ", series, value);
+      }
+    }
+    EXPECT_EQ(all, "2024-05-02 X=8 2024-05-03 X=7  Y=-3 ");
+    EXPECT_EQ(holdings_of(text), "X=7 Y=-3 ");
+  }
+  EXPECT_TRUE(mentions(holdings_of("Symbol,Date,Value\nX,2020-01-02,7\nY,2021-01-04,3\n"),
+                       {"Y=3 '", "other holdings at each date", "remove that column"}));
+}
+
 TEST(HoldingsFile, SaysWhatItLeftOut) {
-  EXPECT_TRUE(mentions(holdings_of("asof,id,value\n2024-05-03,X,7\n2024-05-03,Y,-3\n"
-                                   "2024-05-02,X,8\n2024-05-02,Y,-4\n"),
-                       {"X=7 Y=-3 '", "2 dates", "2024-05-03"}));
   EXPECT_TRUE(mentions(holdings_of("Symbol,Value\nX,700\nY,-300\nAccount Total,900\n"),
                        {"X=700 Y=-300 At line 4", "not the sum"}));
   EXPECT_TRUE(
@@ -94,7 +110,6 @@ TEST(HoldingsFile, RefusesWhatWouldBeMisread) {
            {"Symbol,Qty,Price,Value\nX,7,100,700\nY\n", "line 3"},
            {"Symbol,Side,Value\nX,hedge,7\n", "'hedge'"},
            {"Symbol,Side,Value\nX,long,-7\n", "'long'"},
-           {"Symbol,Date,Value\nX,2020-01-02,7\nY,2021-01-04,3\n", "several dates"},
            {"Symbol,Quantity,Multiplier\nX,7,50\n", "multiplier"},
            {"Symbol,Strike,Value\nX,90,7\n", "option"}}) {
     EXPECT_TRUE(mentions(holdings_of(text), {cause})) << text;
