@@ -40,7 +40,7 @@ def plot_result(
     panels = _panels(result)
     main = "volatility" if "volatility" in panels else "x"
     given = None if ax is None else _flattened(ax)
-    leading = [main, *(name for name in ("fan", "ahead") if name in panels), "returns"]
+    leading = [main, "ahead", "returns"] if "ahead" in panels else [main, "returns"]
     usual = leading + result.learned
     if given is not None:
         usual = [main] if isinstance(ax, Axes) else ["returns", main, *result.learned]
@@ -61,8 +61,11 @@ def plot_result(
         raise ValueError(f"give one of `ax` for each of {', '.join(chosen)}; not {len(axes)}")
     for chart, name in zip(axes, chosen, strict=True):
         panels[name](chart)
-    for chart in axes[len(leading) :] if given is None and names is None else []:
-        chart.set_xticks([])
+    if given is None and names is None:
+        if "fan" in panels:
+            panels["fan"](_continuation(axes[0]))
+        for chart in axes[len(leading) :]:
+            chart.set_xticks([])
     return _figure_of(axes[0])
 
 
@@ -96,6 +99,18 @@ def _new_axes(heights: list[int], small: int = 0) -> list[Axes]:
         chart.margins(x=0)
     figure.align_ylabels()
     return axes
+
+
+def _continuation(chart: Axes) -> Axes:
+    """Makes room after a chart's last date, for one with the same vertical scale."""
+    first, last = chart.get_xlim()
+    ticks = [tick for tick in chart.get_xticks() if first <= tick <= last]
+    chart.set_xticks(ticks, chart.xaxis.get_major_formatter().format_ticks(ticks))
+    chart.set_xlim(first, first + (last - first) / 0.78)
+    after = chart.inset_axes((0.8, 0, 0.2, 1), sharey=chart, xmargin=0)
+    after.spines[["top", "right"]].set_visible(False)
+    after.yaxis.set_visible(False)
+    return after
 
 
 def _figure_of(chart: Axes) -> Figure:

@@ -48,8 +48,9 @@ def test_a_traders_charts_and_figures(prices):
     assert term.loc[5, "total_volatility"] == pytest.approx(whole)
     assert term.loc[5, "realized_low"] < whole < term.loc[5, "realized_high"]
     charts = result.plot().axes
-    assert [chart.get_ylabel().split()[0] for chart in charts] == ["annual"] * 2 + ["sd", "return"]
+    assert [chart.get_ylabel().split()[0] for chart in charts] == ["annual", "sd", "return"]
+    assert list(charts[0].child_axes[0].lines[0].get_ydata()) == list(term["volatility"])
     followed = (result.steps["y"].iloc[151:156] ** 2).sum() ** 0.5
-    assert charts[2].lines[0].get_ydata()[150] == pytest.approx(followed)
+    assert charts[1].lines[0].get_ydata()[150] == pytest.approx(followed)
     result.report("page.html")
     assert "Sum of the next 5 returns" in Path("page.html").read_text()

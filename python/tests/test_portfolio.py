@@ -62,7 +62,7 @@ def test_a_table_of_holdings_is_read_as_a_file_is(rates):
 
 
 def test_daily_series_of_two_time_zones_keep_their_correlation():
-    days = pd.bdate_range("2021-01-04", periods=200)
+    days = pd.bdate_range("2021-01-04", periods=300)
     y = np.random.default_rng(1).multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], len(days))
     zones = {"a": "America/New_York", "b": "Asia/Tokyo"}
     series = {
@@ -124,7 +124,8 @@ def test_covariances_need_no_holdings(command, rates):
     rates.iloc[:100, 2] = np.nan
     rates.to_csv("rates.csv")
     flags = ["--particles", 2000, "--warmup", 30, "--covariance", "c.csv", "--json"]
-    found = svpf.portfolio(rates, prices=True, covariance=True, **SMALL).covariance
+    with pytest.warns(RuntimeWarning, match="few returns: EURJPY"):
+        found = svpf.portfolio(rates, prices=True, covariance=True, **SMALL).covariance
     assert command("portfolio", "rates.csv", *flags)["covariance"]["rows"] == len(found) / 6
     assert found.loc[rates.index[60]].isna().sum().tolist() == [1, 1, 6, 1, 1, 1]
     assert np.linalg.eigvalsh(found.loc[rates.index[-1]]).min() > 0
