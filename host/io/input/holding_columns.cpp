@@ -140,6 +140,7 @@ class ColumnChooser {
   [[nodiscard]] std::string list(const std::vector<std::size_t>& columns,
                                  const char* between = "', '") const {
     std::vector<std::string> names;
+    names.reserve(columns.size());
     for (const std::size_t k : columns) {
       names.push_back(printable(table_.names[k]));
     }
@@ -250,7 +251,9 @@ HoldingColumns HoldingColumns::of(const HoldingsTable& table, const HoldingsOpti
     const auto is_date = [&](auto cell) {
       return parse_date(cell) || (names_time(name) && parse_compact(cell));
     };
-    return columns.mostly(k, is_date) &&
+    // Under such a name, a spreadsheet's numbers of days must not be passed over.
+    const bool named = has_word(name, "date datum asof") || words_of(name) == " as of ";
+    return (named || columns.mostly(k, is_date)) &&
            !has_word(name,
                      "acquired acquisition purchase purchased bought open opened entry trade lot "
                      "maturity expiry expiration ex dividend pay earnings settlement price last "

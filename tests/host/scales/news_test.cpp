@@ -100,8 +100,8 @@ TEST(PlannedNews, AfterTheCloseFallsOnTheNextSession) {
        {"2021-01-06 07:30\n2021-01-08T16:10:00-05:00\n", "2021-01-06,bmo\n2021-01-08,amc\n",
         "Symbol,Date,Time\nX,2021-01-06,8:00 AM ET\nX,2021-01-08,4:30 PM ET\nY,,\n",
         "Earnings\nTicker,Report Date,When\nX,2021-01-05,After Market Close\nX,2021-01-11,\n",
-        "Period End,Q1 EPS,Announced,Revenue\n2020-12-31,2,2021-01-06,20210107\n"
-        "2021-01-05,3,2021-01-11,20210112\n"}) {
+        ("Period End,Q1 EPS,Announced,Revenue\n2020-12-31,2,2021-01-06,20210107\n"
+         "2021-01-05,3,2021-01-11,20210112\n")}) {
     EXPECT_EQ(sessions(text), "2021-01-06 2021-01-11 ") << text;
   }
   EXPECT_TRUE(mentions(error_of([&] { sessions("first,second\n2021-01-06,2021-01-07\n"); }),

@@ -57,9 +57,9 @@ TEST(HoldingsFile, GivesTheMoneyAmongABrokersColumns) {
            "Symbol,Type,Market Value\nX,buy,700\nY,sell,-300\n",
            "Symbol,Quantity,Market Value\nX,7,700\nY,-6,300\n",
            "Symbol,Acquired,Value\nX,2019-03-01,700\nY,2021-07-09,-300\n",
-           "Report of 3 May 2024, "
-           "16:00\nAccount,123\nSymbol,Name,Value,\nX,Ex,$700,\nY,Why,($300),\n"
-           "Grand Total,,$400,\n\"Prices are delayed by 15 minutes, and may be wrong.\"\n",
+           ("Report of 3 May 2024, "
+            "16:00\nAccount,123\nSymbol,Name,Value,\nX,Ex,$700,\nY,Why,($300),\n"
+            "Grand Total,,$400,\n\"Prices are delayed by 15 minutes, and may be wrong.\"\n"),
            "Symbol,Value\nX,700\nY,-300\n,400\n",
        }) {
     EXPECT_EQ(holdings_of(text), "X=700 Y=-300 ") << text;
@@ -74,6 +74,7 @@ TEST(HoldingsFile, GivesTheBookAtEachDate) {
   const Scratch scratch;
   for (const char* text :
        {"asof,id,value\n2024-05-03,X,7\n2024-05-03,Y,-3\n,Sum,4\n2024-05-02,X,8\n",
+        "date,id,value\n45414,X,8\n45415,X,7\n45415,Y,-3\n",
         "date,X,Y\n2024-05-02,8,\n2024-05-03,7,-3\n"}) {
     std::string all;
     for (const auto& [time, holdings] : read_dated_holdings(scratch.write("h", text))) {
