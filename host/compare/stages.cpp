@@ -182,13 +182,15 @@ class Twins {
     };
     run(2 * kTile, std::nullopt);
     run(2 * kTile, samples.back().datum);
-    if (noisy) {  // A GPU keeps large filters in global memory. They soon part ways.
-      samples.resize(2);
-      run(kMostInFilter / 2, std::nullopt);
-    }
     std::sort(errors.begin(), errors.end());
     if (noisy) {  // Where rounding changes one parent, two particle filters part ways.
       add(twists ? "bank of twisted filters" : "bank of filters", errors[filters / 2], kQuadrature);
+      // A GPU keeps large filters in global memory. They part ways at the first resampling.
+      samples.resize(1);
+      errors.assign(filters, 0);
+      run(kMostInFilter / 2, std::nullopt);
+      std::sort(errors.begin(), errors.end());
+      add("bank of large filters", errors[filters / 2], kQuadrature);
     } else {
       add(LikelihoodMethod::of(*model_).name(), errors.back(), kQuadrature);
     }
