@@ -68,7 +68,7 @@ def test_a_filter_keeps_its_device():
 
 @pytest.mark.parametrize("case", ["ManyFilters", "TheStepsOfLargeFilters"])
 def test_a_launch_of_the_bank_has_a_bound(case, tmp_path):
-    """Four multiprocessors take 64 of 150 filters at once; the largest takes 128 of 300 steps."""
+    """Four multiprocessors take 2,048 of 4,200 small filters at once, and 128 of 300 steps."""
     stats = tmp_path / "stats.json"
     done = emulate("--stats", stats, DEVICE_TESTS, f"--gtest_filter=*ShareOut{case}*")
     assert "[  PASSED  ] 1 test" in done.stdout

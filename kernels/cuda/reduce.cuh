@@ -149,7 +149,8 @@ __device__ __noinline__ void reduce_grid(DeviceState state, unsigned reset_total
   } else if (warp == 2 && lane < Layout::risk_size) {
     conclusion.risk(lane);
   } else if (warp == 3 && covariance > 0) {
-    conclusion.covariance(scratch, {lane, kLanes});
+    // With a constant stride its loops would be unrolled, and the largest models would spill.
+    conclusion.covariance(scratch, {lane, warpSize});
   }
   __syncthreads();
   if (threadIdx.x == 0) {

@@ -34,7 +34,7 @@ class Launches : public OnBackend {
 SVPF_ON_BACKENDS(Launches, BackendKind::cuda);
 
 TEST_P(Launches, ShareOutManyFilters) {
-  EXPECT_LT(bank_gap(150, 128, 3), 1e-3);
+  EXPECT_LT(bank_gap(4200, 128, 3), 1e-3);
 }
 
 TEST_P(Launches, ShareOutTheStepsOfLargeFilters) {
