@@ -41,9 +41,13 @@ def test_holdings_as_brokers_export_them(held):
         return loss(json.loads(held(name).stdout))
 
     clean = risk("h_clean")
-    names = "price_usd amount_price amount_first book_value local_first snapshots broker 52_week"
+    names = "price_usd amount_price amount_first book_value local_first broker 52_week"
     for name in [*names.split(), "total"]:
         assert risk(f"h_{name}") == clean, name
+    # The calibration follows the book of each date, and the copula takes the last.
+    dated, last = (json.loads(held(name).stdout) for name in ("h_snapshots", "h_clean"))
+    assert dated["forecast"]["copula"] == last["forecast"]["copula"]
+    assert risk("h_snapshots") == pytest.approx(clean, rel=0.01)
     assert risk("h_shares") == pytest.approx(clean, rel=0.02)
     assert risk("h_side") == risk("h_clean_short") < clean * 0.6
     causes = {"currency": "JPY, USD", "signs": "¥", "pence": "GBP, GBX", "no_header": "line 1"}

@@ -50,9 +50,9 @@ Json write_covariances(const std::string& path, const HeldBook& book) {
   DraftFile file(path);
   file.write("time,a,b,covariance\n");
   std::size_t rows = 0;
-  Covariance last;
+  CovarianceRow last;
   std::vector<std::string> cells;
-  book.covariances([&](const Covariance& row) {
+  book.covariances([&](const CovarianceRow& row) {
     if (row.series != last.series) {
       cells.resize(row.series.size());
       std::ranges::transform(row.series, cells.begin(), csv_text);

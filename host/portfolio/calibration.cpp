@@ -1,6 +1,7 @@
 #include "host/portfolio/calibration.hpp"
 
 #include "host/portfolio/derived_series.hpp"
+#include "svpf/detail/book_errors.hpp"
 
 namespace svpf::detail {
 namespace {
@@ -14,11 +15,6 @@ constexpr double kFullSpread = 0.25;
 
 double weight_at(double spread) {
   return std::min(spread / kFullSpread, 1.0);
-}
-
-/// Those for returns would insist on a volatility that moves, which a good copula's errors lack.
-std::map<std::string, Prior> error_priors() {
-  return {{"sigma", {2.5, 0.002}}, {"sigma_fast", {1.5, 0.005}}, {"nu", {1, 0.04}}};
 }
 
 }  // namespace
@@ -38,10 +34,10 @@ Calibration::Calibration(const Margins& margins, const History& history, int hor
   for (const double error : history.errors) {
     errors.returns.push_back({kErrorScale * error});
   }
-  const Settings settings{.model = "sv2",
+  const Settings settings{.model = BookErrors::model,
                           .options = {.particles = std::min(given.particles, kMostParticles),
                                       .seed = given.seed,
-                                      .priors = error_priors(),
+                                      .priors = BookErrors::priors(),
                                       .warmup = given.warmup,
                                       .risk = {.levels = given.risk.levels}},
                           .hardware = margins.settings.hardware};

@@ -6,7 +6,7 @@
 namespace svpf::detail {
 
 void stream_covariances(const Margins& margins, const Positions& positions,
-                        const std::function<void(const Covariance&)>& take) {
+                        const std::function<void(const CovarianceRow&)>& take) {
   const std::size_t rows = count_rows(positions);
   if (rows * positions.size() * positions.size() > Portfolio::kMostCovariances) {
     throw InputError(
@@ -18,7 +18,7 @@ void stream_covariances(const Margins& margins, const Positions& positions,
   bool any = false;
   replay(margins, positions,
          [&](const std::string& time, const Copula& copula, const Eigen::VectorXd& sds) {
-           Covariance row{time, {}, {}};
+           CovarianceRow row{time, {}, {}};
            std::vector<Eigen::Index> present;
            for (Eigen::Index i = 0; i < sds.size(); ++i) {
              if (sds[i] > 0 && !positions[i].margin->thin) {

@@ -7,6 +7,6 @@ namespace svpf::detail {
 
 /// Gives `take` the rows in turn. Throws InputError at once if there would be too many numbers.
 void stream_covariances(const Margins& margins, const Positions& positions,
-                        const std::function<void(const Covariance&)>& take);
+                        const std::function<void(const CovarianceRow&)>& take);
 
 }  // namespace svpf::detail

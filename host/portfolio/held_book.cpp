@@ -275,7 +275,7 @@ void HeldBook::paths(int periods, std::size_t count,
   });
 }
 
-void HeldBook::covariances(const std::function<void(const Covariance&)>& take) const {
+void HeldBook::covariances(const std::function<void(const CovarianceRow&)>& take) const {
   if (positions_.empty()) {
     throw InputError("no series moves, so there is no covariance");
   }

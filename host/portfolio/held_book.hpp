@@ -20,7 +20,7 @@ class HeldBook {
 
   [[nodiscard]] Shock shock() const;
   /// Of the holdings, those of no value too.
-  void covariances(const std::function<void(const Covariance&)>& take) const;
+  void covariances(const std::function<void(const CovarianceRow&)>& take) const;
 
  private:
   void gather();

@@ -60,7 +60,7 @@ std::vector<std::vector<double>> Portfolio::paths(std::span<const Holding> holdi
   return all;
 }
 
-void Portfolio::covariances(const std::function<void(const Covariance&)>& take) const {
+void Portfolio::covariances(const std::function<void(const CovarianceRow&)>& take) const {
   detail::HeldBook(*margins_, margins_->none_of_each(), 1).covariances(take);
 }
 

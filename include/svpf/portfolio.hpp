@@ -99,7 +99,7 @@ struct Shock {
 
 /// One row's forecast for the next returns. It leaves out a series that is in its warm-up, has
 /// stopped or has no filter.
-struct Covariance {
+struct CovarianceRow {
   std::string time;
   std::vector<std::string> series;
   std::vector<double> matrix;  ///< row after row
@@ -148,7 +148,7 @@ class Portfolio {
   /// The series that move need not be held.
   [[nodiscard]] Shock shock(std::span<const Holding> holdings, std::span<const Move> moves) const;
   /// Gives `take` each row's covariance matrix of all the series, oldest first.
-  void covariances(const std::function<void(const Covariance&)>& take) const;
+  void covariances(const std::function<void(const CovarianceRow&)>& take) const;
   /// Joint paths of the next returns. Each has, period after period, one for each holding of
   /// `risk`.
   [[nodiscard]] std::vector<std::vector<double>> paths(std::span<const Holding> holdings,

@@ -40,7 +40,7 @@ struct Covariances {
     for (const HoldingRisk& each : book.risk().holdings) {
       places.emplace(each.holding.series, places.size());
     }
-    book.covariances([&](const Covariance& row) {
+    book.covariances([&](const CovarianceRow& row) {
       std::vector<std::size_t> own(row.series.size());
       std::ranges::transform(row.series, own.begin(),
                              [&](const std::string& name) { return places.at(name); });

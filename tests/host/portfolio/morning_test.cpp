@@ -175,10 +175,10 @@ TEST_F(Morning, AShockThatMakesNoSenseIsNamed) {
 }
 
 TEST_F(Morning, TheCovariancesArePositiveDefiniteAndTheLastIsThatOfThePaths) {
-  std::vector<Covariance> all;
-  market_.covariances([&](const Covariance& row) { all.push_back(row); });
+  std::vector<CovarianceRow> all;
+  market_.covariances([&](const CovarianceRow& row) { all.push_back(row); });
   ASSERT_EQ(all.size(), kMorningDays);  // Known parameters need no warm-up.
-  for (const Covariance& row : all) {
+  for (const CovarianceRow& row : all) {
     ASSERT_EQ(row.matrix.size(), 9);
     const Eigen::MatrixXd matrix = Eigen::MatrixXd::Map(row.matrix.data(), 3, 3);
     ASSERT_TRUE(matrix == matrix.transpose() && matrix.llt().info() == Eigen::Success);
