@@ -68,8 +68,11 @@ def test_daily_series_of_two_time_zones_keep_their_correlation():
     series = {
         name: pd.Series(y[:, k], days.tz_localize(zones[name])) for k, name in enumerate(zones)
     }
-    book = svpf.portfolio(pd.concat(series, axis=1, sort=True), {"a": 1, "b": 1}, **SMALL)
-    assert book.correlation.loc["a", "b"] == pytest.approx(0.8, abs=0.1)
+    with pytest.warns(RuntimeWarning, match="b: .* shifted to the next day"):
+        book = svpf.portfolio(pd.concat(series, axis=1, sort=True), {"a": 1, "b": 1}, **SMALL)
+    plain = svpf.portfolio(pd.DataFrame(y, days, list(zones)), {"a": 1, "b": 1}, **SMALL)
+    assert book.correlation.loc["a", "b"] == pytest.approx(plain.correlation.loc["a", "b"])
+    assert plain.correlation.loc["a", "b"] > 0.6
     assert len(book.steps) == len(days)
 
 
