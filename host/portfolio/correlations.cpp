@@ -114,7 +114,7 @@ void Correlations::list(Index series) {
 void Correlations::tie(const Tie& tie) {
   const auto& [series, others, slopes, rest] = tie;
   const auto rewrite = [&, series = series](MatrixXd& sums) {
-    const VectorXd column = sums(Eigen::all, tie.others) * tie.slopes;
+    const VectorXd column = sums(Eigen::indexing::all, tie.others) * tie.slopes;
     const double variance = VectorXd(column(tie.others)).dot(tie.slopes) +
                             tie.rest * VectorXd(sums.diagonal())(tie.others).mean();
     sums.col(series) = column;
@@ -124,7 +124,7 @@ void Correlations::tie(const Tie& tie) {
   listed_[series] = true;
   rewrite(total_);
   std::ranges::for_each(recent_, rewrite);
-  const Eigen::RowVectorXd loading = slopes.transpose() * loadings_(others, Eigen::all);
+  const Eigen::RowVectorXd loading = slopes.transpose() * loadings_(others, Eigen::indexing::all);
   loadings_.row(series) = loading / std::max(1.0, loading.norm() / std::sqrt(1 - rest / 2));
 }
 
